@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock
+
+.PHONY: serve test lint bench openapi lock
+
+serve: .venv/.serve  ## Serve on http://127.0.0.1:8000; pass options as ARGS="--port 9000"
+	$(BIN)/worksignal serve $(ARGS)
+
+test: .venv/.dev  ## Run the tests; pass pytest options as ARGS="-k jobs"
+	$(BIN)/pytest $(ARGS)
+
+lint: .venv/.dev  ## Check style, types and the import rule
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/.dev  ## Measure against the paper's method
+	$(BIN)/python -m benchmarks $(ARGS)
+
+openapi: .venv/.serve  ## Rewrite openapi/openapi.json from the code
+	$(BIN)/python -m service.web.openapi > openapi/openapi.json
+
+lock: .venv/.dev  ## Pin the dependencies of pyproject.toml
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev \
+		--no-header --no-annotate --output-file requirements.lock pyproject.toml
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "worksignal needs Python 3.11 or later: run make with PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/.serve: pyproject.toml requirements.lock | $(BIN)/python
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/.dev: pyproject.toml requirements.lock | $(BIN)/python
+	$(INSTALL) --editable '.[dev]'
+	@touch $@ .venv/.serve

@@ -1,0 +1,1 @@
+"""The wire models: what requests may say and what replies hold."""

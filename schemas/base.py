@@ -1,0 +1,60 @@
+"""Base models, number types and checks that every wire model shares."""
+
+from collections.abc import Sequence, Sized
+from itertools import pairwise
+from typing import Annotated, NoReturn
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic_core import PydanticCustomError
+
+# Far beyond any real unit, and small enough that products of inputs cannot overflow.
+MAX_MAGNITUDE = 1e18
+MAX_POINTS = 200_000
+
+
+class Request(BaseModel):
+    """What a caller sends. Unknown fields are refused, so a typing slip cannot pass unseen."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class Reply(BaseModel):
+    """What the service sends. It may gain fields, so readers ignore those they do not know."""
+
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+
+def _whole(value: object) -> object:
+    """JSON does not tell 200 from 200.0."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+Number = Annotated[float, Field(strict=True, ge=-MAX_MAGNITUDE, le=MAX_MAGNITUDE)]
+NonNegative = Annotated[float, Field(strict=True, ge=0, le=MAX_MAGNITUDE)]
+Positive = Annotated[float, Field(strict=True, gt=0, le=MAX_MAGNITUDE)]
+Share = Annotated[float, Field(strict=True, ge=0, le=1)]
+WHOLE = BeforeValidator(_whole)
+Count = Annotated[int, Field(strict=True, ge=0, le=10_000_000), WHOLE]
+Headcount = Annotated[int, Field(strict=True, ge=1, le=10_000_000), WHOLE]
+
+
+def reject(field: str, message: str) -> NoReturn:
+    """Fail a check that spans several fields, and point at one of them (`values/3`)."""
+    raise PydanticCustomError("invalid", "{message}", {"field": field, "message": message})
+
+
+def require_rising(field: str, values: Sequence[float], *, ties: bool = False) -> None:
+    for index, (before, value) in enumerate(pairwise(values), start=1):
+        if value < before or (value == before and not ties):
+            cure = "Sort the list." if ties else "Sort the list and remove repeats."
+            reject(f"{field}/{index}", f"{field} must rise, but {value} follows {before}. {cure}")
+
+
+def require_length(field: str, values: Sized, length: int, reason: str) -> None:
+    if len(values) != length:
+        reject(field, f"Give {length} entries, {reason}; there are {len(values)}.")
+
+
+def require_below(low: float | None, high: float | None) -> None:
+    if low is not None and high is not None and low >= high:
+        reject("high", f"high ({high}) must be above low ({low}).")

@@ -1,0 +1,83 @@
+"""The service's errors. Each class yields both its reply and its entry in the OpenAPI document."""
+
+from collections.abc import Mapping, Sequence
+from http import HTTPStatus
+from typing import ClassVar, Literal, Self
+
+from schemas.problems import FieldFault, ProblemDetails
+
+
+class ServiceError(Exception):
+    """The service failed."""
+
+    status: ClassVar[int] = 500
+    headers: ClassVar[Mapping[str, str]] = {}
+
+    def __init__(self, detail: str, errors: Sequence[FieldFault] = ()) -> None:
+        super().__init__(detail, errors)
+        self.detail, self.errors = detail, list(errors)
+
+    def __str__(self) -> str:
+        return self.detail
+
+    def problem(self) -> ProblemDetails:
+        return problem_details(self.status, self.detail, self.errors)
+
+
+def problem_details(status: int, detail: str, errors: Sequence[FieldFault] = ()) -> ProblemDetails:
+    title = HTTPStatus(status).phrase
+    return ProblemDetails(title=title, status=status, detail=detail, errors=list(errors))
+
+
+class NotFoundError(ServiceError):
+    """Nothing has that id."""
+
+    status = 404
+
+
+class ConflictError(ServiceError):
+    """The request conflicts with what is already stored."""
+
+    status = 409
+
+
+class UnsupportedMediaError(ServiceError):
+    """The `Content-Type` header does not fit the route."""
+
+    status = 415
+
+
+class InvalidRequestError(ServiceError):
+    """The request is invalid; `errors` names each field and the cure."""
+
+    status = 422
+
+    @classmethod
+    def of(cls, faults: Sequence[FieldFault]) -> Self:
+        first, more = faults[0], len(faults) - 1
+        detail = f"{first.pointer}: {first.detail}" if first.pointer else first.detail
+        return cls(detail + (f" ({more} more in errors)" if more else ""), faults)
+
+    @classmethod
+    def at(
+        cls, pointer: str, detail: str, source: Literal["body", "query", "path", "header"] = "body"
+    ) -> Self:
+        return cls.of([FieldFault(pointer=pointer, detail=detail, source=source)])
+
+    def under(self, prefix: str) -> Self:
+        """The same faults, for a design request that sits at `prefix` in a larger body."""
+        return self.of([e.model_copy(update={"pointer": prefix + e.pointer}) for e in self.errors])
+
+
+class BusyError(ServiceError):
+    """The service is at its limit. Try again after `Retry-After` seconds."""
+
+    status = 429
+    headers: ClassVar[Mapping[str, str]] = {"Retry-After": "2"}
+
+
+class UnavailableError(ServiceError):
+    """The service cannot do this now. Try again after `Retry-After` seconds."""
+
+    status = 503
+    headers: ClassVar[Mapping[str, str]] = {"Retry-After": "5"}

@@ -1,0 +1,3 @@
+from service.web.routing import api_router
+
+router = api_router("jobs")

@@ -1,0 +1,1 @@
+"""What every route shares: reading bodies, reporting errors, describing the API."""

@@ -1,0 +1,1 @@
+"""The maths of information design, on numpy arrays."""

@@ -1,0 +1,17 @@
+import httpx
+import pytest
+
+from tests.servers import serving
+
+
+@pytest.fixture(scope="session")
+def url(tmp_path_factory):
+    """One real server, without keys and on SQLite, for every test that leaves it unharmed."""
+    with serving(tmp_path_factory.mktemp("server")) as (address, _):
+        yield address
+
+
+@pytest.fixture
+def client(url):
+    with httpx.Client(base_url=url, timeout=90, trust_env=False) as session:
+        yield session
