@@ -1,13 +1,75 @@
-"""The one database that jobs and policies share."""
+"""The one database that jobs and policies share: SQLite for one machine, PostgreSQL for many."""
 
+import sqlite3
+import time
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 from fastapi import Depends, Request
-from sqlalchemy import Engine, create_engine
+from sqlalchemy import Connection, Engine, create_engine, event, exc, func, make_url, select
+
+OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
+"""What SQLAlchemy raises when the database is down, locked, full or out of connections."""
+
+# The longest wait for a lock or a free connection, before a caller is told to come back.
+BUSY_SECONDS = 15
+# A server that vanishes without closing its sockets is noticed in about ten seconds.
+_POSTGRES_DEFAULTS = {
+    "application_name": "worksignal",
+    "connect_timeout": "5",
+    "keepalives_idle": "5",
+    "keepalives_interval": "2",
+    "keepalives_count": "3",
+    "tcp_user_timeout": "10000",
+}
 
 
 def connect(url: str) -> Engine:
-    return create_engine(url, pool_pre_ping=True)
+    """An engine that connects on first use, and again after an outage."""
+    address = make_url(url)
+    on_sqlite = address.get_backend_name() == "sqlite"
+    if not on_sqlite:
+        query = {**_POSTGRES_DEFAULTS, **address.query}
+        address = address.set(drivername="postgresql+psycopg", query=query)
+    engine = create_engine(
+        address, pool_pre_ping=not on_sqlite, pool_timeout=BUSY_SECONDS, hide_parameters=True
+    )
+    if on_sqlite:
+        event.listen(engine, "connect", _configure_sqlite)
+    return engine
+
+
+def _configure_sqlite(connection: sqlite3.Connection, _: object) -> None:
+    connection.execute(f"PRAGMA busy_timeout = {BUSY_SECONDS * 1000}")
+    connection.execute("PRAGMA foreign_keys = ON")
+    deadline = time.monotonic() + BUSY_SECONDS
+    while True:
+        try:
+            connection.execute("PRAGMA journal_mode = WAL")
+            return
+        except sqlite3.OperationalError as error:
+            # Two processes that switch a new file at once do not wait for each other.
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                raise
+            time.sleep(0.05)
+
+
+@contextmanager
+def exclusive(engine: Engine, name: str) -> Iterator[Connection]:
+    """A transaction that runs beside no other of the same name, in any process."""
+    with engine.begin() as connection:
+        if engine.dialect.name == "sqlite":
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+        else:
+            connection.execute(select(func.pg_advisory_xact_lock(zlib.crc32(name.encode()))))
+        yield connection
+
+
+def cause_of(error: BaseException) -> str:
+    """The driver's own words, without the statement that SQLAlchemy adds."""
+    return str(getattr(error, "orig", None) or error).partition("\n")[0]
 
 
 async def _engine(request: Request) -> Engine:

@@ -1,6 +1,7 @@
 import httpx
 import pytest
 
+from tests.postgres import new_database, postgres_server
 from tests.servers import serving
 
 
@@ -15,3 +16,15 @@ def url(tmp_path_factory):
 def client(url):
     with httpx.Client(base_url=url, timeout=90, trust_env=False) as session:
         yield session
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    """One PostgreSQL for every test that leaves it running."""
+    with postgres_server() as server:
+        yield server
+
+
+@pytest.fixture
+def postgres_url(postgres):
+    return new_database(postgres)

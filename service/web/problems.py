@@ -3,19 +3,27 @@
 from collections.abc import Mapping
 from typing import Any
 
+import structlog
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 from schemas.problems import ProblemDetails
-from service.errors import ServiceError, problem_details
+from service.database import OUTAGES, cause_of
+from service.errors import ServiceError, UnavailableError, problem_details
 from service.web.validation import invalid_request
 
 MEDIA_TYPE = "application/problem+json"
 
+log = structlog.get_logger()
+
 
 def problem_response(problem: ProblemDetails, headers: Mapping[str, str] | None = None) -> Response:
     return Response(problem.model_dump_json(), problem.status, headers, MEDIA_TYPE)
+
+
+def error_response(error: ServiceError) -> Response:
+    return problem_response(error.problem(), error.headers)
 
 
 def documented(*errors: type[ServiceError]) -> dict[int | str, dict[str, Any]]:
@@ -26,7 +34,7 @@ def documented(*errors: type[ServiceError]) -> dict[int | str, dict[str, Any]]:
 def handle_errors(app: FastAPI) -> None:
     @app.exception_handler(ServiceError)
     async def _service(_: Request, error: ServiceError) -> Response:
-        return problem_response(error.problem(), error.headers)
+        return error_response(error)
 
     @app.exception_handler(RequestValidationError)
     async def _validation(_: Request, error: RequestValidationError) -> Response:
@@ -36,6 +44,13 @@ def handle_errors(app: FastAPI) -> None:
     async def _routing(_: Request, error: HTTPException) -> Response:
         detail = f"{error.detail}. /docs lists the routes and their methods."
         return problem_response(problem_details(error.status_code, detail), error.headers)
+
+    async def _outage(_: Request, error: Exception) -> Response:
+        log.warning("database unavailable", cause=cause_of(error))
+        return error_response(UnavailableError("The database is unavailable. Try again shortly."))
+
+    for outage in OUTAGES:
+        app.add_exception_handler(outage, _outage)
 
     @app.exception_handler(Exception)
     async def _unexpected(_: Request, __: Exception) -> Response:
