@@ -10,3 +10,10 @@ class Health(Reply):
 
     status: Literal["ok"]
     """Always `ok`."""
+
+
+class Readiness(Health):
+    """The service is up, and so is its database."""
+
+    workers: int
+    """How many workers are alive. With none, jobs are accepted and wait."""

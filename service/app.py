@@ -1,13 +1,17 @@
 """Puts the application together."""
 
+import asyncio
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, closing
 from importlib.metadata import version
 
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from service import database
+from service.jobs.desk import JobDesk
+from service.jobs.migrations import migrate
+from service.jobs.worker import Worker
 from service.routes import (
     calibrations,
     designs,
@@ -21,6 +25,10 @@ from service.routes import (
 )
 from service.settings import Settings
 from service.solving.pool import SolverPool
+from service.web.access import AccessGuard
+from service.web.body_limit import BodyLimit
+from service.web.metrics import Metrics
+from service.web.observer import Observer
 from service.web.openapi import describe
 from service.web.problems import handle_errors
 
@@ -34,13 +42,18 @@ DESCRIPTION = (
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     """Runs before the lifespans of the routers, which may use what it puts in `app.state`."""
     settings: Settings = app.state.settings
-    app.state.engine = database.connect(settings.database)
-    app.state.pool = SolverPool(settings.solver_processes, settings.max_waiting_solves)
-    try:
+    async with AsyncExitStack() as stack:
+        engine = app.state.engine = database.connect(settings.database)
+        stack.callback(engine.dispose)
+        pool = app.state.pool = SolverPool(settings.solver_processes, settings.max_waiting_solves)
+        stack.callback(pool.close)
+        await asyncio.to_thread(migrate, engine)
+        app.state.jobs = stack.enter_context(closing(JobDesk(engine, pool, settings)))
+        if settings.job_slots:
+            worker = Worker(settings)
+            await asyncio.to_thread(worker.start)
+            stack.push_async_callback(asyncio.to_thread, worker.stop)
         yield
-    finally:
-        app.state.pool.close()
-        app.state.engine.dispose()
 
 
 def create_app(settings: Settings) -> FastAPI:
@@ -54,6 +67,11 @@ def create_app(settings: Settings) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
     )
     app.state.settings = settings
+    app.state.metrics = Metrics()
+    # A request meets these in the opposite order.
+    app.add_middleware(BodyLimit, settings)
+    app.add_middleware(AccessGuard, settings)
+    app.add_middleware(Observer, app.state.metrics)
     for resource in (designs, sweeps, jobs, priors, calibrations, policies, public, health, page):
         app.include_router(resource.router)
     handle_errors(app)

@@ -29,6 +29,19 @@ def problem_details(status: int, detail: str, errors: Sequence[FieldFault] = ())
     return ProblemDetails(title=title, status=status, detail=detail, errors=list(errors))
 
 
+class UnauthorizedError(ServiceError):
+    """The API key is missing or wrong."""
+
+    status = 401
+    headers: ClassVar[Mapping[str, str]] = {"WWW-Authenticate": "Bearer"}
+
+
+class ForbiddenError(ServiceError):
+    """The service has no keys, and the request came from another origin or host name."""
+
+    status = 403
+
+
 class NotFoundError(ServiceError):
     """Nothing has that id."""
 
@@ -39,6 +52,12 @@ class ConflictError(ServiceError):
     """The request conflicts with what is already stored."""
 
     status = 409
+
+
+class TooLargeError(ServiceError):
+    """The body is larger than the service accepts."""
+
+    status = 413
 
 
 class UnsupportedMediaError(ServiceError):

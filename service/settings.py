@@ -1,16 +1,92 @@
-"""Everything an operator can set. Each field is also a WORKSIGNAL_* variable."""
+"""Everything an operator can set. Each field is also a WORKSIGNAL_* variable.
+
+docs/operations.md explains each one.
+"""
 
 import os
+import re
+from typing import Annotated, Literal
 
-from pydantic import Field
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import BeforeValidator, Field, SecretStr, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+from sqlalchemy import make_url
+from sqlalchemy.exc import ArgumentError
+
+PREFIX = "WORKSIGNAL_"
+MEGABYTE = 1_000_000
+DAY = 86_400
+
+_SQLITE = {"sqlite", "sqlite+pysqlite"}
+_POSTGRES = {"postgres", "postgresql", "postgresql+psycopg"}
+
+
+def _split(value: object) -> object:
+    if isinstance(value, str):
+        return [part.strip() for part in value.split(",") if part.strip()]
+    return value
+
+
+def _lower(value: object) -> object:
+    return value.lower() if isinstance(value, str) else value
+
+
+COMMAS = BeforeValidator(_split)
+ANY_CASE = BeforeValidator(_lower)
 
 
 class Settings(BaseSettings):
-    model_config = SettingsConfigDict(env_prefix="WORKSIGNAL_", frozen=True)
+    model_config = SettingsConfigDict(
+        env_prefix=PREFIX, env_ignore_empty=True, allow_inf_nan=False, frozen=True
+    )
 
-    host: str = "127.0.0.1"
+    host: str = Field(default="127.0.0.1", min_length=1)
     port: int = Field(default=8000, ge=0, le=65535)
-    database: str = "sqlite:///worksignal.db"
+    database: str = Field(default="sqlite:///worksignal.db", repr=False)
+    database_wait_seconds: float = Field(default=10, ge=0)
+    stop_seconds: int = Field(default=20, ge=0)
+    log_level: Annotated[Literal["debug", "info", "warning", "error"], ANY_CASE] = "info"
+    log_format: Annotated[Literal["auto", "json", "text"], ANY_CASE] = "auto"
+
+    api_keys: Annotated[tuple[SecretStr, ...], NoDecode, COMMAS] = ()
+    allow_no_keys: bool = False
+    allowed_hosts: Annotated[tuple[str, ...], NoDecode, COMMAS, ANY_CASE] = ()
+
+    max_json_mb: float = Field(default=32, gt=0)
+    max_csv_mb: float = Field(default=100, gt=0)
     solver_processes: int = Field(default=min(max(os.cpu_count() or 2, 2), 4), ge=1)
     max_waiting_solves: int = Field(default=64, ge=0)
+
+    job_slots: int = Field(default=2, ge=0, le=1024)
+    max_queued_jobs: int = Field(default=1000, ge=1)
+    job_attempts: int = Field(default=3, ge=1)
+    job_memory_mb: int = Field(default=4000, ge=1)
+    job_retention_seconds: float = Field(default=7 * DAY, gt=0, le=36_500 * DAY)
+    poll_seconds: float = Field(default=0.1, ge=0.01, le=60)
+    worker_timeout_seconds: float = Field(default=15, ge=1, le=DAY)
+
+    @field_validator("database")
+    @classmethod
+    def _check_database(cls, url: str) -> str:
+        try:
+            address = make_url(url)
+        except (ArgumentError, ValueError):
+            address = None
+        if address is None or address.drivername not in _SQLITE | _POSTGRES:
+            raise ValueError("Give sqlite:///FILE or postgresql://USER:PASSWORD@HOST/NAME")
+        if address.drivername in _SQLITE and address.database in (None, "", ":memory:"):
+            raise ValueError("Jobs must outlive the process. Name a file: sqlite:///FILE")
+        return url
+
+    @field_validator("api_keys")
+    @classmethod
+    def _check_keys(cls, keys: tuple[SecretStr, ...]) -> tuple[SecretStr, ...]:
+        if not all(re.fullmatch(r"[!-~]+", key.get_secret_value()) for key in keys):
+            raise ValueError("Use ASCII without spaces in a key, and commas between keys")
+        return keys
+
+    @field_validator("allowed_hosts")
+    @classmethod
+    def _check_hosts(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        if not all(re.fullmatch(r"[a-z0-9._-]+", name) for name in names):
+            raise ValueError("Give whole host names, with no scheme or port, between commas")
+        return names

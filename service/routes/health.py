@@ -1,13 +1,55 @@
 """Routes for monitors and load balancers."""
 
-from fastapi import APIRouter
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
 
-from schemas.health import Health
+from fastapi import APIRouter, Request
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
+from sqlalchemy import Engine
+
+from schemas.health import Health, Readiness
+from service.database import OUTAGES, Database
+from service.errors import UnavailableError
+from service.jobs.census import count_workers, take_census
+from service.solving.pool import pool_of
+from service.web.metrics import Metrics
+from service.web.problems import documented
+
+T = TypeVar("T")
+
+# A monitor needs an answer even from a service whose database hangs.
+PROBE_SECONDS = 4
 
 router = APIRouter(tags=["operations"])
+
+
+async def _probe(query: Callable[[Engine], T], engine: Engine) -> T | None:
+    with suppress(TimeoutError, *OUTAGES):
+        return await asyncio.wait_for(asyncio.to_thread(query, engine), PROBE_SECONDS)
+    return None
 
 
 @router.get("/healthz", operation_id="getHealth")
 async def get_health() -> Health:
     """Answer as long as the process runs."""
     return Health(status="ok")
+
+
+@router.get("/readyz", operation_id="getReadiness", responses=documented(UnavailableError))
+async def get_readiness(engine: Database) -> Readiness:
+    """Answer 200 while the database does, and 503 otherwise."""
+    workers = await _probe(count_workers, engine)
+    if workers is None:
+        raise UnavailableError("The database is unavailable.")
+    return Readiness(status="ok", workers=workers)
+
+
+@router.get("/metrics", operation_id="getMetrics", response_class=PlainTextResponse)
+async def get_metrics(request: Request, engine: Database) -> PlainTextResponse:
+    """Give requests, solves, jobs and workers in Prometheus's text format."""
+    metrics: Metrics = request.app.state.metrics
+    text = metrics.render(pool_of(request).admitted, await _probe(take_census, engine))
+    return PlainTextResponse(text, media_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -1,3 +1,112 @@
+"""Designs that take long, solved in the background."""
+
+from typing import Annotated, Any
+
+import structlog
+from fastapi import Header, Path, Query, Response
+
+from schemas.designs import Design, DesignRequest
+from schemas.jobs import Job, JobPage, JobStatus
+from service.errors import BusyError, ConflictError, NotFoundError, UnavailableError
+from service.jobs.desk import Desk
+from service.web.problems import documented
 from service.web.routing import api_router
 
+MAX_WAIT_SECONDS = 300
+MAX_KEY_LENGTH = 255
+MAX_PAGE = 500
+
 router = api_router("jobs")
+log = structlog.get_logger()
+
+JobId = Annotated[str, Path(description="The job's id.")]
+ONE_JOB = documented(NotFoundError, UnavailableError)
+ACCEPTED: dict[int | str, dict[str, Any]] = {
+    202: {
+        "description": "The job is stored, and will run even if the service restarts.",
+        "headers": {"Location": {"description": "The job's path.", "schema": {"type": "string"}}},
+    }
+}
+
+
+@router.post(
+    "/jobs",
+    operation_id="createJob",
+    status_code=202,
+    responses=ACCEPTED | documented(ConflictError, BusyError, UnavailableError),
+)
+async def create_job(
+    body: DesignRequest,
+    desk: Desk,
+    response: Response,
+    idempotency_key: Annotated[
+        str | None,
+        Header(
+            alias="Idempotency-Key",
+            max_length=MAX_KEY_LENGTH,
+            description="Makes a retry safe. The same key with the same request gives the same "
+            "job; with another request it is a 409. A key lasts as long as its job.",
+        ),
+    ] = None,
+) -> Job:
+    """Check a design request and queue it. A job may use a finer grid and more time."""
+    job = await desk.submit(body, idempotency_key)
+    log.info("job accepted", job_id=job.id)
+    response.headers["Location"] = f"/v1/jobs/{job.id}"
+    return job
+
+
+@router.get("/jobs", operation_id="listJobs", responses=documented(UnavailableError))
+def list_jobs(
+    desk: Desk,
+    status: Annotated[JobStatus | None, Query(description="Only jobs in this status.")] = None,
+    limit: Annotated[int, Query(ge=1, le=MAX_PAGE, description="The most jobs on a page.")] = 50,
+    cursor: Annotated[
+        str | None, Query(pattern="^[0-9]{1,18}$", description="`next_cursor` of the page before.")
+    ] = None,
+) -> JobPage:
+    """List the jobs that have not expired, newest first."""
+    return desk.store.page(status, limit, cursor)
+
+
+@router.get("/jobs/{id}", operation_id="getJob", responses=ONE_JOB)
+async def get_job(
+    id: JobId,
+    desk: Desk,
+    wait: Annotated[
+        float,
+        Query(
+            ge=0,
+            allow_inf_nan=False,
+            description="Hold the reply until the job has finished, for at most this many "
+            f"seconds. A wait is cut off at {MAX_WAIT_SECONDS}.",
+        ),
+    ] = 0,
+) -> Job:
+    """Give a job's status and progress."""
+    return await desk.get(id, min(wait, MAX_WAIT_SECONDS))
+
+
+@router.get(
+    "/jobs/{id}/result",
+    operation_id="getJobResult",
+    response_model=Design,
+    responses=ONE_JOB | documented(ConflictError),
+)
+def get_job_result(id: JobId, desk: Desk) -> Response:
+    """Give the design of a job that has succeeded. For any other job, a 409 says why not."""
+    return Response(desk.store.design(id), media_type="application/json")
+
+
+@router.post(
+    "/jobs/{id}/cancel", operation_id="cancelJob", responses=ONE_JOB | documented(ConflictError)
+)
+def cancel_job(id: JobId, desk: Desk) -> Job:
+    """Stop a job and free its solver. A job that has succeeded or failed gives a 409."""
+    return desk.store.cancel(id)
+
+
+@router.delete("/jobs/{id}", operation_id="deleteJob", status_code=204, responses=ONE_JOB)
+def delete_job(id: JobId, desk: Desk) -> None:
+    """Forget a job, its result and its idempotency key. One that has not finished is stopped."""
+    desk.store.delete(id)

@@ -1,22 +1,54 @@
 """The main loop of a SolverProcess."""
 
+import fcntl
 import importlib
 import os
+import signal
 import sys
 import threading
 import traceback
+from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
+from pathlib import Path
 
+from schemas.designs import DesignRequest, Progress
 from service.errors import ServiceError
+from service.solving.limits import JOB
 
 # Requests that are answered in the server itself come before any solve.
 NICENESS = 10
 
 
+def design_json(request: bytes, report: Callable[[Progress], None]) -> bytes:
+    """Solve under a job's limits. JSON both ways spares the parent from building large models."""
+    from service.solving import tasks  # here, so that a parent need not load the solvers
+
+    design = tasks.design(DesignRequest.model_validate_json(request), JOB, report)
+    value, bound = design.value, design.upper_bound
+    report(Progress(stage="done", fraction=1, value=value, upper_bound=bound, gap=bound - value))
+    return design.model_dump_json().encode()
+
+
 def _die_with_parent() -> None:
-    os.read(sys.stdin.fileno(), 1)
-    os._exit(1)
+    """End when standard input does, which is when the parent is gone."""
+
+    def wait() -> None:
+        os.read(sys.stdin.fileno(), 1)
+        os._exit(1)
+
+    threading.Thread(target=wait, daemon=True).start()
+    # Native code that holds the GIL would keep that thread waiting. On Linux, SIGIO does not wait.
+    signal.signal(signal.SIGIO, signal.SIG_DFL)
+    fcntl.fcntl(sys.stdin, fcntl.F_SETOWN, os.getpid())
+    fcntl.fcntl(sys.stdin, fcntl.F_SETFL, os.O_ASYNC)
+
+
+def _give_way() -> None:
+    """Come last for the CPU, and first for Linux's out-of-memory killer."""
+    os.nice(NICENESS)
+    with suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
 
 
 def serve(connection: Connection) -> None:
@@ -32,8 +64,8 @@ def serve(connection: Connection) -> None:
 
 
 if __name__ == "__main__":
-    threading.Thread(target=_die_with_parent, daemon=True).start()
+    _die_with_parent()
     importlib.import_module("service.solving.tasks")  # ahead of the first call
-    os.nice(NICENESS)
+    _give_way()
     with suppress(EOFError, OSError):
         serve(Connection(int(sys.argv[1])))

@@ -3,7 +3,8 @@
 import asyncio
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from queue import LifoQueue
+from contextlib import suppress
+from queue import Empty, LifoQueue
 from typing import Any
 
 from fastapi import Request
@@ -19,10 +20,11 @@ TIMEOUT_SECONDS = DIRECT.max_seconds + 30
 
 
 class SolverPool:
-    def __init__(self, size: int, max_waiting: int) -> None:
+    def __init__(self, size: int, max_waiting: int, *, warm: bool = True) -> None:
+        """A pool that is not `warm` starts each process when it is first needed."""
         self.size, self.capacity, self.admitted = size, size + max_waiting, 0
         self._threads = ThreadPoolExecutor(size, "solver")
-        self._processes = {SolverProcess() for _ in range(size)}
+        self._processes = {SolverProcess() for _ in range(size if warm else 0)}
         self._idle = LifoQueue[SolverProcess]()
         self._closed = False
         for process in self._processes:
@@ -49,16 +51,24 @@ class SolverPool:
             self.admitted -= 1
 
     def _call(self, function: Callable[..., Result], arguments: tuple[Any, ...]) -> Result:
-        process = self._idle.get()
+        process = self._take()
         try:
-            if not process.alive and not self._closed:
-                process.close()
-                self._processes.discard(process)
-                process = SolverProcess()
-                self._processes.add(process)
             return process.call(function, *arguments, timeout=TIMEOUT_SECONDS)
         finally:
             self._idle.put(process)
+
+    def _take(self) -> SolverProcess:
+        """A live process. Each thread holds one at most, so there are never more than `size`."""
+        with suppress(Empty):
+            while not (process := self._idle.get_nowait()).alive:
+                process.close()
+                self._processes.discard(process)
+            return process
+        if self._closed:
+            raise SolverDiedError("The service is stopping.")
+        process = SolverProcess()
+        self._processes.add(process)
+        return process
 
     def close(self) -> None:
         self._closed = True

@@ -9,17 +9,24 @@ from collections.abc import Callable
 from multiprocessing.connection import Pipe
 from typing import Any, TypeVar
 
+import psutil
+
 from schemas.designs import Progress
 
 Result = TypeVar("Result")
 
 POLL_SECONDS = 0.2
+STDERR = 2
 # Solves run side by side, so threads inside one would only fight over the cores.
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 
 class SolverDiedError(Exception):
     """The child crashed, was killed or overran. It is gone; start another."""
+
+
+class SolverOverranError(SolverDiedError):
+    """The child was killed because its call took too long."""
 
 
 class SolverProcess:
@@ -31,9 +38,12 @@ class SolverProcess:
             self._child = subprocess.Popen(
                 [sys.executable, "-P", "-m", "service.solving.child", str(theirs.fileno())],
                 stdin=subprocess.PIPE,  # never written: its end tells the child that we are gone
+                stdout=STDERR,  # our own output may be a result
                 pass_fds=[theirs.fileno()],
                 env=os.environ | ONE_THREAD,
-                start_new_session=True,  # Ctrl-C is for the parent, which stops its children
+                # Ctrl-C is for the parent, which stops its children. A new session would do that
+                # too, but Linux weighs niceness only within a session.
+                process_group=0,
             )
 
     @property
@@ -43,6 +53,14 @@ class SolverProcess:
     @property
     def alive(self) -> bool:
         return self._child.poll() is None
+
+    @property
+    def memory(self) -> int:
+        """Resident bytes; 0 once the child is gone."""
+        try:
+            return psutil.Process(self.pid).memory_info().rss
+        except psutil.Error:
+            return 0
 
     def call(
         self,
@@ -84,7 +102,7 @@ class SolverProcess:
                 return kind, payload
             if watch:
                 watch(payload)
-        raise SolverDiedError(f"The solver did not finish within {timeout:.0f} seconds.")
+        raise SolverOverranError(f"The solver did not finish within {timeout:.0f} seconds.")
 
     def _death(self) -> SolverDiedError:
         code = self._child.wait()

@@ -32,6 +32,8 @@ def documented(*errors: type[ServiceError]) -> dict[int | str, dict[str, Any]]:
 
 
 def handle_errors(app: FastAPI) -> None:
+    """Whatever these miss, the Observer logs and answers with a 500."""
+
     @app.exception_handler(ServiceError)
     async def _service(_: Request, error: ServiceError) -> Response:
         return error_response(error)
@@ -51,9 +53,3 @@ def handle_errors(app: FastAPI) -> None:
 
     for outage in OUTAGES:
         app.add_exception_handler(outage, _outage)
-
-    @app.exception_handler(Exception)
-    async def _unexpected(_: Request, __: Exception) -> Response:
-        return problem_response(
-            ServiceError("The service failed; its log has the cause.").problem()
-        )

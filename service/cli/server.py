@@ -1,0 +1,49 @@
+"""`worksignal serve`."""
+
+import gc
+import signal
+import socket
+
+import structlog
+import uvicorn
+
+from service.cli.listening import bind, url_of
+from service.cli.startup import exit_soon, prepare_database
+from service.settings import Settings
+
+log = structlog.get_logger()
+
+
+class _Server(uvicorn.Server):
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        await super().startup(sockets)
+        gc.freeze()  # or every full collection would stall requests to walk the libraries
+        for url in map(url_of, sockets or []):
+            log.info("serving", url=url, docs=f"{url}/docs")
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        log.info("stopping")
+        self.config.app.state.jobs.waiting_room.close()  # type: ignore[union-attr]
+        await super().shutdown(sockets)
+
+
+def run_server(settings: Settings) -> None:
+    with bind(settings) as listener:
+        prepare_database(settings)
+        from service.app import create_app  # slow to load, so after every quick check
+
+        config = uvicorn.Config(
+            create_app(settings),
+            lifespan="on",
+            ws="none",
+            log_config=None,
+            access_log=False,
+            server_header=False,
+            timeout_graceful_shutdown=settings.stop_seconds,
+        )
+        server = _Server(config)
+        # After a clean stop uvicorn raises the signal again, which must not end in a bad exit code.
+        for stop in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stop, server.handle_exit)
+        server.run([listener])
+    exit_soon()

@@ -1,0 +1,25 @@
+"""`worksignal worker`."""
+
+import signal
+import threading
+
+from service.cli.errors import BadInputError
+from service.cli.startup import exit_soon, prepare_database
+from service.jobs.worker import Worker
+from service.settings import Settings
+
+
+def run_worker(settings: Settings) -> None:
+    if not settings.job_slots:
+        raise BadInputError("A worker with no job slots would do nothing. Pass --job-slots 1.")
+    prepare_database(settings)
+    stopping = threading.Event()
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, lambda *_: stopping.set())
+    worker = Worker(settings)
+    worker.start()
+    # Python runs a handler only when this thread wakes, and another may have taken the signal.
+    while not stopping.wait(0.2):
+        pass
+    worker.stop()
+    exit_soon()

@@ -1,0 +1,68 @@
+"""The side of jobs that lives in an API process."""
+
+from typing import Annotated
+
+from fastapi import Depends, Request
+from fastapi.concurrency import run_in_threadpool
+from sqlalchemy import Engine
+
+from schemas.designs import Design, DesignRequest
+from schemas.jobs import UNFINISHED, Job
+from service.errors import BusyError
+from service.jobs.store import JobStore, Submission
+from service.jobs.waiting import WaitingRoom
+from service.settings import Settings
+from service.solving import tasks
+from service.solving.limits import JOB
+from service.solving.pool import SolverPool
+
+# A check takes milliseconds, so a batch of submissions may queue deep for it.
+MAX_WAITING_CHECKS = 256
+
+
+class JobDesk:
+    def __init__(self, engine: Engine, pool: SolverPool, settings: Settings) -> None:
+        self.store = JobStore(engine, settings)
+        self.waiting_room = WaitingRoom(self.store, settings.poll_seconds)
+        self._pool = pool
+        # Callers whom a full pool refuses are sent here, so checks must not queue behind solves.
+        self._spare = SolverPool(1, MAX_WAITING_CHECKS, warm=False)
+
+    async def submit(self, request: DesignRequest, idempotency_key: str | None) -> Job:
+        submission = Submission.of(request, idempotency_key)
+        if replayed := await run_in_threadpool(self.store.screen, submission):
+            return replayed
+        pool = self._pool if self._pool.admitted < self._pool.size else self._spare
+        try:
+            await pool.run(tasks.check, request, JOB)
+        except BusyError:
+            raise BusyError("Too many jobs are being submitted at once. Try again.") from None
+        return await run_in_threadpool(self.store.submit, submission)
+
+    async def get(self, job_id: str, wait: float) -> Job:
+        job = await run_in_threadpool(self.store.get, job_id)
+        if wait and job.status in UNFINISHED:
+            await self.waiting_room.wait(job_id, wait)
+            job = await run_in_threadpool(self.store.get, job_id)
+        return job
+
+    def close(self) -> None:
+        self.waiting_room.close()
+        self._spare.close()
+
+
+async def _desk(request: Request) -> JobDesk:
+    desk: JobDesk = request.app.state.jobs
+    return desk
+
+
+Desk = Annotated[JobDesk, Depends(_desk)]
+
+
+def finished_design(request: Request, job_id: str) -> tuple[DesignRequest, Design]:
+    """What a job asked and found. Blocks; raises NotFoundError, or ConflictError if no result."""
+    store: JobStore = request.app.state.jobs.store
+    return (
+        DesignRequest.model_validate_json(store.request(job_id)),
+        Design.model_validate_json(store.design(job_id)),
+    )

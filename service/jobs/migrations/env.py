@@ -1,0 +1,6 @@
+"""Alembic runs this inside the transaction that `migrate` holds."""
+
+from alembic import context
+
+context.configure(connection=context.config.attributes["connection"], version_table="job_version")
+context.run_migrations()

@@ -1,0 +1,105 @@
+"""A worker takes jobs from the queue. `serve` has one inside; `worksignal worker` is one alone."""
+
+import os
+import socket
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from uuid import uuid4
+
+import structlog
+from dbos import DBOS
+
+from service import database
+from service.jobs import queue
+from service.jobs.heartbeat import Heartbeat
+from service.jobs.runner import Runner
+from service.jobs.upkeep import Upkeep
+from service.settings import Settings
+
+# The most that each part of stopping may take. Only a database outage makes it take as long.
+STOP_SECONDS = 3
+
+log = structlog.get_logger()
+
+
+class Worker:
+    """DBOS is a singleton, so a process has one worker at a time."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.id = f"{socket.gethostname()}-{os.getpid()}-{uuid4().hex[:8]}"
+        self._settings = settings
+        # Connections of its own, so that a flood of requests cannot delay a heartbeat.
+        self._engine = database.connect(settings.database)
+        self._runner = Runner(self._engine, settings, self.id)
+        self._heartbeat = Heartbeat(self._engine, self.id, settings.worker_timeout_seconds)
+        self._stopping = threading.Event()
+        self._chores = [
+            threading.Thread(target=self._repeat, args=[chore], daemon=True)
+            for chore in (self._heartbeat.beat, Upkeep(self._engine, settings, self._heartbeat).run)
+        ]
+
+    def start(self) -> None:
+        """The database must have been migrated."""
+        self._heartbeat.beat()
+        DBOS(
+            config={
+                "name": queue.APPLICATION,
+                "application_version": queue.VERSION,
+                "executor_id": self.id,
+                "serializer": queue.SERIALIZER,
+                "system_database_engine": self._engine,
+                "run_migrations": False,
+                "log_level": "WARNING",
+            }
+        )
+        self._define_workflow()
+        DBOS.launch()
+        DBOS.register_queue(
+            queue.QUEUE,
+            worker_concurrency=self._settings.job_slots,
+            polling_interval_sec=self._settings.poll_seconds,
+            on_conflict="always_update",
+        )
+        for chore in self._chores:
+            chore.start()
+        log.info("worker started", worker=self.id, job_slots=self._settings.job_slots)
+
+    def _define_workflow(self) -> None:
+        @DBOS.step(name="attempt")
+        def attempt(job_id: str) -> bool:
+            return self._runner.attempt(job_id)
+
+        # Attempts are counted in the job's row, which knows a clean stop from a crash.
+        @DBOS.workflow(name=queue.WORKFLOW, max_recovery_attempts=None)
+        def design(job_id: str) -> None:
+            # Between steps, DBOS ends a run whose job has gone to another worker.
+            while not attempt(job_id):
+                pass
+
+    def _repeat(self, chore: Callable[[], None]) -> None:
+        while not self._stopping.is_set():
+            try:
+                chore()
+            except database.OUTAGES as error:
+                log.warning("database unavailable", cause=database.cause_of(error))
+            except Exception:
+                log.exception("upkeep failed")
+            self._stopping.wait(self._heartbeat.interval)
+
+    def stop(self) -> None:
+        """Hand running jobs back, for the next worker to take at once."""
+        self._stopping.set()
+        self._runner.stop(STOP_SECONDS)
+        leaving = threading.Thread(target=self._leave, daemon=True)
+        leaving.start()
+        leaving.join(STOP_SECONDS)
+        log.info("worker stopped", worker=self.id)
+
+    def _leave(self) -> None:
+        for chore in self._chores:
+            chore.join()
+        DBOS.destroy(destroy_registry=True)
+        with suppress(*database.OUTAGES):
+            self._heartbeat.leave()
+        self._engine.dispose()

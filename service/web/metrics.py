@@ -1,0 +1,70 @@
+"""What /metrics reports."""
+
+from collections.abc import Iterator
+from http import HTTPMethod
+
+from prometheus_client import (
+    CollectorRegistry,
+    Counter,
+    Histogram,
+    ProcessCollector,
+    disable_created_metrics,
+    generate_latest,
+)
+from prometheus_client.core import GaugeMetricFamily
+
+from service.jobs.census import Census
+
+# From a closed form to the longest direct solve.
+BUCKETS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60)
+
+
+class Metrics:
+    def __init__(self) -> None:
+        disable_created_metrics()  # type: ignore[no-untyped-call]
+        self._registry = CollectorRegistry()
+        ProcessCollector(registry=self._registry)
+        self._requests = Counter(
+            "worksignal_requests",
+            "Requests answered.",
+            ["method", "route", "status"],
+            registry=self._registry,
+        )
+        self._seconds = Histogram(
+            "worksignal_request_duration_seconds",
+            "Time to answer a request.",
+            ["method", "route"],
+            buckets=BUCKETS,
+            registry=self._registry,
+        )
+
+    def count(self, method: str, route: str, status: int, seconds: float) -> None:
+        """`route` is a template, so that no caller can add labels without end."""
+        method = method if method in HTTPMethod.__members__ else "other"
+        self._requests.labels(method, route, status).inc()
+        self._seconds.labels(method, route).observe(seconds)
+
+    def render(self, solves: int, census: Census | None) -> bytes:
+        """`census` is None during a database outage."""
+        return generate_latest(self._registry) + generate_latest(_Gauges(solves, census))
+
+
+class _Gauges:
+    def __init__(self, solves: int, census: Census | None) -> None:
+        self._solves, self._census = solves, census
+
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        census = self._census
+        yield _gauge("solves", "Direct solves that run or wait.", self._solves)
+        yield _gauge("database_up", "Whether the database answers.", census is not None)
+        if census:
+            yield _gauge("workers", "Workers that are alive.", census.workers)
+            yield _gauge("queue_age_seconds", "Age of the oldest queued job.", census.longest_wait)
+            jobs = GaugeMetricFamily("worksignal_jobs", "Jobs that are kept.", labels=["status"])
+            for status, count in census.jobs.items():
+                jobs.add_metric([status], count)
+            yield jobs
+
+
+def _gauge(name: str, description: str, value: float) -> GaugeMetricFamily:
+    return GaugeMetricFamily(f"worksignal_{name}", description, value)
