@@ -1,0 +1,78 @@
+// A prior from a forecast hub's CSV file, which the service reads.
+
+import { call } from "../api.js";
+import { element } from "../dom.js";
+import { number as formatted } from "../format.js";
+import { group } from "./containers.js";
+import { labelled, number, text } from "./inputs.js";
+
+const ONLY_ONE = { blank: "The only one" };
+const query = group({
+  target: text("Target", ONLY_ONE),
+  location: text("Location", { ...ONLY_ONE, short: true }),
+  horizon: number("Horizon", ONLY_ONE),
+  scale: number("Multiply by", { blank: "1" }),
+  where: text("Other columns", {
+    blank: "Any",
+    hint: "Such as age_group:0-130, with a semicolon between two.",
+  }),
+});
+
+export function forecast() {
+  const picker = element("input", { type: "file", accept: ".csv,.tsv,.txt,text/csv" });
+  const fileField = labelled(
+    "Forecast file",
+    picker,
+    "As a forecast hub publishes it. If it holds several forecasts, you will be shown the choices.",
+  );
+  const selection = query();
+  const note = element("p", { className: "hint", role: "status" });
+  const node = element("div", { className: "stack" }, fileField, selection.node, note);
+  let last = {};
+
+  async function read(pointer, reading) {
+    const { faults, signal } = reading;
+    const earlierFaults = faults.length;
+    const [file] = picker.files;
+    const search = toSearch(await selection.read("forecast", reading));
+    if (!file) faults.push({ node: fileField, detail: "Choose a file." });
+    if (faults.length > earlierFaults) return;
+    if (file === last.file && search === last.search) return last.prior;
+
+    last = {};
+    note.textContent = "";
+    try {
+      const reply = await call("POST", `v1/priors/forecast?${search}`, { csv: file, signal });
+      last = { file, search, prior: reply.prior };
+      note.textContent = describe(reply);
+      return reply.prior;
+    } catch (error) {
+      if (error.status === 413) faults.push({ node: fileField, detail: error.message });
+      else if (error.faults?.length) faults.push(...error.faults.map(place));
+      else throw error;
+    }
+  }
+
+  function place({ source, pointer, detail }) {
+    if (source !== "query") return { node: fileField, detail };
+    return { pointer: `forecast${pointer}`, detail };
+  }
+  return { node, read };
+}
+
+function toSearch({ where = "", ...single } = {}) {
+  const conditions = where.split(";").map((condition) => ["where", condition.trim()]);
+  const pairs = [...Object.entries(single), ...conditions.filter(([, condition]) => condition)];
+  return String(new URLSearchParams(pairs));
+}
+
+function describe({ selected, tails, warnings }) {
+  const { rows, output_type: type, target, location, horizon } = selected;
+  const what = [
+    `Read ${formatted(rows)} ${type}s`,
+    target && `of ${target}`,
+    location && `for location ${location}`,
+    horizon !== null && `at horizon ${horizon}`,
+  ];
+  return [`${what.filter(Boolean).join(" ")}.`, tails.description, ...warnings].join(" ");
+}

@@ -1,0 +1,42 @@
+// The curl command that sends the same request, and the design as a file.
+
+import { address, hasKey } from "../api.js";
+import { byId } from "../dom.js";
+
+/** Inside single quotes a shell treats nothing as special, but the quote itself. */
+const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
+
+export function showCurl({ request, design, asJob }) {
+  const parts = Object.entries(request).map(
+    ([name, part]) => `  "${name}": ${JSON.stringify(part)}`,
+  );
+  // A here-document has no limit on length, and with a quoted word nothing in it is expanded.
+  // No line of the body can end it early, since JSON escapes line breaks.
+  const command = [
+    asJob &&
+      "# A long solve. The reply has the job's id; its design appears at /v1/jobs/ID/result.",
+    `curl ${quoted(address(asJob ? "v1/jobs" : "v1/designs"))} \\`,
+    hasKey() && '  -H "Authorization: Bearer $WORKSIGNAL_API_KEY" \\',
+    "  -H 'Content-Type: application/json' --data-binary @- <<'JSON'",
+    `{\n${parts.join(",\n")}\n}`,
+    "JSON\n",
+  ];
+  byId("curl").textContent = command.filter(Boolean).join("\n");
+  byId("copy").textContent = "Copy";
+  byId("copy").onclick = copy;
+
+  URL.revokeObjectURL(byId("download").href);
+  const file = new Blob([JSON.stringify(design, null, 2)], { type: "application/json" });
+  byId("download").href = URL.createObjectURL(file);
+}
+
+async function copy() {
+  try {
+    await navigator.clipboard.writeText(byId("curl").textContent);
+    byId("copy").textContent = "Copied";
+  } catch {
+    // Browsers keep the clipboard from pages on plain HTTP.
+    getSelection().selectAllChildren(byId("curl"));
+    byId("copy").textContent = "Selected: now copy it";
+  }
+}

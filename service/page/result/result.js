@@ -1,0 +1,57 @@
+// Shows a design.
+
+import { byId, element } from "../dom.js";
+import { number, percent } from "../format.js";
+import { drawComparison } from "./comparison-chart.js";
+import { drawCompliance } from "./compliance-chart.js";
+import { showCurl } from "./curl.js";
+import { drawOccupancy } from "./occupancy-chart.js";
+import { bandsOf } from "./palette.js";
+import { drawPrior } from "./prior-chart.js";
+import { showSignals } from "./signals.js";
+
+const CHANCE = { name: "Share of days on target", isChance: true, show: percent };
+const UTILITY = { name: "Expected utility", isChance: false, show: (value) => number(value) };
+
+const METHODS = {
+  analytic: "Closed form",
+  affine_lp: "Linear program",
+  column_generation: "Column generation",
+  grid: "The paper's linear program",
+  thresholds: "Best thresholds",
+};
+
+/** `solved` holds the `request`, its `preview`, its `design`, and whether it ran `asJob`. */
+export async function showResult(solved, signal) {
+  const { request, preview, design } = solved;
+  const measure = ["ranges", "capacity"].includes(request.preference.kind) ? CHANCE : UTILITY;
+  const view = { ...solved, measure, bands: bandsOf(design.signals, preview.prior.mean) };
+  const items = (texts) => texts.map((text) => element("li", {}, text));
+
+  byId("design").hidden = false;
+  byId("design").classList.remove("stale");
+  byId("headline").textContent = measure.isChance
+    ? `On target ${percent(design.value)} of days`
+    : `An expected utility of ${number(design.value)}`;
+  byId("summary").textContent = design.summary;
+  byId("facts").replaceChildren(...items(facts(view)));
+  byId("warnings").replaceChildren(...items(design.warnings));
+  showSignals(view);
+  showCurl(view);
+  drawCompliance(view, signal); // fills in by itself, and reports its own failure
+  await Promise.all([drawPrior(view), drawOccupancy(view), drawComparison(view)]);
+}
+
+function facts({ request, design }) {
+  const { converged, method, regime, grid, upper_bound: bound, value } = design;
+  const levels = request.solver?.max_signals;
+  const best = levels
+    ? `Best with at most ${levels} ${levels === 1 ? "level" : "levels"}`
+    : "Optimal";
+  return [
+    converged ? best : `At most ${number(bound - value, 2)} below the best possible`,
+    METHODS[method] ?? method,
+    regime && `Regime: ${regime}`,
+    grid && `${number(grid.variables)} variables`,
+  ].filter(Boolean);
+}

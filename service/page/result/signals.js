@@ -1,0 +1,85 @@
+// The signals as a table.
+
+import { byId, element } from "../dom.js";
+import { number, percent } from "../format.js";
+import { REVEAL } from "./palette.js";
+
+const FIRST_ROWS = 10;
+const MAX_STRETCHES = 3;
+
+export function showSignals({ design, bands }) {
+  const stretches = stretchesOf(design.mechanism.segments);
+  const counted = design.signals.some((signal) => signal.present);
+  const columns = ["When the risk is", "Share of days", "Believed risk", "Occupancy"];
+  if (counted) columns.push("Present (90% range)");
+
+  function row(name, colour, cells) {
+    const swatch = element("span", { className: "swatch" });
+    swatch.style.background = colour;
+    const data = columns.map((column, index) => {
+      const cell = element("td", {}, cells[index] ?? "Varies");
+      cell.dataset.column = column;
+      return cell;
+    });
+    return element("tr", {}, element("th", { scope: "row" }, swatch, name), ...data);
+  }
+
+  const signalRow = ({ id, probability, posterior_mean: mean, occupancy, present }) =>
+    row(`Signal ${id}`, bands.get(id).colour, [
+      describe(stretches.get(id)),
+      percent(probability),
+      number(mean),
+      percent(occupancy),
+      present && `${number(Math.round(present.expected))} (${present.low} to ${present.high})`,
+    ]);
+
+  function fill(count) {
+    const body = element("tbody");
+    for (const signal of design.signals.slice(0, count)) body.append(signalRow(signal));
+    if (design.reveal_probability > 0) {
+      const cells = [
+        describe(stretches.get(REVEAL)),
+        percent(design.reveal_probability),
+        "The true one",
+      ];
+      body.append(row(REVEAL.name, REVEAL.colour, cells));
+    }
+    const titles = ["Announce", ...columns].map((title) => element("th", { scope: "col" }, title));
+    byId("signals").replaceChildren(element("thead", {}, element("tr", {}, ...titles)), body);
+    byId("all-signals").hidden = design.signals.length <= count;
+  }
+
+  fill(FIRST_ROWS);
+  byId("all-signals").textContent = `Show all ${number(design.signals.length)} signals`;
+  byId("all-signals").onclick = () => {
+    fill(Infinity);
+    byId("signals").parentElement.focus();
+  };
+}
+
+/** Maps each signal's id, and REVEAL, to the stretches of risk where it is announced. */
+function stretchesOf(segments) {
+  const found = new Map();
+  for (const { low, high, action, signals } of segments) {
+    const draws = action === "reveal" ? [{ signal: REVEAL, probability: 1 }] : signals;
+    for (const { signal, probability } of draws) {
+      if (!found.has(signal)) found.set(signal, []);
+      const last = found.get(signal).at(-1);
+      if (last?.high === low && last.probability === probability) last.high = high;
+      else found.get(signal).push({ low, high, probability });
+    }
+  }
+  return found;
+}
+
+function describe(stretches) {
+  const span = (low, high) => (low === high ? number(low) : `${number(low)} to ${number(high)}`);
+  if (stretches.length > MAX_STRETCHES) {
+    return `Parts of ${span(stretches[0].low, stretches.at(-1).high)}`;
+  }
+  const odds = (probability) =>
+    probability < 1 ? ` (drawn ${percent(probability)} of the time)` : "";
+  return stretches
+    .map(({ low, high, probability }) => span(low, high) + odds(probability))
+    .join("; ");
+}
