@@ -1,3 +1,37 @@
-from service.web.routing import api_router
+"""Response curves from past attendance."""
 
-router = api_router("calibrations")
+from typing import Annotated
+
+from fastapi import Query, Request
+from pydantic import SkipValidation
+
+from schemas.calibrations import CSV_EXAMPLE, AttendanceQuery, Calibration, CalibrationRequest
+from service.calibrating import calibrate_csv, calibrate_json
+from service.readers.faults import bad_option
+from service.solving.pool import pool_of
+from service.web.uploads import READER_ERRORS, csv_body, upload_router
+
+router = upload_router("calibrations")
+
+
+@router.post(
+    "/calibrations",
+    operation_id="createCalibration",
+    responses=READER_ERRORS,
+    response_model_exclude_none=True,
+    openapi_extra=csv_body(
+        "JSON, or a CSV file with the columns `risk` and `present`. `text/csv` is accepted too.",
+        CSV_EXAMPLE,
+    ),
+)
+async def create_calibration(
+    body: SkipValidation[CalibrationRequest],  # still bytes: the model is for the OpenAPI document
+    query: Annotated[AttendanceQuery, Query()],
+    request: Request,
+) -> Calibration:
+    """Fit a response curve to past days: the risk that workers believed, and how many came."""
+    if not request.state.is_json:
+        return await pool_of(request).run(calibrate_csv, body, query)
+    for name in query.model_dump(exclude_none=True):
+        raise bad_option(name, "This is for CSV. JSON has its headcount and groups in the body.")
+    return await pool_of(request).run(calibrate_json, body)

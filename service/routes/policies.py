@@ -1,3 +1,167 @@
+"""Policies: commit to a design, then announce by it each day."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import Annotated, Any
+
+from fastapi import FastAPI, Path, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from schemas.announcements import (
+    MAX_OCCASION_LENGTH,
+    Announcement,
+    AnnouncementPage,
+    AnnouncementRequest,
+    Audit,
+)
+from schemas.designs import Design, DesignRequest
+from schemas.policies import Policy, PolicyPage, PolicyRequest, PolicySummary, Visibility
+from schemas.text import ONE_LINE, ONE_LINE_PATTERN
+from service.errors import (
+    BusyError,
+    ConflictError,
+    InvalidRequestError,
+    NotFoundError,
+    UnavailableError,
+)
+from service.jobs import finished_design
+from service.policies.audit import audit
+from service.policies.migrations import migrate
+from service.policies.rule import commit
+from service.policies.store import PolicyStore, Store
+from service.solving.pool import pool_of
+from service.web.problems import documented
 from service.web.routing import api_router
 
-router = api_router("policies")
+MAX_PAGE = 500
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    migrate(app.state.engine)
+    app.state.policies = PolicyStore(app.state.engine)
+    yield
+
+
+router = api_router("policies", lifespan=_lifespan)
+
+PolicyId = Annotated[str, Path(description="The policy's id.")]
+Occasion = Annotated[
+    str,
+    Path(
+        max_length=MAX_OCCASION_LENGTH,
+        description="Your name for the day or shift, without a slash. A public page shows it.",
+        examples=["2026-01-12"],
+        json_schema_extra={"pattern": ONE_LINE_PATTERN},
+    ),
+    ONE_LINE,
+]
+Limit = Annotated[int, Query(ge=1, le=MAX_PAGE, description="The most items on a page.")]
+Cursor = Annotated[
+    str | None, Query(pattern="^[0-9]{1,18}$", description="`next_cursor` of the page before.")
+]
+ONE_POLICY = documented(NotFoundError, UnavailableError)
+CREATED: dict[int | str, dict[str, Any]] = {
+    201: {
+        "description": "The policy is stored.",
+        "headers": {"Location": {"description": "Its path.", "schema": {"type": "string"}}},
+    }
+}
+
+
+@router.post(
+    "/policies",
+    operation_id="createPolicy",
+    status_code=201,
+    responses=CREATED | ONE_POLICY | documented(ConflictError, BusyError),
+)
+async def create_policy(
+    body: PolicyRequest, store: Store, request: Request, response: Response
+) -> Policy:
+    """Commit to a design. Its rule and its words can never be changed afterwards."""
+    commitment = await run_in_threadpool(commit, body, *await _design(body, request))
+    policy = await run_in_threadpool(store.add, body.name, commitment, public=body.public)
+    response.headers["Location"] = f"/v1/policies/{policy.id}"
+    return policy
+
+
+async def _design(body: PolicyRequest, request: Request) -> tuple[DesignRequest, Design]:
+    if body.request is None:
+        return await run_in_threadpool(finished_design, request, body.job_id or "")
+    try:
+        return body.request, await pool_of(request).design(body.request)
+    except InvalidRequestError as error:
+        raise error.under("/request") from None
+
+
+@router.get("/policies", operation_id="listPolicies", responses=documented(UnavailableError))
+def list_policies(
+    store: Store,
+    retired: Annotated[
+        bool | None, Query(description="Only retired policies, or only those in force.")
+    ] = None,
+    limit: Limit = 50,
+    cursor: Cursor = None,
+) -> PolicyPage:
+    """List the policies, newest first."""
+    return store.page(retired, limit, cursor)
+
+
+@router.get("/policies/{id}", operation_id="getPolicy", responses=ONE_POLICY)
+def get_policy(id: PolicyId, store: Store) -> Policy:
+    """Give a policy with its request, its design and its labels."""
+    return store.get(id)
+
+
+@router.post("/policies/{id}/retire", operation_id="retirePolicy", responses=ONE_POLICY)
+def retire_policy(id: PolicyId, store: Store) -> PolicySummary:
+    """Stop a policy from taking new occasions, for good. Its history stays."""
+    return store.retire(id)
+
+
+@router.put("/policies/{id}/visibility", operation_id="setPolicyVisibility", responses=ONE_POLICY)
+def set_visibility(id: PolicyId, body: Visibility, store: Store) -> PolicySummary:
+    """Open or close the page on which workers read the rule and the announcements."""
+    return store.set_public(id, public=body.public)
+
+
+@router.put(
+    "/policies/{id}/announcements/{occasion}",
+    operation_id="announce",
+    responses=ONE_POLICY | documented(ConflictError),
+)
+def announce(
+    id: PolicyId, occasion: Occasion, body: AnnouncementRequest, store: Store
+) -> Announcement:
+    """Draw the signal for an occasion's measured risk, once.
+
+    A repeat gives the same reply, from any replica. Another risk for the same occasion is a 409,
+    as is a new occasion for a retired policy.
+    """
+    return store.announce(id, occasion, body.risk)
+
+
+@router.get(
+    "/policies/{id}/announcements/{occasion}", operation_id="getAnnouncement", responses=ONE_POLICY
+)
+def get_announcement(id: PolicyId, occasion: Occasion, store: Store) -> Announcement:
+    """Give what was announced for an occasion."""
+    return store.announcement(id, occasion)
+
+
+@router.get("/policies/{id}/announcements", operation_id="listAnnouncements", responses=ONE_POLICY)
+def list_announcements(
+    id: PolicyId, store: Store, limit: Limit = 50, cursor: Cursor = None
+) -> AnnouncementPage:
+    """List a policy's announcements with their true risks, newest first."""
+    return store.history(id, limit, cursor)
+
+
+@router.get(
+    "/policies/{id}/audit", operation_id="auditPolicy", responses=ONE_POLICY | documented(BusyError)
+)
+async def audit_policy(id: PolicyId, store: Store, request: Request) -> Audit:
+    """Compare the announced frequencies and the true risks with what the design promised."""
+    rule = await run_in_threadpool(store.rule, id)
+    record = await run_in_threadpool(store.record, id)
+    return await pool_of(request).run(audit, rule.commitment, record)

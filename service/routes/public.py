@@ -1,3 +1,50 @@
-from fastapi import APIRouter
+"""What workers may read without a key. Nothing here gives away a pooled day's true risk."""
 
-router = APIRouter()
+from contextlib import suppress
+
+from fastapi import APIRouter
+from fastapi.responses import HTMLResponse
+
+from schemas.mechanism import Mechanism
+from schemas.policies import PolicySummary
+from service.errors import InvalidRequestError, NotFoundError
+from service.policies import page
+from service.policies.store import PolicyStore, Store
+from service.routes.policies import ONE_POLICY, Cursor, PolicyId
+from service.web.problems import documented
+
+NOTICES_ON_A_PAGE = 50
+HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'",
+    "Cache-Control": "no-cache",
+    "Referrer-Policy": "no-referrer",
+    "X-Content-Type-Options": "nosniff",
+    "X-Robots-Tag": "noindex",
+}
+
+router = APIRouter(prefix="/public", tags=["public"], responses=documented(InvalidRequestError))
+
+
+@router.get("/policies/{id}", include_in_schema=False)
+def read_page(id: PolicyId, store: Store, cursor: Cursor = None) -> HTMLResponse:
+    try:
+        policy = _public(store, id)
+    except NotFoundError:
+        return HTMLResponse(page.render_missing(), 404, HEADERS)
+    history = store.history(id, NOTICES_ON_A_PAGE, cursor)
+    text = page.render(policy, store.rule(id), history, newest=cursor is None)
+    return HTMLResponse(text, headers=HEADERS)
+
+
+@router.get("/policies/{id}/mechanism", operation_id="getPublicMechanism", responses=ONE_POLICY)
+def read_mechanism(id: PolicyId, store: Store) -> Mechanism:
+    """Give the rule of a public policy. It needs no key, like the page at `public_path`."""
+    return store.rule(_public(store, id).id).commitment.design.mechanism
+
+
+def _public(store: PolicyStore, policy_id: str) -> PolicySummary:
+    """A private policy looks the same as none."""
+    with suppress(NotFoundError):
+        if (policy := store.summary(policy_id)).public:
+            return policy
+    raise NotFoundError("No public policy has this id.")

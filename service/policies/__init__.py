@@ -1,0 +1,1 @@
+"""Policies: designs that a planner has committed to, and the one draw for each occasion."""

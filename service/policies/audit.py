@@ -1,0 +1,133 @@
+"""Compares what a policy announced with what its design promised.
+
+If the true risks are independent draws from the prior, a signal's count is binomial, and the
+average risk behind it is about normal around its posterior mean.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from statistics import fmean
+
+import numpy as np
+from scipy import stats
+
+from schemas.announcements import Audit, SignalAudit
+from schemas.policies import Commitment
+from service.policies.rule import SAME_RISK, Rule
+from service.policies.wording import REVEAL_LABEL
+from service.solving.summary import number, percent
+from solvers.arrays import TINY, Floats
+
+# The chance that a sound policy fails an audit. All the tests share it.
+FALSE_ALARM = 0.01
+MIN_FOR_MEAN = 5
+MIN_FOR_VERDICT = 20
+MAX_WARNINGS = 20
+QUADRATURE_POINTS = 100_000
+
+
+def audit(commitment: Commitment, record: Sequence[tuple[int | None, float]]) -> Audit:
+    """`record` has the signal and the true risk of each announcement."""
+    rule, design = Rule(commitment), commitment.design
+    heard = defaultdict(list)
+    for signal, risk in record:
+        heard[signal].append(risk)
+
+    rows = []
+    for each, spread in zip(design.signals, _spreads(rule), strict=True):
+        risks = heard[each.id]
+        row = _row(each.id, rule.notices[each.id].label, each.probability, risks, len(record))
+        row.promised_mean_risk = each.posterior_mean
+        if len(risks) >= MIN_FOR_MEAN:
+            error = max(spread / len(risks) ** 0.5, SAME_RISK * each.posterior_mean, TINY)
+            row.mean_risk_p_value = 2 * stats.norm.sf(
+                abs(fmean(risks) - each.posterior_mean) / error
+            )
+        rows.append(row)
+    if design.reveal_probability or heard[None]:
+        rows.append(_row(None, REVEAL_LABEL, design.reveal_probability, heard[None], len(record)))
+
+    outside = int(rule.is_outside(np.array([risk for _, risk in record], float)).sum())
+    warnings = list(_departures(rows, outside))[:MAX_WARNINGS]
+    return Audit(
+        announcements=len(record),
+        consistent=not warnings,
+        promised_value=design.value,
+        realised_value=_realised_value(rule, record) if record else None,
+        outside_support=outside,
+        signals=rows,
+        summary=_verdict(len(record), consistent=not warnings),
+        warnings=warnings,
+    )
+
+
+def _row(
+    signal: int | None, label: str, promised: float, risks: Sequence[float], total: int
+) -> SignalAudit:
+    row = SignalAudit(signal=signal, label=label, count=len(risks), promised_frequency=promised)
+    if total:
+        counts = len(risks), total, min(promised, 1)
+        tail = min(stats.binom.cdf(*counts), stats.binom.sf(len(risks) - 1, *counts[1:]))
+        row.observed_frequency, row.frequency_p_value = len(risks) / total, min(2 * tail, 1)
+    if risks:
+        row.observed_mean_risk = fmean(risks)
+    return row
+
+
+def _spreads(rule: Rule) -> list[float]:
+    """The standard deviation of the true risk behind each signal, under the prior."""
+    mechanism, prior = rule.mechanism, rule.problem.prior
+    means = np.array([signal.posterior_mean for signal in rule.commitment.design.signals])
+    levels = mechanism.cuts(prior)[0].level
+    mass = np.diff(levels)
+    points = max(QUADRATURE_POINTS // len(mass), 4)
+    inside = levels[:-1, None] + mass[:, None] * (np.arange(points) + 0.5) / points
+    risks = prior.quantile(inside.ravel()).reshape(inside.shape)
+    segment, signal = mechanism.segment, mechanism.signal
+    square = risks.var(axis=1)[segment] + (risks.mean(axis=1)[segment] - means[signal]) ** 2
+    joint = mass[segment] * mechanism.probability
+    variance = np.bincount(signal, joint * square) / np.maximum(np.bincount(signal, joint), TINY)
+    return [float(each) ** 0.5 for each in variance]
+
+
+def _realised_value(rule: Rule, record: Sequence[tuple[int | None, float]]) -> float:
+    """A utility is known only on the prior's support, so other risks count as its nearest end."""
+    problem = rule.problem
+    risks: Floats = rule.snapped(np.array([risk for _, risk in record], float))
+    risks = risks.clip(problem.prior.low, problem.prior.high)
+    beliefs = [
+        risk if signal is None else rule.notices[signal].posterior_mean
+        for (signal, _), risk in zip(record, risks, strict=True)
+    ]
+    remote = problem.response.remote(np.array(beliefs))
+    return float(problem.preference.utility(remote, risks).mean())
+
+
+def _departures(rows: Sequence[SignalAudit], outside: int) -> Iterator[str]:
+    if outside:
+        yield f"The true risk was outside the prior's support on {outside} of the occasions."
+    threshold = FALSE_ALARM / (2 * len(rows))
+    for row in rows:
+        if row.frequency_p_value is not None and row.frequency_p_value < threshold:
+            yield (
+                f'"{row.label}" was announced on {percent(row.observed_frequency or 0)} of the '
+                f"occasions, not the {percent(row.promised_frequency)} promised."
+            )
+        if row.mean_risk_p_value is not None and row.mean_risk_p_value < threshold:
+            yield (
+                f'With "{row.label}" the risk averaged {number(row.observed_mean_risk or 0)}, '
+                f"not the {number(row.promised_mean_risk or 0)} promised."
+            )
+
+
+def _verdict(count: int, *, consistent: bool) -> str:
+    if count == 0:
+        return "Nothing has been announced yet."
+    if not consistent:
+        return (
+            "The announcements depart from the promise, so the prior does not describe these days. "
+            "Retire the policy and design one from a newer forecast."
+        )
+    if count < MIN_FOR_VERDICT:
+        return f"Nothing contradicts the promise, but a verdict needs {MIN_FOR_VERDICT} occasions."
+    return f"The {count:,} announcements agree with the promise, to within chance."

@@ -1,0 +1,159 @@
+"""Policies and announcements in the database. Every method blocks."""
+
+import re
+import secrets
+import time
+from contextlib import suppress
+from datetime import UTC, datetime
+from functools import lru_cache
+from typing import Annotated, Any
+
+import sqlalchemy as sa
+from fastapi import Depends, Request
+from sqlalchemy.exc import IntegrityError
+
+from schemas.announcements import Announcement, AnnouncementPage
+from schemas.policies import Commitment, Policy, PolicyPage, PolicySummary
+from service.errors import ConflictError, NotFoundError
+from service.policies.rule import Rule
+from service.policies.tables import announcements, packed, policies, unpacked
+
+CACHED_RULES = 32
+UNKNOWN = "No policy has this id. GET /v1/policies lists them."
+
+_ID = re.compile("[0-9a-f]{32}")
+_SUMMARY = [column for column in policies.c if column.name not in ("format", "document")]
+
+
+class PolicyStore:
+    def __init__(self, engine: sa.Engine) -> None:
+        self._engine = engine
+        # A commitment never changes, so no replica's copy can go stale.
+        self.rule = lru_cache(CACHED_RULES)(self._load_rule)
+
+    def add(self, name: str, commitment: Commitment, *, public: bool) -> Policy:
+        new = policies.insert().values(
+            id=secrets.token_hex(16),  # the public link, so not to be guessed
+            name=name,
+            public=public,
+            created_at=time.time(),
+            **packed(commitment),
+        )
+        return Policy(**dict(_summary(self._run(new.returning(*_SUMMARY))[0])), **dict(commitment))
+
+    def get(self, policy_id: str) -> Policy:
+        return Policy(**dict(self.summary(policy_id)), **dict(self.rule(policy_id).commitment))
+
+    def summary(self, policy_id: str) -> PolicySummary:
+        return _summary(self._one(policy_id, sa.select(*_SUMMARY)))
+
+    def page(self, retired: bool | None, limit: int, cursor: str | None) -> PolicyPage:
+        query = sa.select(*_SUMMARY)
+        if retired is not None:
+            query = query.where(policies.c.retired_at.is_not(None) == retired)
+        rows, next_cursor = self._page(query, policies.c.number, limit, cursor)
+        return PolicyPage(items=[_summary(row) for row in rows], next_cursor=next_cursor)
+
+    def retire(self, policy_id: str) -> PolicySummary:
+        return self._update(
+            policy_id, retired_at=sa.func.coalesce(policies.c.retired_at, time.time())
+        )
+
+    def set_public(self, policy_id: str, *, public: bool) -> PolicySummary:
+        return self._update(policy_id, public=public)
+
+    def announce(self, policy_id: str, occasion: str, risk: float) -> Announcement:
+        """The first draw that is stored wins, and no caller ever sees another."""
+        rule = self.rule(policy_id)
+        stored = self._find(policy_id, occasion)
+        if stored is None:
+            self._insert_unless_retired(policy_id, rule.announce(occasion, risk))
+            stored = self._find(policy_id, occasion)
+        if stored is None:
+            raise ConflictError("This policy is retired and takes no new occasions. Use another.")
+        if stored.risk != risk:
+            raise ConflictError(
+                f"This occasion was announced with the risk {stored.risk!r}, and is drawn only "
+                "once. Send that risk, or GET the announcement."
+            )
+        return stored
+
+    def announcement(self, policy_id: str, occasion: str) -> Announcement:
+        self.summary(policy_id)
+        if stored := self._find(policy_id, occasion):
+            return stored
+        raise NotFoundError("Nothing was announced for this occasion. PUT its risk first.")
+
+    def history(self, policy_id: str, limit: int, cursor: str | None) -> AnnouncementPage:
+        self.summary(policy_id)
+        query = announcements.select().where(announcements.c.policy_id == policy_id)
+        rows, next_cursor = self._page(query, announcements.c.number, limit, cursor)
+        items = [unpacked(Announcement, row) for row in rows]
+        return AnnouncementPage(items=items, next_cursor=next_cursor)
+
+    def record(self, policy_id: str) -> list[tuple[int | None, float]]:
+        """The signal and the true risk of every announcement."""
+        self.summary(policy_id)
+        query = sa.select(announcements.c.signal, announcements.c.risk)
+        query = query.where(announcements.c.policy_id == policy_id).order_by(announcements.c.number)
+        return [(row.signal, row.risk) for row in self._run(query)]
+
+    def _load_rule(self, policy_id: str) -> Rule:
+        return Rule(unpacked(Commitment, self._one(policy_id, policies.select())))
+
+    def _find(self, policy_id: str, occasion: str) -> Announcement | None:
+        query = announcements.select().filter_by(policy_id=policy_id, occasion=occasion)
+        return next((unpacked(Announcement, row) for row in self._run(query)), None)
+
+    def _insert_unless_retired(self, policy_id: str, drawn: Announcement) -> None:
+        """One statement, so that nothing is added once `retire` has returned."""
+        values = drawn.model_dump(include={"occasion", "risk", "signal"}) | packed(drawn)
+        literals = (sa.literal(value, announcements.c[name].type) for name, value in values.items())
+        in_force = (
+            sa.select(policies.c.id, *literals)
+            .where(policies.c.id == policy_id, policies.c.retired_at.is_(None))
+            .with_for_update(read=True)
+        )
+        with suppress(IntegrityError), self._engine.begin() as connection:
+            connection.execute(announcements.insert().from_select(["policy_id", *values], in_force))
+
+    def _update(self, policy_id: str, **values: Any) -> PolicySummary:
+        return _summary(self._one(policy_id, policies.update().values(values).returning(*_SUMMARY)))
+
+    def _one(self, policy_id: str, statement: Any) -> Any:
+        # PostgreSQL refuses some text, such as a NUL, even in a comparison.
+        if _ID.fullmatch(policy_id):
+            for row in self._run(statement.where(policies.c.id == policy_id)):
+                return row
+        raise NotFoundError(UNKNOWN)
+
+    def _page(
+        self, query: Any, number: sa.ColumnElement[int], limit: int, cursor: str | None
+    ) -> tuple[list[Any], str | None]:
+        if cursor is not None:
+            query = query.where(number < int(cursor))
+        rows = self._run(query.order_by(number.desc()).limit(limit + 1))
+        return rows[:limit], str(rows[limit - 1].number) if len(rows) > limit else None
+
+    def _run(self, statement: sa.Executable) -> list[Any]:
+        with self._engine.begin() as connection:
+            return list(connection.execute(statement))
+
+
+def _summary(row: Any) -> PolicySummary:
+    return PolicySummary(
+        id=row.id,
+        name=row.name,
+        created_at=datetime.fromtimestamp(row.created_at, UTC),
+        retired_at=row.retired_at and datetime.fromtimestamp(row.retired_at, UTC),
+        public=row.public,
+        public_path=f"/public/policies/{row.id}" if row.public else None,
+    )
+
+
+async def _store(request: Request) -> PolicyStore:
+    store: PolicyStore = request.app.state.policies
+    return store
+
+
+Store = Annotated[PolicyStore, Depends(_store)]

@@ -1,0 +1,55 @@
+"""The policy tables as they are today. A change here needs a migration."""
+
+from typing import Any, TypeVar
+
+import sqlalchemy as sa
+from pydantic import BaseModel
+
+from service.errors import UnavailableError
+
+FORMAT = 1
+"""The layout of the JSON in `document`. A change that older readers would misread raises it."""
+
+Document = TypeVar("Document", bound=BaseModel)
+
+metadata = sa.MetaData()
+_SERIAL = sa.BigInteger().with_variant(sa.Integer, "sqlite")
+
+# Only `public` and `retired_at` ever change. Times are seconds since 1970.
+policies = sa.Table(
+    "policies",
+    metadata,
+    sa.Column("number", _SERIAL, primary_key=True),
+    sa.Column("id", sa.Text, nullable=False, unique=True),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("public", sa.Boolean, nullable=False),
+    sa.Column("created_at", sa.Double, nullable=False),
+    sa.Column("retired_at", sa.Double),
+    sa.Column("format", sa.Integer, nullable=False),
+    sa.Column("document", sa.Text, nullable=False),
+)
+
+# The document is the whole reply, so a repeat is the same even after the wording has changed.
+announcements = sa.Table(
+    "policy_announcements",
+    metadata,
+    sa.Column("number", _SERIAL, primary_key=True),
+    sa.Column("policy_id", sa.Text, sa.ForeignKey("policies.id"), nullable=False),
+    sa.Column("occasion", sa.Text, nullable=False),
+    sa.Column("risk", sa.Double, nullable=False),
+    sa.Column("signal", sa.Integer),
+    sa.Column("format", sa.Integer, nullable=False),
+    sa.Column("document", sa.Text, nullable=False),
+    sa.UniqueConstraint("policy_id", "occasion", name="one_draw_per_occasion"),
+    sa.Index("policy_history", "policy_id", "number"),
+)
+
+
+def packed(document: BaseModel) -> dict[str, Any]:
+    return {"format": FORMAT, "document": document.model_dump_json()}
+
+
+def unpacked(model: type[Document], row: Any) -> Document:
+    if row.format > FORMAT:
+        raise UnavailableError("A later version of worksignal stored this. Upgrade this server.")
+    return model.model_validate_json(row.document)

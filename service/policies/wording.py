@@ -1,0 +1,90 @@
+"""The words that workers read."""
+
+from collections.abc import Sequence
+
+from schemas.designs import Attendance, Design, Signal
+from schemas.policies import LabelChoice, SignalLabel
+from service.errors import InvalidRequestError
+from service.solving.summary import number, percent
+
+REVEAL_LABEL = "Exact risk"
+_COLOURS = {1: ["No update"], 2: ["Green", "Red"], 3: ["Green", "Amber", "Red"]}
+
+
+def label_signals(
+    design: Design, prior_mean: float, unit: str | None, choices: Sequence[LabelChoice]
+) -> list[SignalLabel]:
+    """The planner's choices, and defaults for the rest."""
+    count = len(design.signals)
+    # Beside revealed risks, the lowest signal need not mean a low risk.
+    colours = None if design.reveal_probability else _COLOURS.get(count)
+    labels = {
+        signal.id: SignalLabel(
+            signal=signal.id,
+            label=colours[rank] if colours else f"Level {rank + 1}",
+            message=_signal_message(signal, prior_mean, unit),
+        )
+        for rank, signal in enumerate(design.signals)
+    }
+    chosen = set()
+    for index, choice in enumerate(choices):
+        if choice.signal in chosen or choice.signal not in labels:
+            known = f"signals 0 to {count - 1}" if count else "no signals"
+            cause = "is listed twice" if choice.signal in chosen else "is never sent"
+            raise InvalidRequestError.at(
+                f"/labels/{index}/signal",
+                f"Signal {choice.signal} {cause}; the design has {known}. Remove this entry.",
+            )
+        chosen.add(choice.signal)
+        labels[choice.signal] = labels[choice.signal].model_copy(
+            update=choice.model_dump(exclude_none=True)
+        )
+    _require_distinct(list(labels.values()), choices, reveals=design.reveal_probability > 0)
+    return list(labels.values())
+
+
+def reveal_message(
+    risk: float, unit: str | None, occupancy: float, present: Attendance | None
+) -> str:
+    return f"The risk is {with_unit(risk, unit)}. {_expectation(occupancy, present)}"
+
+
+def with_unit(risk: float, unit: str | None) -> str:
+    return f"{number(risk)} {unit}" if unit else number(risk)
+
+
+def _signal_message(signal: Signal, prior_mean: float, unit: str | None) -> str:
+    average = with_unit(signal.posterior_mean, unit)
+    if number(signal.posterior_mean) == number(prior_mean):
+        meaning = f"On days with this notice the risk averages {average}, as it does on all days."
+    else:
+        meaning = (
+            f"On days with this notice the risk averages {average}, "
+            f"against {number(prior_mean)} on all days."
+        )
+    return f"{meaning} {_expectation(signal.occupancy, signal.present)}"
+
+
+def _expectation(occupancy: float, present: Attendance | None) -> str:
+    people = ""
+    if present and present.low < present.high:
+        people = f", most likely {present.low:,} to {present.high:,} people"
+    return f"Expect {percent(occupancy)} of staff in the office{people}."
+
+
+def _require_distinct(
+    labels: Sequence[SignalLabel], choices: Sequence[LabelChoice], *, reveals: bool
+) -> None:
+    """Two signals that look alike are one signal to workers, and the promise no longer holds."""
+    renamed = {choice.signal for choice in choices if choice.label}
+    taken = {each.label.casefold() for each in labels if each.signal not in renamed}
+    taken |= {REVEAL_LABEL.casefold()} if reveals else set()
+    for index, choice in enumerate(choices):
+        if choice.label:
+            if (looks := " ".join(choice.label.casefold().split())) in taken:
+                raise InvalidRequestError.at(
+                    f"/labels/{index}/label",
+                    "Another notice has this label, so workers could not tell the two apart. "
+                    "Give each its own.",
+                )
+            taken.add(looks)
