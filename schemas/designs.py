@@ -165,8 +165,8 @@ class GridReport(Reply):
     """Bins of the remote share (τ)."""
     variables: int
     """The size of the LP: cells that hold probability, times bins."""
-    lp_value: float
-    """The LP's objective, which is not what its mechanism attains."""
+    lp_value: float | None
+    """The LP's objective, which is not what its mechanism attains. Null if no LP ended in time."""
     lp_optimal: bool
     """False when the LP was stopped before its optimum."""
     epsilon: float | None

@@ -1,6 +1,8 @@
 """What the service computes: each function takes a request and returns its reply."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,32 +14,137 @@ from schemas.designs import (
     Progress,
     SolverOptions,
 )
-from schemas.distributions import QuantilesDistribution, UniformDistribution
-from schemas.equilibria import Equilibria, EquilibriaRequest
-from schemas.preferences import RangesPreference
-from schemas.workforce import EpidemicCost, PowerCost
-from service.solving import replies, translate
+from schemas.distributions import Distribution
+from schemas.equilibria import Equilibria, EquilibriaRequest, EquilibriumPoint
+from service.errors import InvalidRequestError
+from service.solving import caveats, replies, summary, translate
+from service.solving.grids import GridRun
 from service.solving.limits import Limits
+from solvers import design as solve
+from solvers.evaluator import Evaluator
+from solvers.problem import Problem
+from solvers.response import Equilibrium
+from solvers.search import Deadline
+
+# A closed form with lists no longer than this takes about a millisecond.
+INSTANT_LENGTH = 256
+# A mechanism may leave this much of the prior uncovered, for ends that were rounded.
+UNCOVERED = 1e-9
 
 
 def check(request: DesignRequest, limits: Limits) -> None:
     """Raise InvalidRequestError for a request that `design` would refuse, without solving it."""
+    _prepare(request, limits)
+
+
+def _prepare(request: DesignRequest, limits: Limits) -> tuple[Problem, GridRun | None]:
+    problem, options = translate.to_problem(request), request.solver
+    with translate.pointing_at():
+        on_grid = options and options.method == "grid"
+        return problem, GridRun(problem, options, limits) if options and on_grid else None
 
 
 def design(
     request: DesignRequest, limits: Limits, report: Callable[[Progress], None] | None = None
 ) -> Design:
     """Solve in this process."""
-    raise NotImplementedError
+    options = request.solver or SolverOptions()
+    deadline = Deadline(min(options.time_limit or limits.default_seconds, limits.max_seconds))
+    problem, grid = _prepare(request, limits)
+    evaluator, headcount = Evaluator(problem), replies.headcount_of(request)
+    tell = partial(_tell, report) if report else None
+    with translate.pointing_at():
+        tolerance = options.tolerance or options.epsilon or solve.default_tolerance(problem)
+        if grid:
+            solution = solve.on_grid(evaluator, grid.lp, tolerance, deadline, tell)
+        elif options.max_signals:
+            solution = solve.few_levels(evaluator, options.max_signals, tolerance, deadline, tell)
+        else:
+            solution = solve.optimal(evaluator, tolerance, deadline, tell)
+    outcome = solution.outcome
+    return Design(
+        **replies.evaluation_fields(evaluator, outcome, range(len(outcome.remote)), headcount),
+        upper_bound=solution.upper_bound,
+        tolerance=solution.tolerance,
+        converged=solution.converged,
+        method=solution.method,
+        regime=solution.regime,
+        mechanism=replies.from_mechanism(outcome.mechanism),
+        grid=grid.report() if grid else None,
+        summary=summary.describe_design(evaluator, outcome),
+        warnings=[
+            *caveats.about_solution(evaluator, solution),
+            *(grid.warnings() if grid else ()),
+            *caveats.about_outcome(problem, outcome, headcount),
+        ],
+    )
+
+
+def _tell(
+    report: Callable[[Progress], None], stage: str, done: float, value: float, bound: float
+) -> None:
+    report(Progress(stage=stage, fraction=done, value=value, upper_bound=bound, gap=bound - value))
 
 
 def evaluate(request: EvaluationRequest) -> Evaluation:
-    raise NotImplementedError
+    problem, mechanism = translate.to_problem(request), translate.to_mechanism(request.mechanism)
+    prior = problem.prior
+    start, stop = prior.cut_at(mechanism.edges[[0, -1]], np.array([False, True])).level
+    if start > UNCOVERED or stop < 1 - UNCOVERED:
+        end = "0/low" if start > UNCOVERED else f"{len(mechanism.edges) - 2}/high"
+        raise InvalidRequestError.at(
+            f"/mechanism/segments/{end}",
+            f"The segments must cover the prior. Extend them to run from {prior.low} to {prior.high}.",
+        )
+    ids, signal = np.unique(mechanism.signal, return_inverse=True)
+    evaluator, headcount = Evaluator(problem), replies.headcount_of(request)
+    with translate.pointing_at():
+        outcome = evaluator.evaluate(replace(mechanism, signal=signal))
+        fields = replies.evaluation_fields(evaluator, outcome, ids.tolist(), headcount)
+    fields["signals"] = [each for each in fields["signals"] if each.probability > 0]
+    return Evaluation(
+        **fields,
+        summary=summary.describe_result(evaluator, outcome),
+        warnings=list(caveats.about_outcome(problem, outcome, headcount)),
+    )
 
 
 def equilibria(request: EquilibriaRequest) -> Equilibria:
-    raise NotImplementedError
+    response, risks = translate.to_response(request.workforce), np.array(request.risks, float)
+    with translate.pointing_at():
+        remote = response.remote(risks).tolist()
+        critical: list[float | None] = [None] * len(remote)
+        if isinstance(response, Equilibrium):
+            critical = response.critical_value(risks).tolist()
+    points = [
+        EquilibriumPoint(risk=risk, occupancy=1 - share, remote_share=share, critical_value=value)
+        for risk, share, value in zip(request.risks, remote, critical, strict=True)
+    ]
+    return Equilibria(points=points)
 
 
 def is_instant(request: DesignRequest) -> bool:
-    return False
+    """Whether this is a small closed form, which needs no LP and no iteration."""
+    options, workforce, preference = request.solver, request.workforce, request.preference
+    if preference.kind != "ranges" or (
+        options and (options.method != "auto" or options.max_signals)
+    ):
+        return False
+    costs = [cost for cost in (workforce.c1, workforce.c2) if cost]
+    return (
+        len(preference.ranges) <= INSTANT_LENGTH
+        and all(each.min_risk is None and each.max_risk is None for each in preference.ranges)
+        and all(c.kind == "epidemic" or (c.kind == "power" and c.exponent == 1) for c in costs)
+        and _is_short_and_flat(request.prior)
+        and (workforce.value is None or _is_short_and_flat(workforce.value))
+        and (workforce.response is None or len(workforce.response.risk) <= INSTANT_LENGTH)
+    )
+
+
+def _is_short_and_flat(spec: Distribution) -> bool:
+    match spec.kind:
+        case "discrete" | "samples" | "quantiles":
+            return len(spec.values) <= INSTANT_LENGTH
+        case "histogram":
+            return len(spec.edges) <= INSTANT_LENGTH
+    return spec.kind == "uniform"

@@ -1,0 +1,121 @@
+"""The warnings in a reply: what a caller should know before relying on it."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import replace
+from math import ceil, floor
+
+import numpy as np
+
+from service.solving.summary import number, percent
+from solvers.design import Solution
+from solvers.errors import OutOfTimeError
+from solvers.evaluator import Evaluator, Outcome
+from solvers.preferences import Capacity, Ranges
+from solvers.problem import Problem
+from solvers.response import ObservedResponse
+
+# An occupancy this near a limit is on it, for an office of any size.
+ON_LIMIT = 1e-6
+# Events rarer than this are not worth a warning.
+RARE = 1e-6
+# A promise that a finite office misses by less than this is kept well enough.
+NOTICEABLE = 0.01
+
+
+def about_solution(evaluator: Evaluator, solution: Solution) -> Iterator[str]:
+    value, gap = solution.outcome.value, solution.upper_bound - solution.outcome.value
+    if solution.stopped:
+        cure = "Raise solver.tolerance."
+        if isinstance(solution.stopped, OutOfTimeError):
+            cure = "Raise solver.time_limit or solver.tolerance, or use POST /v1/jobs."
+        yield (
+            f"The solver stopped because {solution.stopped}. This is the best mechanism so far, "
+            f"at most {number(gap, 3)} below the optimum. {cure}"
+        )
+    elif not solution.converged:
+        cure = "Use a finer grid." if solution.method == "grid" else "Raise solver.tolerance."
+        yield f"The value may be {number(gap, 3)} below the optimum, more than the tolerance. {cure}"
+    if solution.regime == "unreachable":
+        low, high = 1 - evaluator.problem.response.remote(evaluator.problem.prior.ends.risk)
+        yield (
+            f"No announcement reaches any range: over this prior, occupancy stays between "
+            f"{high:.1%} and {low:.1%}. Widen the ranges or use other measures."
+        )
+    benchmarks = {
+        "announcing nothing": evaluator.no_information.value,
+        "announcing the exact risk": evaluator.full_information.value,
+    }
+    for name, benchmark in benchmarks.items():
+        if benchmark > value + 1e-11 * evaluator.problem.spread:
+            cause = "the grid" if solution.method == "grid" else "max_signals"
+            yield f"Because of {cause}, this is {number(benchmark - value, 3)} worse than {name}."
+
+
+def about_outcome(problem: Problem, outcome: Outcome, headcount: int | None) -> Iterator[str]:
+    if isinstance(problem.preference, Ranges):
+        yield from _finite_office(problem, problem.preference, outcome, headcount)
+    if isinstance(problem.response, ObservedResponse):
+        yield from _beyond_the_curve(problem, problem.response, outcome)
+
+
+def _finite_office(
+    problem: Problem, ranges: Ranges, outcome: Outcome, headcount: int | None
+) -> Iterator[str]:
+    """The model's workforce is a continuum. A real one scatters around the predicted occupancy."""
+    limits = sorted({limit for limit in ranges.limits[:, :2].ravel().tolist() if 0 < limit < 1})
+    exposed = 0.0
+    for probability, remote in zip(
+        outcome.probability.tolist(), outcome.remote.tolist(), strict=True
+    ):
+        nearest = bisect_left(limits, 1 - remote - ON_LIMIT)
+        if nearest < len(limits) and limits[nearest] <= 1 - remote + ON_LIMIT:
+            exposed += probability
+    delivered = ""
+    if headcount and problem.affine and (office := _as_office(problem, ranges, headcount)):
+        real = Evaluator(replace(problem, preference=office)).evaluate(outcome.mechanism).value
+        if outcome.value - real > NOTICEABLE:
+            delivered = (
+                f"With {headcount} workers this mechanism is on target on {real:.1%} of days, "
+                f"not {outcome.value:.1%}. "
+            )
+    on_limit = (
+        f"On {percent(exposed)} of days the expected occupancy sits exactly on a limit, so a real "
+        "office will miss it on about half of those days. "
+    )
+    if exposed > RARE or delivered:
+        yield (
+            f"{on_limit * (exposed > RARE)}{delivered}"
+            "The capacity preference allows for chance and reports what a real office attains."
+        )
+
+
+def _as_office(problem: Problem, ranges: Ranges, headcount: int) -> Capacity | None:
+    """A single range as whole people."""
+    limits = ranges.limits[ranges.holds_at(problem.prior.mean)]
+    if len(limits) != 1:
+        return None
+    fewest, most = (
+        ceil((limits[0, 0] - ranges.EDGE) * headcount),
+        floor((limits[0, 1] + ranges.EDGE) * headcount),
+    )
+    return Capacity(headcount, most, fewest)
+
+
+def _beyond_the_curve(problem: Problem, curve: ObservedResponse, outcome: Outcome) -> Iterator[str]:
+    low, high = curve.kinks[[0, -1]].tolist()
+    prior, means = problem.prior, outcome.posterior_mean
+    if low <= prior.low and prior.high <= high:
+        return
+    margin = 1e-9 * (high - low)
+    share = outcome.probability[(means < low - margin) | (means > high + margin)].sum()
+    below, up_to = prior.cut_at(np.array([low, high]), np.array([False, True])).level
+    levels = outcome.mechanism.cuts(prior)[0].level
+    outside = np.diff(np.minimum(levels, below)) + np.diff(np.maximum(levels, up_to))
+    share += outside[outcome.mechanism.reveals].sum()
+    if share > RARE:
+        yield (
+            f"On {percent(share)} of days this relies on beliefs beyond the ends of the response "
+            f"curve ({number(low)} to {number(high)}), where occupancy is assumed to stay flat. "
+            "Extend the curve if workers would respond there."
+        )

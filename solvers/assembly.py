@@ -1,0 +1,128 @@
+"""Turns a plan for each cell of the prior into a mechanism with the fewest segments."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+from math import inf, nextafter
+
+import numpy as np
+
+from solvers.distributions import Cuts, Distribution
+from solvers.mechanism import Draws, Mechanism
+
+REVEAL = -1
+"""In a plan, the signal that announces the risk itself."""
+# Less probability than this is rounding error, and goes to a neighbour.
+SLIVER = 1e-14
+
+
+@dataclass(slots=True)
+class _Run:
+    """Risks that are treated alike. `closed` tells whether an atom at `low` is among them."""
+
+    low: float
+    high: float
+    closed: bool
+    mass: float
+    draws: Draws
+
+
+def silence(prior: Distribution) -> Mechanism:
+    return Mechanism.of([prior.low, prior.high], [{0: 1.0}])
+
+
+def disclosure(prior: Distribution) -> Mechanism:
+    return Mechanism.of([prior.low, prior.high], [{}])
+
+
+def assemble(
+    prior: Distribution, risks: Sequence[float], levels: Sequence[float], plan: Sequence[Draws]
+) -> Mechanism:
+    """Cell i lies between cuts i and i + 1 and draws plan[i]. An atom that is cut gets a blend."""
+    runs: list[_Run] = []
+    spare = max(max(draws) for draws in plan) + 1
+    for run in _blend_atoms(_pieces(prior, risks, levels, plan)):
+        if REVEAL in run.draws and len(run.draws) > 1:  # partly revealed: a signal of its own
+            run.draws = {spare if s == REVEAL else s: chance for s, chance in run.draws.items()}
+            spare += 1
+        if runs and runs[-1].draws == run.draws:
+            runs[-1].high = run.high
+        else:
+            runs.append(run)
+    return Mechanism.of(_edges(prior, runs), [{} if REVEAL in r.draws else r.draws for r in runs])
+
+
+def _pieces(
+    prior: Distribution, risks: Sequence[float], levels: Sequence[float], plan: Sequence[Draws]
+) -> Iterator[_Run]:
+    """Each cell's share of the atom at its low end, its inside, and of the atom at its high end."""
+    below = above = levels
+    if len(prior.atoms):
+        below, above = (
+            prior.cut_at(np.array(risks), side).level.tolist() for side in (False, True)
+        )
+    for i, draws in enumerate(plan):
+        low, high, start, stop = risks[i], risks[i + 1], levels[i], levels[i + 1]
+        first = stop if low >= high else min(max(above[i], start), stop)
+        last = max(min(below[i + 1], stop), first)
+        for run in (
+            _Run(low, low, True, first - start, draws),
+            _Run(low, high, False, last - first, draws),
+            _Run(high, high, True, stop - last, draws),
+        ):
+            if run.mass > SLIVER:
+                yield run
+
+
+def _blend_atoms(pieces: Iterator[_Run]) -> Iterator[_Run]:
+    for _, group in groupby(pieces, lambda run: (run.low, run.high)):
+        run, *others = shares = list(group)
+        if any(other.draws != run.draws for other in others):
+            total, blend = sum(share.mass for share in shares), dict[int, float]()
+            for share in shares:
+                for signal, chance in share.draws.items():
+                    blend[signal] = min(blend.get(signal, 0) + chance * share.mass / total, 1)
+            run.draws = blend
+        yield run
+
+
+def _edges(prior: Distribution, runs: Sequence[_Run]) -> list[float]:
+    """Where the runs meet. A gap between two is shared, so a stray risk goes to the nearer."""
+    starts, ends = (each.tolist() for each in prior.gaps)
+    edges = [prior.low]
+    for before, after in pairwise(runs):
+        edge = after.low
+        if after.closed:
+            gap = bisect_left(ends, edge)
+            in_gap = gap < len(ends) and starts[gap] < edge
+        else:
+            gap = bisect_right(ends, edge)
+            in_gap = gap < len(ends) and starts[gap] <= edge
+        if edges[-1] == before.high and before.closed and len(edges) > 1:
+            edge = before.high  # only a point segment can own an atom at its lower end
+        elif in_gap and (middle := (starts[gap] + ends[gap]) / 2) < ends[gap]:
+            edge = middle
+        elif after.closed and after.high > edge:
+            edge = nextafter(edge, -inf)
+        edges.append(max(edge, edges[-1]))
+    return [*edges, prior.high]
+
+
+def split_pool(
+    prior: Distribution, pool: Cuts, low_mean: float, high_mean: float, signal: int
+) -> tuple[Cuts, list[Draws]]:
+    """Make two signals with the given means out of the risks between two cuts.
+
+    The lower signal must take a share q of the pool. Giving it exactly the lowest q spreads the
+    means as far as they go, and drawing blindly does not spread them at all; a blend hits the
+    target. Returns the cut at that q, and the plan on either side of it.
+    """
+    mass, mean = (float(x[0]) for x in pool.cells())
+    share = min(max((high_mean - mean) / (high_mean - low_mean), 0.0), 1.0)
+    cut = prior.cut_level(pool.level[:1] + share * mass)
+    reach = mean - float(pool[:1].until(cut)[1][0])
+    sorting = min((mean - low_mean) / reach, 1.0) if reach > 0 and mean > low_mean else 0.0
+    blind = (1 - sorting) * share
+    chances = min(sorting + blind, 1.0), blind
+    return cut, [{s: p for s, p in ((signal, c), (signal + 1, 1 - c)) if p > 0} for c in chances]

@@ -1,0 +1,106 @@
+"""The cost of coming in is risk·c1(y) + c2(y), where y is the remote share."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from solvers.arrays import EMPTY, Bools, Floats
+from solvers.errors import InvalidProblemError
+from solvers.finiteness import evaluate_finite, require_finite
+from solvers.formula import Formula, parse
+
+CHECK_POINTS = 4097
+# Relative to the cost in a full office: a rise, or a cost in an empty one, that rounding explains.
+ROUNDING = 1e-12
+
+
+class Cost(Protocol):
+    @property
+    def knots(self) -> Floats:
+        """Remote shares at which the cost is known to bend."""
+
+    def __call__(self, remote: Floats) -> Floats: ...
+
+
+@dataclass(frozen=True)
+class PowerCost:
+    scale: float = 1.0
+    exponent: float = 1.0
+    knots = EMPTY
+
+    def __call__(self, remote: Floats) -> Floats:
+        return self.scale * (1 - remote) ** self.exponent
+
+
+def epidemic_cost(harm: float, susceptible: float) -> PowerCost:
+    return PowerCost(harm * susceptible * (1 - susceptible))
+
+
+@dataclass(frozen=True)
+class TableCost:
+    knots: Floats
+    cost: Floats
+
+    def __call__(self, remote: Floats) -> Floats:
+        return np.interp(remote, self.knots, self.cost)
+
+
+@dataclass(frozen=True)
+class FormulaCost:
+    formula: Formula
+    field: str
+    knots = EMPTY
+
+    def __call__(self, remote: Floats) -> Floats:
+        return evaluate_finite(self.formula, remote, np.zeros(()), self.field)
+
+
+def formula_cost(expression: str, field: str) -> FormulaCost:
+    formula = parse(expression, ("remote", "occupancy"), field)
+    require_finite(formula, (0, 1), (0, 0), field)
+    return FormulaCost(formula, field)
+
+
+def check_cost(name: str, cost: Cost, *, strictly: bool) -> None:
+    """The paper's assumptions: a cost falls as more stay at home, to 0 when all do."""
+    field = f"workforce/{name}"
+    if isinstance(cost, PowerCost):
+        if strictly and cost.scale == 0:
+            raise InvalidProblemError(field, f"{name} must fall strictly. Give a scale above 0.")
+        return
+    known = np.union1d(cost.knots, (0.0, 1.0))
+    remote = known if len(cost.knots) else np.linspace(0, 1, CHECK_POINTS)
+    values = cost(remote)
+    noise, steps = ROUNDING * np.abs(values).max(), np.diff(values)
+    if abs(values[-1]) > noise:
+        raise InvalidProblemError(
+            field,
+            f"{name} must be 0 when everyone is remote, but at remote share 1 it is "
+            f"{values[-1]:.6g}. Make it end at 0.",
+        )
+    if (steps > noise).any():
+        faulty, fault, rule = steps > noise, "rises", "never rise"
+    elif strictly and (flat := _flat(values, exact=len(cost.knots) > 0)).any():
+        faulty, fault, rule = flat, "is flat", "fall strictly"
+    else:
+        return
+    first = int(faulty.argmax())
+    last = first + int(np.append(faulty[first:], False).argmin())
+    raise InvalidProblemError(
+        field,
+        f"{name} must {rule} as the remote share grows, but it {fault} between remote shares "
+        f"{remote[first]:.4g} and {remote[last]:.4g}. Make it fall there.",
+    )
+
+
+def _flat(values: Floats, *, exact: bool) -> Bools:
+    """A formula such as 1 − remote⁸ falls by less than rounding near an end; that is no fault."""
+    flat = np.diff(values) >= 0
+    if exact or not flat.any():
+        return flat
+    # At the edge of a truly flat stretch, the cost starts to move by more than rounding.
+    moves = np.abs(np.diff(values)) > ROUNDING * 1e-2 * np.abs(values).max()
+    edges = np.flatnonzero(flat[1:] != flat[:-1])
+    abrupt = (moves[np.maximum(edges - 1, 0)] | moves[np.minimum(edges + 2, len(moves) - 1)]).any()
+    return flat & (abrupt or flat.all())

@@ -1,0 +1,51 @@
+"""Places at which a distribution is cut, even inside an atom."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from solvers.arrays import TINY, Floats, clamp
+
+
+@dataclass(frozen=True, slots=True)
+class Cuts:
+    """Each cut is at `risk`, with probability `level` and E[X − origin] of `moment` below it."""
+
+    risk: Floats
+    level: Floats
+    moment: Floats
+    origin: float
+
+    def __len__(self) -> int:
+        return len(self.risk)
+
+    def __getitem__(self, index: Any) -> "Cuts":
+        return Cuts(self.risk[index], self.level[index], self.moment[index], self.origin)
+
+    def until(self, end: "Cuts") -> tuple[Floats, Floats]:
+        """The probability and the conditional mean between these cuts and `end`."""
+        mass = np.maximum(end.level - self.level, 0)
+        mean = self.origin + (end.moment - self.moment) / np.maximum(mass, TINY)
+        return mass, clamp(mean, self.risk, end.risk)
+
+    def cells(self) -> tuple[Floats, Floats]:
+        """The probability and the conditional mean between each cut and the next."""
+        return self[:-1].until(self[1:])
+
+    def distinct(self, least_mass: float = 0.0) -> "Cuts":
+        """In order, and without cuts that would leave an all but empty cell."""
+        cuts = self[np.lexsort((self.risk, self.level))]
+        keep = (np.diff(cuts.level, prepend=0) > least_mass) & (
+            cuts.level < cuts.level[-1] - least_mass
+        )
+        keep[[0, -1]] = True
+        return cuts[keep]
+
+
+def join(parts: Iterable[Cuts]) -> Cuts:
+    risk, level, moment, origin = zip(
+        *((part.risk, part.level, part.moment, part.origin) for part in parts), strict=True
+    )
+    return Cuts(np.concatenate(risk), np.concatenate(level), np.concatenate(moment), origin[0])

@@ -1,0 +1,108 @@
+"""Distributions without atoms, on a bounded support."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from scipy import special
+
+from solvers.arrays import TINY, Floats, Ints, clamp, piece_of, running_sum
+
+
+class Density(Protocol):
+    @property
+    def knots(self) -> Floats:
+        """The ends of the support and, between them, where the density jumps or bends."""
+
+    @property
+    def origin(self) -> float:
+        """The point that moments are taken about. One near the mass keeps them precise."""
+
+    def cdf(self, x: Floats) -> Floats: ...
+
+    def moment(self, x: Floats) -> Floats:
+        """E[X − origin; X ≤ x]."""
+
+    def quantile(self, level: Floats) -> Floats: ...
+
+
+class Flat:
+    """Uniform between neighbouring knots. `levels` is the cdf at each knot."""
+
+    def __init__(self, knots: Floats, levels: Floats) -> None:
+        self.knots, self.levels, self.origin = knots, levels, float(knots[0])
+        self._offsets = knots - self.origin
+        middles = (self._offsets[:-1] + self._offsets[1:]) / 2
+        self._moments = running_sum((levels[1:] - levels[:-1]) * middles)
+
+    def cdf(self, x: Floats) -> Floats:
+        return np.interp(x, self.knots, self.levels)
+
+    def moment(self, x: Floats) -> Floats:
+        piece = piece_of(self.knots, x)
+        middle = (self._offsets[piece] + np.minimum(x - self.origin, self._offsets[-1])) / 2
+        return self._moments[piece] + (self.cdf(x) - self.levels[piece]) * middle
+
+    def quantile(self, level: Floats) -> Floats:
+        return np.interp(level, self.levels, self.knots)
+
+
+class Sloped:
+    """A density that is linear between knots, in proportion to `heights`."""
+
+    def __init__(self, knots: Floats, heights: Floats) -> None:
+        self.knots, self.origin, self._widths = knots, float(knots[0]), np.diff(knots)
+        weights = self._widths / (self._widths @ (heights[:-1] + heights[1:]) / 2)
+        # At a share t of the way through a piece, the cdf has risen by start·t + rise·t²/2.
+        self._start, self._rise = heights[:-1] * weights, np.diff(heights) * weights
+        self._levels = running_sum(self._start + self._rise / 2)
+        self._moments = running_sum(self._partial(np.arange(len(weights)), 1.0))
+
+    def _locate(self, x: Floats) -> tuple[Ints, Floats]:
+        piece = piece_of(self.knots, x)
+        return piece, clamp((x - self.knots[piece]) / self._widths[piece], 0, 1)
+
+    def _partial(self, piece: Ints, t: Floats | float) -> Floats:
+        start, rise = self._start[piece], self._rise[piece]
+        inside = self._widths[piece] * t * (start / 2 + rise * t / 3)
+        return t * ((self.knots[piece] - self.origin) * (start + rise * t / 2) + inside)
+
+    def cdf(self, x: Floats) -> Floats:
+        piece, t = self._locate(x)
+        return self._levels[piece] + t * (self._start[piece] + self._rise[piece] * t / 2)
+
+    def moment(self, x: Floats) -> Floats:
+        piece, t = self._locate(x)
+        return self._moments[piece] + self._partial(piece, t)
+
+    def quantile(self, level: Floats) -> Floats:
+        piece = piece_of(self._levels, level)
+        start, mass = self._start[piece], level - self._levels[piece]
+        root = np.sqrt(np.maximum(start**2 + 2 * self._rise[piece] * mass, 0))
+        return self.knots[piece] + self._widths[piece] * 2 * mass / np.maximum(start + root, TINY)
+
+
+@dataclass(frozen=True)
+class Beta:
+    alpha: float
+    beta: float
+    origin: float
+    high: float
+
+    @property
+    def knots(self) -> Floats:
+        return np.array([self.origin, self.high])
+
+    def _share(self, x: Floats) -> Floats:
+        return clamp((x - self.origin) / (self.high - self.origin), 0, 1)
+
+    def cdf(self, x: Floats) -> Floats:
+        return special.betainc(self.alpha, self.beta, self._share(x))
+
+    def moment(self, x: Floats) -> Floats:
+        mean = (self.high - self.origin) * self.alpha / (self.alpha + self.beta)
+        return mean * special.betainc(self.alpha + 1, self.beta, self._share(x))
+
+    def quantile(self, level: Floats) -> Floats:
+        share = special.betaincinv(self.alpha, self.beta, level)
+        return self.origin + (self.high - self.origin) * share

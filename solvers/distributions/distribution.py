@@ -1,0 +1,162 @@
+"""Any distribution that the API can describe: some atoms plus some densities."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from math import sqrt
+
+import numpy as np
+
+from solvers.arrays import EMPTY, TINY, Bools, Floats, Ints, clamp, running_sum
+from solvers.distributions.cuts import Cuts
+from solvers.distributions.densities import Density, Flat
+from solvers.roots import find_roots
+
+# Levels whose quantiles show where a curved density keeps its mass, tails included.
+_TAIL = 10.0 ** np.arange(-15, -1, 2)
+LANDMARK_LEVELS = np.concatenate([_TAIL, np.linspace(0, 1, 17)[1:-1], 1 - _TAIL[::-1]])
+
+
+class Distribution:
+    """`atoms` rise strictly. Their masses and the weights of `parts` sum to 1."""
+
+    def __init__(
+        self,
+        parts: Sequence[tuple[float, Density]] = (),
+        atoms: Floats = EMPTY,
+        atom_masses: Floats = EMPTY,
+    ) -> None:
+        self.parts, self.atoms, self.atom_masses = parts, atoms, atom_masses
+        self.flat = all(isinstance(part, Flat) for _, part in parts)
+        self.knots = _merged([atoms, *(part.knots for _, part in parts)])
+        self.low, self.high = float(self.knots[0]), float(self.knots[-1])
+        self._origin = parts[0][1].origin if parts else self.low
+        self._atom_levels = running_sum(atom_masses)
+        self._atom_moments = running_sum(atom_masses * (atoms - self._origin))
+
+        # Two cuts at each point, before and after any atom. Between cuts the cdf is smooth.
+        curved = [p.quantile(LANDMARK_LEVELS) for _, p in parts if not isinstance(p, Flat)]
+        self.landmarks = clamp(_merged([self.knots, *curved]), self.low, self.high)
+        points = self.landmarks.repeat(2)
+        self.table = self.cut_at(points, np.arange(len(points)) % 2 == 1)
+        np.maximum.accumulate(self.table.level, out=self.table.level)
+        self.mean = min(max(self._origin + float(self.table.moment[-1]), self.low), self.high)
+
+    @property
+    def ends(self) -> Cuts:
+        return self.table[:: len(self.table) - 1]
+
+    def smooth_cdf(self, x: Floats) -> Floats:
+        """P(X ≤ x), leaving out the atoms."""
+        total = np.zeros(x.shape)
+        for weight, part in self.parts:
+            total += weight * part.cdf(x)
+        return total
+
+    def cdf(self, x: Floats) -> Floats:
+        """P(X ≤ x)."""
+        return self.smooth_cdf(x) + self._atom_levels[self.atoms.searchsorted(x, "right")]
+
+    def atoms_below(self, x: Floats, inclusive: Bools | bool) -> Ints:
+        below, up_to = self.atoms.searchsorted(x, "left"), self.atoms.searchsorted(x, "right")
+        return np.where(inclusive, up_to, below)
+
+    def cut_at(self, x: Floats, inclusive: Bools | bool = True) -> Cuts:
+        """Cut at these values. An atom there falls below the cut where `inclusive`."""
+        level, moment = np.zeros(x.shape), np.zeros(x.shape)
+        for weight, part in self.parts:
+            share = weight * part.cdf(x)
+            level += share
+            moment += weight * part.moment(x) + (part.origin - self._origin) * share
+        if len(self.atoms):
+            count = self.atoms_below(x, inclusive)
+            level += self._atom_levels[count]
+            moment += self._atom_moments[count]
+        return Cuts(x, level, moment, self._origin)
+
+    def cut_level(self, level: Floats) -> Cuts:
+        """Cut where this much probability lies below, splitting an atom if need be."""
+        near = self.cut_at(self.quantile(level))
+        moment = near.moment + (level - near.level) * (near.risk - self._origin)
+        return Cuts(near.risk, level, moment, self._origin)
+
+    def cut_whole(self, level: Floats) -> Cuts:
+        """Cut near these levels, on both sides of an atom in place of through it."""
+        points = self.quantile(level)
+        if not len(self.atoms):
+            return self.cut_at(points)
+        return self.cut_at(points.repeat(2), np.arange(2 * len(points)) % 2 == 1)
+
+    def quantile(self, level: Floats, *, highest: bool = False) -> Floats:
+        """The lowest x with cdf(x) ≥ level, or with `highest` the paper's sup{x : cdf(x) ≤ level}."""
+        table = self.table
+        after = table.level[1:-1].searchsorted(level, "right" if highest else "left") + 1
+        low, high = table.risk[after - 1], table.risk[after]
+        start, stop = table.level[after - 1], table.level[after]
+        if self.flat:
+            x = low + (high - low) * clamp((level - start) / np.maximum(stop - start, TINY), 0, 1)
+            return np.minimum(x, high)
+        smooth = level - self._atom_levels[self.atoms.searchsorted(low, "right")]
+        if len(self.parts) == 1:
+            weight, part = self.parts[0]
+            return clamp(part.quantile(clamp(smooth / weight, 0, 1)), low, high)
+        wanted = smooth.ravel()
+        x = find_roots(lambda x, i: self.smooth_cdf(x) - wanted[i], low.ravel(), high.ravel())
+        return x.reshape(level.shape)
+
+    def spread_onto(self, nodes: Floats) -> Floats:
+        """Masses on rising nodes: each value is shared by the two around it, keeping its mean."""
+        cuts = self.cut_at(nodes)
+        mass, mean = cuts.cells()
+        upper = mass * (mean - nodes[:-1]) / np.diff(nodes)
+        beyond = max(self.table.level[-1] - cuts.level[-1], 0)
+        return np.append(mass - upper, beyond) + np.append(cuts.level[0], upper)
+
+    def tail(self, mean: float, side: int) -> tuple[float, float]:
+        """The (risk, level) that cuts off the largest tail whose mean is no further in than `mean`.
+
+        `side` is +1 for the lower tail and −1 for the upper. The prior mean is beyond `mean`.
+        """
+        table = self.table[::side]
+        target, anchor = mean - self._origin, table[0]
+        # The integral of side·(X − mean) from the end: it falls until X passes `mean`, then rises.
+        surplus = table.moment - anchor.moment - target * (table.level - anchor.level)
+        beyond = (surplus > 0) & (side * (table.risk - mean) > 0)
+        beyond[-1] = True
+        after = max(int(beyond.argmax()), 1)
+        x0, x1 = table.risk[after - 1 : after + 1].tolist()
+        u0, u1 = table.level[after - 1 : after + 1].tolist()
+        deficit, distance = max(-float(surplus[after - 1]), 0.0), side * (x0 - mean)
+        if self.flat or x0 == x1:
+            slope = abs(x1 - x0) / max(abs(u1 - u0), TINY)
+            root = sqrt(distance**2 + 2 * slope * deficit)
+            step = (
+                2 * deficit / (root + distance)
+                if distance > 0
+                else (root - distance) / (slope + TINY)
+            )
+            step = min(step, abs(u1 - u0))
+            return min(max(x0 + side * slope * step, min(x0, x1)), max(x0, x1)), u0 + side * step
+
+        def surplus_at(x: Floats, _: Ints) -> Floats:
+            cut = self.cut_at(x, x <= min(x0, x1))
+            return cut.moment - anchor.moment - target * (cut.level - anchor.level)
+
+        start = x0 if distance > 0 else mean
+        x = find_roots(surplus_at, np.array([start]), np.array([x1]))
+        return float(x[0]), float(self.cut_at(x, x <= min(x0, x1)).level[0])
+
+    @cached_property
+    def gaps(self) -> tuple[Floats, Floats]:
+        """The starts and ends of the open intervals that hold no probability."""
+        empty = self.table.level[1:] == self.table.level[:-1]
+        if not empty[1::2].any():
+            return EMPTY, EMPTY
+        change = np.diff(empty, prepend=False, append=False).nonzero()[0]
+        starts, ends = self.table.risk[change[::2]], self.table.risk[change[1::2]]
+        return starts[starts < ends], ends[starts < ends]
+
+
+def _merged(lists: Sequence[Floats]) -> Floats:
+    """The union of rising lists."""
+    filled = [points for points in lists if len(points)]
+    return filled[0] if len(filled) == 1 else np.unique(np.concatenate(filled))

@@ -1,0 +1,17 @@
+"""What the solvers raise."""
+
+
+class InvalidProblemError(ValueError):
+    """An input breaks the model's assumptions. `field` is a path to it, such as `c1/cost`."""
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(message)
+        self.field, self.message = field, message
+
+
+class StoppedError(Exception):
+    """A method cannot go on. What it has yielded so far still stands."""
+
+
+class OutOfTimeError(StoppedError):
+    """The time limit has passed."""

@@ -1,0 +1,74 @@
+"""A mechanism: what is announced at each true risk."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from solvers.arrays import Bools, Floats, Ints, clamp
+from solvers.distributions import Cuts, Distribution
+
+Draws = Mapping[int, float]
+"""The probability of each signal."""
+
+
+@dataclass(frozen=True)
+class Mechanism:
+    """Segment i runs from edges[i] to edges[i + 1].
+
+    A shared end belongs to the lower segment, but a point segment always owns its point. Draw d
+    sends signal[d] with probability[d] in segment[d]. A segment without draws reveals the risk.
+    """
+
+    edges: Floats
+    segment: Ints
+    signal: Ints
+    probability: Floats
+
+    @classmethod
+    def of(cls, edges: Sequence[float], draws: Sequence[Draws]) -> Self:
+        return cls(
+            np.array(edges, float),
+            np.array([index for index, each in enumerate(draws) for _ in each], np.intp),
+            np.array([signal for each in draws for signal in each], np.intp),
+            np.array([chance for each in draws for chance in each.values()], float),
+        )
+
+    def draws(self) -> list[dict[int, float]]:
+        """For each segment, by rising signal."""
+        found: list[dict[int, float]] = [{} for _ in range(len(self.edges) - 1)]
+        columns = self.signal.tolist(), self.segment.tolist(), self.probability.tolist()
+        for signal, segment, probability in sorted(zip(*columns, strict=True)):
+            found[segment][signal] = probability
+        return found
+
+    @property
+    def reveals(self) -> Bools:
+        return np.bincount(self.segment, minlength=len(self.edges) - 1) == 0
+
+    @property
+    def closes_below(self) -> Bools:
+        """For each inner edge, whether an atom on it belongs to the segment below."""
+        return self.edges[2:] > self.edges[1:-1]
+
+    def segment_of(self, risk: Floats) -> Ints:
+        """The segment that owns each risk, or the nearest one."""
+        inner = self.edges[1:-1]
+        return np.where(self.closes_below, inner, np.nextafter(inner, -np.inf)).searchsorted(risk)
+
+    def cuts(self, prior: Distribution) -> tuple[Cuts, Bools]:
+        """The edges as cuts of the prior, and whether an atom on each falls below it.
+
+        Risks beyond the mechanism's ends go to its outer segments.
+        """
+        edges = np.concatenate(((prior.low,), self.edges[1:-1], (prior.high,)))
+        inclusive = np.concatenate(((False,), self.closes_below, (True,)))
+        if self.edges[0] < prior.low or self.edges[-1] > prior.high:
+            inclusive = (inclusive | (edges > prior.high)) & (edges >= prior.low)
+            edges = clamp(edges, prior.low, prior.high)
+        return prior.cut_at(edges, inclusive), inclusive
+
+    def renumbered(self, ids: Ints) -> Self:
+        """Signal s becomes ids[s]."""
+        return replace(self, signal=ids[self.signal])

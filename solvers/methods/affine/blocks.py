@@ -1,0 +1,132 @@
+"""Reads a compact mechanism off the LP: stretches that are revealed, or pooled into two signals."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from solvers.arrays import Bools, Floats, Ints, clamp, piece_of, running_sum
+from solvers.assembly import REVEAL, assemble, split_pool
+from solvers.distributions import Cuts, Distribution
+from solvers.mechanism import Draws, Mechanism
+from solvers.methods.affine.contraction import Contraction
+from solvers.problem import Problem
+
+# A pool that gains less than this share of the tolerance, for its probability, is LP noise.
+IDLE = 1e-2
+# Less probability than this in a block is LP noise too.
+SLIVER = 1e-12
+ZOOMS, OFFSETS = 4, np.linspace(-1, 1, 17)
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """Block i lies between cuts i and i + 1. `pairs[i]` is its two means, or NaN if it has one."""
+
+    cuts: Cuts
+    reveals: Bools
+    pairs: Floats
+
+    def marks(self) -> Floats:
+        """The ends and means of the pools."""
+        means, split = self.cuts.cells()[1], self.pairs[~np.isnan(self.pairs)]
+        return np.concatenate([self.cuts.risk[1:-1], means[~self.reveals], split])
+
+    def mechanism(self, prior: Distribution) -> Mechanism:
+        risks, levels = [prior.low], [0.0]
+        plan: list[Draws] = []
+        for i, (low, high) in enumerate(self.pairs.tolist()):
+            if low < high:
+                cut, halves = split_pool(prior, self.cuts[i : i + 2], low, high, 2 * i)
+                risks.append(cut.risk[0])
+                levels.append(cut.level[0])
+                plan += halves
+            else:
+                plan.append({REVEAL if self.reveals[i] else 2 * i: 1.0})
+            risks.append(self.cuts.risk[i + 1])
+            levels.append(self.cuts.level[i + 1])
+        return assemble(prior, risks, levels, plan)
+
+    def polished(self, problem: Problem, beliefs: Floats) -> Self:
+        """Move the cuts off the grid: every other one at a time, so that moves do not interact."""
+        blocks, single = self, np.isnan(self.pairs[:, 0])
+        movable = np.flatnonzero(single[1:] & single[:-1]) + 1
+        for parity in (0, 1):
+            if len(chosen := movable[movable % 2 == parity]):
+                level = blocks.cuts.level.copy()
+                level[chosen] = blocks._best_levels(problem, beliefs, chosen)
+                blocks = replace(blocks, cuts=problem.prior.cut_level(level))
+        return blocks
+
+    def _best_levels(self, problem: Problem, beliefs: Floats, chosen: Ints) -> Floats:
+        prior, row = problem.prior, np.arange(len(chosen))
+        below, above = self.cuts[chosen - 1, None], self.cuts[chosen + 1, None]
+        level, piece = self.cuts.level[chosen], piece_of(beliefs, self.cuts.risk[chosen])
+        around = prior.cdf(beliefs[np.clip([piece - 1, piece + 2], 0, len(beliefs) - 1)])
+        radius = around[1] - around[0]
+        for _ in range(ZOOMS):
+            levels = level[:, None] + radius[:, None] * OFFSETS
+            trial = prior.cut_level(clamp(levels, below.level, above.level))
+            parts = below.until(trial), trial.until(above), trial[:, :-1].until(trial[:, 1:])
+            mass, mean = (np.hstack(each) for each in zip(*parts, strict=True))
+            lower, upper, steps = np.hsplit(
+                mass * problem.worth(mean), len(OFFSETS) * np.array([1, 2])
+            )
+            passed = np.hstack([np.zeros((len(chosen), 1)), steps.cumsum(axis=1)])
+            value = np.where(self.reveals[chosen - 1, None], passed, lower)
+            value += np.where(self.reveals[chosen, None], -passed, upper)
+            best, middle = value.argmax(axis=1), len(OFFSETS) // 2
+            gains = value[row, best] > value[:, middle] + 1e-15 * problem.spread
+            level = trial.level[row, np.where(gains, best, middle)]
+            radius = radius * (OFFSETS[1] - OFFSETS[0])
+        return level
+
+
+def find_blocks(problem: Problem, lp: Contraction, tolerance: float) -> Blocks:
+    """A stretch with slack is a pool. H's cdf at its ends says which risks it takes."""
+    level, ends = running_sum(lp.after / lp.after.sum()), np.flatnonzero(lp.tight)
+    starts: list[float] = [0.0]
+    pools: list[tuple[float, float] | None] = []
+    for first, last in zip(ends[:-1][np.diff(ends) > 1], ends[1:][np.diff(ends) > 1], strict=True):
+        inside = slice(first + 1, last)
+        x, masses = lp.beliefs[inside], lp.after[inside]
+        # Pooling keeps the mean, so its gain is what it adds to u's height above the chord.
+        chord = np.interp(x, lp.beliefs[[first, last]], lp.worth[[first, last]])
+        gain = (masses - lp.before[inside]) @ (lp.worth[inside] - chord)
+        if masses.sum() <= SLIVER or gain <= IDLE * tolerance * masses.sum():
+            continue
+        if level[first + 1] > starts[-1] + SLIVER:
+            starts.append(level[first + 1])
+            pools.append(None)
+        starts.append(level[last])
+        pools.append(_two_means(x, masses))
+    if starts[-1] < 1 - SLIVER:
+        starts.append(1.0)
+        pools.append(None)
+    starts[-1] = 1.0
+
+    cuts = problem.prior.cut_level(np.array(starts))
+    pairs = np.array([pool or (np.nan, np.nan) for pool in pools])
+    return Blocks(
+        cuts,
+        np.array([pool is None for pool in pools]),
+        _worth_splitting(problem, cuts, pairs, tolerance),
+    )
+
+
+def _two_means(beliefs: Floats, masses: Floats) -> tuple[float, float]:
+    """A vertex of the LP puts a pool's mass on at most two beliefs."""
+    heaviest = np.sort(np.argsort(masses)[-2:])
+    return beliefs[heaviest[0]], beliefs[heaviest[-1]]
+
+
+def _worth_splitting(problem: Problem, cuts: Cuts, pairs: Floats, tolerance: float) -> Floats:
+    """Mostly the two beliefs only straddle the pool's mean, and one signal does as well."""
+    mean = cuts.cells()[1]
+    straddles = np.flatnonzero((pairs[:, 0] < mean) & (mean < pairs[:, 1]))
+    (low, high), mean = pairs[straddles].T, mean[straddles]
+    at_low, at_mean, at_high = problem.worth(np.array([low, mean, high]))
+    chord = at_low + (at_high - at_low) * (mean - low) / (high - low)
+    kept, gains = np.full(pairs.shape, np.nan), straddles[chord > at_mean + IDLE * tolerance]
+    kept[gains] = pairs[gains]
+    return kept

@@ -1,0 +1,96 @@
+"""An upper bound from the LP's prices: ∫p dF for a convex p ≥ u, checked between the beliefs too."""
+
+import numpy as np
+from scipy.optimize import isotonic_regression
+
+from solvers.arrays import (
+    TINY,
+    Bools,
+    Floats,
+    at_most,
+    best_of_each,
+    newcomers,
+    piece_of,
+    running_sum,
+    subdivide,
+)
+from solvers.methods.affine.contraction import Contraction
+from solvers.problem import Problem
+
+FIRST_SAMPLES, MAX_ATOMS, MAX_NEW_SAMPLES = 512, 20_000, 200_000
+# The share of the tolerance that each of sampling's two errors may take.
+SHARE = 1 / 16
+ZOOM, MAX_ZOOMS = 8, 10
+
+
+class Certifier:
+    """Holds samples of u, which grow denser wherever a bound needs them."""
+
+    def __init__(self, problem: Problem, tolerance: float) -> None:
+        self._problem, self._allowance = problem, SHARE * tolerance
+        self._x = np.array(problem.bulk)
+        self._u = problem.worth(self._x)
+        self._sample(np.concatenate([problem.kinks, at_most(MAX_ATOMS, problem.prior.atoms)]))
+        self._sample(problem.spread_beliefs(FIRST_SAMPLES))
+
+    def _sample(self, points: Floats) -> bool:
+        points = newcomers(self._x, points, self._problem.resolution / 2)
+        if len(points):
+            at = self._x.searchsorted(points)
+            self._u = np.insert(self._u, at, self._problem.worth(points))
+            self._x = np.insert(self._x, at, points)
+        return len(points) > 0
+
+    def bound(self, lp: Contraction) -> tuple[float, Floats]:
+        """The bound, and the beliefs at which u rises too far above the prices."""
+        self._sample(lp.beliefs)
+        touching = lp.tight & (lp.price - lp.worth <= self._allowance)
+        revealed = touching[1:] & touching[:-1]
+        self._sample_curvature(revealed[piece_of(lp.beliefs, self._x[:-1])])
+
+        # The LP's prices run along chords. Where the risk is revealed, u itself is lower.
+        knots = self._x
+        price = np.interp(knots, lp.beliefs, lp.price)
+        price = np.where(revealed[piece_of(lp.beliefs, knots)], np.minimum(price, self._u), price)
+        widths = np.diff(knots)
+        slopes = isotonic_regression(np.diff(price) / widths, weights=widths).x
+        price = price[0] + running_sum(slopes * widths)
+
+        for _ in range(MAX_ZOOMS):
+            excess = self._u - np.interp(self._x, knots, price)
+            peaks = np.maximum(excess[1:], excess[:-1]) + self._bulges()
+            unsure = np.flatnonzero(peaks > excess.max() + self._allowance)
+            x, unsure = self._x, unsure[: MAX_NEW_SAMPLES // ZOOM]
+            if not self._sample(subdivide(x[unsure], x[unsure + 1], ZOOM)):
+                break
+        high = np.flatnonzero(excess > self._allowance)
+        missed = x[high[best_of_each(piece_of(lp.beliefs, x[high]), excess[high])]]
+        return float(self._problem.prior.spread_onto(knots) @ price + peaks.max()), missed
+
+    def _turns(self) -> tuple[Floats, Floats]:
+        """The widths between samples, and the change of u's slope at each sample."""
+        widths = np.diff(self._x)
+        turns = np.diff(np.diff(self._u) / widths)
+        return widths, np.concatenate([turns[:1], turns, turns[-1:]])
+
+    def _bulges(self) -> Floats:
+        """How far a concave u can rise above each chord: up to where the chords beside it meet."""
+        widths, turns = self._turns()
+        left, right = np.maximum(-turns[:-1], 0), np.maximum(-turns[1:], 0)
+        return widths * left * (right / (left + right + TINY))
+
+    def _sample_curvature(self, revealed: Bools) -> None:
+        """Add samples until the chords of a convex u cost no more than the allowance."""
+        x, (widths, turns) = self._x, self._turns()
+        mass = np.maximum(np.diff(self._problem.prior.smooth_cdf(x)), 0)
+        if len(self._problem.prior.atoms) > MAX_ATOMS:
+            mass = np.maximum(np.diff(self._problem.prior.cdf(x)), 0)
+        curvature = np.maximum(turns, 0) / (np.append(widths, 0) + np.append(0, widths))
+        error = revealed * mass * widths**2 * np.minimum(curvature[1:], curvature[:-1]) / 6
+        if error.sum() > self._allowance:
+            # Cutting a chord into k parts divides its error by k²; this spends the fewest parts.
+            roots = np.cbrt(error)
+            parts = roots * min(
+                np.sqrt(roots.sum() / self._allowance), MAX_NEW_SAMPLES / roots.sum()
+            )
+            self._sample(subdivide(x[:-1], x[1:], np.ceil(parts).astype(np.intp)))

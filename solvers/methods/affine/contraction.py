@@ -1,0 +1,56 @@
+"""The LP with O(N) variables.
+
+With the prior spread onto beliefs x[0..n] as masses f, the unknowns are H's masses h ≥ 0, the
+difference d between the two cdfs on each interval, and its integral, the slack s ≥ 0:
+
+    maximise u·h  subject to  h[k] + d[k] − d[k−1] = f[k],  s[k+1] − s[k] = (x[k+1] − x[k])·d[k],
+
+with s = 0 at both ends. The duals of the first rows are the price function p at the beliefs.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers import glop
+from solvers.arrays import Bools, Floats
+from solvers.problem import Problem
+from solvers.search import Deadline
+
+# GLOP leaves a slack that is 0 in exact arithmetic at rounding level, relative to its neighbours.
+TIGHT = 1e-12
+
+
+@dataclass(frozen=True)
+class Contraction:
+    """Arrays over the beliefs: u, f, h, p, and where the slack is 0."""
+
+    beliefs: Floats
+    worth: Floats
+    before: Floats
+    after: Floats
+    price: Floats
+    tight: Bools
+
+
+def solve_contraction(problem: Problem, beliefs: Floats, deadline: Deadline) -> Contraction:
+    n, worth, before = len(beliefs), problem.worth(beliefs), problem.prior.spread_onto(beliefs)
+    widths = np.diff(beliefs) / problem.span
+    node, step, inner = np.arange(n), np.arange(n - 1), np.arange(n - 2)
+    d, s = n + step, 2 * n - 1 + inner
+    rows = np.concatenate([node, step, step + 1, n + step, n + inner, n + inner + 1])
+    columns = np.concatenate([node, d, d, d, s, s])
+    ones = np.ones(n)
+    entries = np.concatenate([ones, ones[1:], -ones[1:], -widths * n, ones[2:], -ones[2:]])
+    totals = np.concatenate([before * n, np.zeros(n - 1)])
+    objective = np.zeros(3 * n - 3)
+    level, scale = float(worth.mean()), problem.spread
+    objective[:n] = (worth - level) / scale
+
+    program = glop.Program(objective, rows, columns, entries, totals, totals, free=d)
+    revealing = glop.Basis(np.arange(3 * n - 3) < 2 * n - 1, np.zeros(2 * n - 1, bool))
+    optimum = glop.maximise(program, revealing, deadline)
+    slack = optimum.values[s] / n**2
+    tight = np.concatenate([[True], slack <= TIGHT * np.minimum(widths[1:], widths[:-1]), [True]])
+    after = np.maximum(optimum.values[:n], 0) / n
+    return Contraction(beliefs, worth, before, after, level + scale * optimum.duals[:n], tight)

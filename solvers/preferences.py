@@ -1,0 +1,180 @@
+"""The planner's utility h(y, θ) of the remote share y and the true risk θ."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from solvers.arrays import EMPTY, TINY, Bools, Floats, Ints, clamp, piece_of
+from solvers.finiteness import Interval, evaluate_finite, require_finite
+from solvers.formula import Formula, parse
+from solvers.response import Equilibrium
+
+Switch = Callable[[Floats, Floats], Floats]
+
+
+class Preference(ABC):
+    @abstractmethod
+    def utility(self, remote: Floats, risk: Floats) -> Floats:
+        """The result broadcasts against both arguments."""
+
+    def is_affine(self, risk: Interval) -> bool:
+        """Whether h = A(y) + θ·B(y) at these risks."""
+        return True
+
+    def remote_knots(self) -> Floats:
+        """Remote shares at which h is known to bend or turn steeply."""
+        return EMPTY
+
+    def risk_knots(self) -> Floats:
+        """Risks at which h is known to bend or jump."""
+        return EMPTY
+
+    def switches(self) -> Sequence[Switch]:
+        """Functions of (remote, risk) that change sign where h bends or peaks."""
+        return ()
+
+    def check(self, remote: Interval, risk: Interval) -> None:  # noqa: B027
+        """Raise InvalidProblemError unless h is finite in this box."""
+
+
+@dataclass(frozen=True)
+class Capacity(Preference):
+    """P(min_present ≤ Binomial(headcount, occupancy) ≤ desks)."""
+
+    headcount: int
+    desks: int
+    min_present: int = 0
+
+    def utility(self, remote: Floats, risk: Floats) -> Floats:
+        return self._at_most(self.desks, remote) - self._at_most(self.min_present - 1, remote)
+
+    def _at_most(self, count: int, remote: Floats) -> Floats:
+        if not 0 <= count < self.headcount:
+            return np.full(remote.shape, float(count >= 0))
+        return special.betainc(self.headcount - count, count + 1, remote)
+
+    def remote_knots(self) -> Floats:
+        limits = 1 - np.array([[self.desks + 0.5], [self.min_present - 0.5]]) / self.headcount
+        return (limits + np.arange(-6, 7) / (2 * self.headcount**0.5)).ravel()
+
+
+@dataclass(frozen=True)
+class Welfare(Preference):
+    """The paper's h_ref(λ) with λ = `weight`, blended with y(1 − y) by ρ = `balance`."""
+
+    workforce: Equilibrium
+    weight: float
+    balance: float = 0.0
+
+    def utility(self, remote: Floats, risk: Floats) -> Floats:
+        value, occupancy = self.workforce.value, 1 - remote
+        home = value.cut_level(remote)
+        gain = value.ends.moment[-1] - home.moment + home.origin * occupancy
+        harm = occupancy * self.workforce.cost(remote, risk)
+        welfare: Floats = self.weight * gain - (1 - self.weight) * harm
+        return (1 - self.balance) * welfare + self.balance * remote * occupancy
+
+
+@dataclass(frozen=True)
+class Table(Preference):
+    """`values[i, j]` is the utility at risk[i] and occupancy[j]; bilinear between, flat beyond."""
+
+    risk: Floats
+    occupancy: Floats
+    values: Floats
+
+    def utility(self, remote: Floats, risk: Floats) -> Floats:
+        (i, next_i, s), (j, next_j, t) = (
+            _locate(self.risk, risk),
+            _locate(self.occupancy, 1 - remote),
+        )
+        if remote.shape[1:] == (1,) and risk.ndim == 1:  # every pair: one axis at a time is faster
+            columns = self.values.T[j[:, 0]] * (1 - t) + self.values.T[next_j[:, 0]] * t
+            below, above = columns.take(i, axis=1), columns.take(next_i, axis=1)
+        else:
+            below, above = (
+                self.values[r, j] * (1 - t) + self.values[r, next_j] * t for r in (i, next_i)
+            )
+        return below + s * (above - below)
+
+    def is_affine(self, risk: Interval) -> bool:
+        bends = (self.risk > risk[0]) & (self.risk < risk[1])
+        return not bends.any() or bool((self.values == self.values[0]).all())
+
+    def remote_knots(self) -> Floats:
+        return 1 - self.occupancy
+
+    def risk_knots(self) -> Floats:
+        return self.risk
+
+
+def _locate(axis: Floats, x: Floats) -> tuple[Ints, Ints, Floats]:
+    before = piece_of(axis, x)
+    after = np.minimum(before + 1, len(axis) - 1)
+    share = (x - axis[before]) / np.maximum(axis[after] - axis[before], TINY)
+    return before, after, clamp(share, 0, 1)
+
+
+class Expression(Preference):
+    FIELD = "preference/expression"
+
+    def __init__(self, text: str) -> None:
+        self.formula = parse(text, ("risk", "remote", "occupancy"), self.FIELD)
+
+    def utility(self, remote: Floats, risk: Floats) -> Floats:
+        return evaluate_finite(self.formula, remote, risk, self.FIELD)
+
+    def is_affine(self, risk: Interval) -> bool:
+        return self.formula.degree() <= 1
+
+    def switches(self) -> Sequence[Formula]:
+        return self.formula.switches()
+
+    def check(self, remote: Interval, risk: Interval) -> None:
+        require_finite(self.formula, remote, risk, self.FIELD)
+
+
+class Ranges(Preference):
+    """1 inside any range and 0 outside.
+
+    Each row of `limits` is (min_occupancy, max_occupancy, min_risk, max_risk), ends included.
+    """
+
+    # An occupancy this close to a range is inside it, so that rounding cannot turn 1 into 0.
+    EDGE = 1e-9
+
+    def __init__(self, limits: Floats) -> None:
+        self.limits = limits
+        # Both axes are cut into half-open pieces, and a table says which pairs are covered.
+        stops = np.nextafter(limits[:, 1::2] + (self.EDGE, 0), np.inf)
+        occupancies = np.concatenate((limits[:, 0] - self.EDGE, stops[:, 0]))
+        risks = np.concatenate((limits[:, 2], stops[:, 1]))
+        self._occupancies, self._risks = np.sort(occupancies), np.array(sorted(set(risks.tolist())))
+        row = self._occupancies.searchsorted(occupancies, "right").reshape(2, 1, -1)
+        column = self._risks.searchsorted(risks, "right").reshape(1, 2, -1)
+        corners = np.zeros((len(occupancies) + 1, len(self._risks) + 1))
+        np.add.at(corners, (row, column), _CORNER_SIGNS)
+        self._covered = np.minimum(corners.cumsum(0).cumsum(1), 1)
+
+    def utility(self, remote: Floats, risk: Floats) -> Floats:
+        row = self._occupancies.searchsorted(1 - remote, "right")
+        return self._covered[row, self._risks.searchsorted(risk, "right")]
+
+    def holds_at(self, risk: float) -> Bools:
+        """Which ranges apply at this true risk."""
+        return (self.limits[:, 2] <= risk) & (risk <= self.limits[:, 3])
+
+    def is_affine(self, risk: Interval) -> bool:
+        first, last = self._risks.searchsorted(risk, "right")
+        columns = self._covered[:, first : last + 1]
+        return first == last or bool((columns == columns[:, :1]).all())
+
+    def risk_knots(self) -> Floats:
+        risks = self.limits[:, 2:].ravel()
+        return risks[np.isfinite(risks)]
+
+
+_CORNER_SIGNS = np.array([[[1.0], [-1.0]], [[-1.0], [1.0]]])

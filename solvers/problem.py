@@ -1,0 +1,165 @@
+"""One design problem, and what every method needs to know about its shape."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import ulp
+
+import numpy as np
+
+from solvers.arrays import EMPTY, Floats, Ints, at_most, clamp, newcomers
+from solvers.distributions import Distribution
+from solvers.preferences import Preference, Ranges, Switch
+from solvers.response import Response
+from solvers.roots import find_roots
+
+# Probability that the methods leave out at each end when they choose their grids.
+NEGLIGIBLE_TAIL = 1e-14
+# Beliefs closer than this share of the span are one point to a grid.
+RESOLUTION = 1e-11
+# As shares of the span: how far inside a range's allowance a belief must stay, and how much of the
+# allowance may go unused so that a signal can sit on the range's stated edge.
+EDGE_MARGIN, EDGE_SLACK = 1e-12, 1e-7
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Maximise E[h(m(posterior mean), θ)] over mechanisms, with θ drawn from `prior`."""
+
+    prior: Distribution
+    response: Response
+    preference: Preference
+
+    def check(self) -> None:
+        if not self.stepwise:
+            low, high = self.response.remote(self.prior.ends.risk).tolist()
+            self.preference.check((low, high), (self.prior.low, self.prior.high))
+
+    def worth(self, belief: Floats) -> Floats:
+        """u(μ) = h(m(μ), μ): the utility when the belief is right."""
+        return self.preference.utility(self.response.remote(belief), belief)
+
+    @property
+    def stepwise(self) -> bool:
+        """Whether the utility is constant between `kinks` and the preference's risk knots."""
+        return isinstance(self.preference, Ranges)
+
+    @cached_property
+    def affine(self) -> bool:
+        """Whether a signal is worth u(posterior mean), whatever lies behind that mean."""
+        return self.preference.is_affine((self.prior.low, self.prior.high))
+
+    @cached_property
+    def bulk(self) -> tuple[float, float]:
+        """The support, less its negligible tails."""
+        prior = self.prior
+        if prior.flat:
+            return prior.low, prior.high
+        low, high = prior.quantile(np.array([NEGLIGIBLE_TAIL, 1 - NEGLIGIBLE_TAIL])).tolist()
+        return low, high
+
+    @property
+    def span(self) -> float:
+        return self.bulk[1] - self.bulk[0]
+
+    @property
+    def resolution(self) -> float:
+        return max(RESOLUTION * self.span, 8 * ulp(self.bulk[1]))
+
+    @property
+    def margin(self) -> float:
+        """More than the rounding error of a posterior mean."""
+        return EDGE_MARGIN * self.span + 4 * ulp(self.bulk[1])
+
+    @cached_property
+    def targets(self) -> tuple[Floats, Floats]:
+        """For each range, the lowest and highest belief that meets it; reversed when none does.
+
+        A belief is put on the stated edge, where the range's allowance absorbs rounding. Where m is
+        so flat that the allowance is worth something, or so steep that it absorbs nothing, the
+        belief goes just inside the allowance instead.
+        """
+        assert isinstance(self.preference, Ranges)
+        prior, limits = self.prior, self.preference.limits
+        widening = np.array([[0.0], [Ranges.EDGE * (1 - 1e-6)]])
+        low, first = self.response.lowest_belief(1 - limits[:, 1] - widening)
+        high, last = self.response.highest_belief(1 - limits[:, 0] + widening)
+        reachable = (first <= prior.high) & (last >= prior.low)
+        first, last = clamp(first, prior.low, prior.high), clamp(last, prior.low, prior.high)
+        half = (last - first) / 2
+        margin = np.minimum(half, self.margin)
+        slack = np.maximum(np.minimum(half * 2, EDGE_SLACK * self.span), margin)
+        low = np.where(first > prior.low, clamp(low, first + margin, first + slack), first)
+        high = np.where(last < prior.high, clamp(high, last - slack, last - margin), last)
+        low, high = np.minimum(low, high), np.maximum(low, high)
+        return np.where(reachable, low, np.inf), np.where(reachable, high, -np.inf)
+
+    @cached_property
+    def steps(self) -> tuple[Floats, Floats, Floats]:
+        """For ranges: the lowest belief, the highest and a remote share of each step of the utility.
+
+        An edge can be worth more than both its sides, so edges and steps alternate.
+        """
+        edges = np.concatenate(self.targets)
+        edges = np.union1d(self.prior.ends.risk, edges[np.isfinite(edges)]).repeat(2)
+        low, high = edges[:-1], edges[1:]
+        return low, high, self.response.remote((low + high) / 2)
+
+    @cached_property
+    def kinks(self) -> Floats:
+        """The rising beliefs inside the support at which u is known to jump, bend or peak."""
+        found = [self.preference.risk_knots()]
+        if self.stepwise:
+            found += self.targets
+        else:
+            remote = self.preference.remote_knots()
+            found += [
+                self.response.kinks,
+                self.response.lowest_belief(remote),
+                self._switch_points(),
+            ]
+        points = np.concatenate(found)
+        points = points[(points > self.prior.low) & (points < self.prior.high)]
+        points.sort()
+        return points
+
+    def _switch_points(self) -> Floats:
+        switches = self.preference.switches()
+        if not switches:
+            return EMPTY
+        beliefs, found = self.spread_beliefs(128), []
+        remote = self.response.remote(beliefs)
+        for switch in switches:
+
+            def on_diagonal(x: Floats, _: Ints, switch: Switch = switch) -> Floats:
+                return switch(self.response.remote(x), x)
+
+            change = np.flatnonzero(np.diff(switch(remote, beliefs) > 0))
+            if len(change):
+                found.append(
+                    find_roots(on_diagonal, beliefs[change], beliefs[change + 1], self.span)
+                )
+        return np.concatenate([EMPTY, *found])
+
+    def spread_beliefs(self, count: int) -> Floats:
+        """Up to 3·count beliefs: evenly spaced in risk, in probability and in remote share."""
+        even = np.linspace(*self.bulk, count + 1)
+        remote = np.linspace(*self.response.remote(even[[0, -1]]), count + 1)[1:-1]
+        levels = np.linspace(0, 1, count + 1)[1:-1]
+        others = np.concatenate([self.prior.quantile(levels), self.response.lowest_belief(remote)])
+        return np.union1d(even, newcomers(even, others, self.resolution))
+
+    @cached_property
+    def utility_range(self) -> tuple[float, float]:
+        """The least and the greatest utility found on a grid of beliefs and risks."""
+        if self.stepwise:
+            return 0.0, 1.0
+        points = np.concatenate([self.spread_beliefs(32), at_most(64, self.kinks)])
+        risks = np.array(self.bulk) if self.affine else points
+        values = self.preference.utility(self.response.remote(points)[:, None], risks)
+        return float(values.min()), float(values.max())
+
+    @property
+    def spread(self) -> float:
+        """The scale of the utility. It is never lost in the rounding of the utility's level."""
+        low, high = self.utility_range
+        return max(high - low, 1e-6 * max(abs(low), abs(high))) or 1.0
