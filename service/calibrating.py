@@ -80,7 +80,10 @@ def _members(names: Sequence[str | None]) -> dict[str, list[int]]:
     """The days of each group, under the commonest spelling of its name."""
     spellings = Counter(name for name in names if name is not None)
     shown: dict[str, str] = {}
-    group = {name: shown.setdefault(fold(name), tidy(name)) for name, _ in spellings.most_common()}
+    group = {
+        name: shown.setdefault(fold(name).rstrip("."), tidy(name))
+        for name, _ in spellings.most_common()
+    }
     members = defaultdict(list)
     for index, name in enumerate(names):
         if name is not None:

@@ -76,7 +76,7 @@ def _days(table: Table, needed: Sequence[int]) -> tuple[list[Row], list[str]]:
             totals.append(line)
         elif not any(is_missing(cells[column]) for column in needed):
             rows.append((line, cells))
-        elif first:
+        elif any(keyword(cell) for cell in cells):  # not a rule of dashes, or a code fence
             incomplete.append(line)
     if not rows:
         raise bad_file(

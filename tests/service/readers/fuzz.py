@@ -1,0 +1,101 @@
+"""A seeded mutation fuzzer for both readers: python -m tests.service.readers.fuzz [ROUNDS] [SEED]."""
+
+import random
+import re
+import sys
+import warnings
+from collections import Counter
+
+from schemas.workforce import Workforce
+from service.errors import InvalidRequestError
+from service.solving.translate import to_prior, to_response
+from tests.service.readers.files import (
+    ATTENDANCE,
+    CHOICE,
+    HUBVERSE,
+    LEGACY,
+    calibration,
+    forecast,
+    one_forecast,
+)
+
+TOKENS = [
+    *(word.encode() for word in ["", "NA", "nan", "inf", "-1", "0", "1", "-0", "1.250", "²", "é"]),
+    *(word.encode() for word in ["1e308", "1e18", "1e-320", "1e-12", "0.5000000000000001", "200"]),
+    *(word.encode() for word in ["quantile", "sample", "value", "risk", "headcount", "horizon"]),
+    *(bytes([byte]) for byte in b',;\t"\n\r\x00\xff.'),
+    *(b"\xff\xfe", b"\xef\xbb\xbf", b"9" * 5000, b"7 wk ahead x", b"Total"),
+]
+
+
+def mutate(data, chance):
+    for _ in range(chance.choice([1, 1, 2, 3, 8])):
+        at = chance.randint(0, len(data))
+        lines = data.splitlines(True) or [b""]
+        cells = list(re.finditer(rb"[^,\n]+", data))
+        match chance.randrange(8):
+            case 0:
+                data = data[:at] + chance.choice(TOKENS) + data[at:]
+            case 1:
+                data = data[:at] + chance.randbytes(1) + data[at + 1 :]
+            case 2:
+                data = data[:at] + data[at + chance.choice([1, 5, 50, 5000]) :]
+            case 3:
+                lines.insert(chance.randrange(len(lines)), chance.choice(lines))
+                data = b"".join(lines)
+            case 4 if cells and len(data) < 20_000:
+                data = data.replace(chance.choice(cells)[0], chance.choice(TOKENS), 20)
+            case _ if cells:
+                cell = chance.choice(cells)
+                data = data[: cell.start()] + chance.choice(TOKENS) + data[cell.end() :]
+    return data
+
+
+def try_forecast(chance):
+    file, query = chance.choice(
+        [
+            (HUBVERSE, CHOICE),
+            (HUBVERSE, CHOICE | {"output_type": "sample"}),
+            (LEGACY, {"target": "2 wk ahead inc hosp"}),
+            (one_forecast(), {"scale": chance.choice([1, 1e-300, 1e12])}),
+        ]
+    )
+    reply = forecast(mutate(file.encode(), chance), **query)
+    prior = to_prior(reply.prior)
+    assert 0 <= prior.low <= prior.mean <= prior.high
+    return reply
+
+
+def try_attendance(chance):
+    longer = ATTENDANCE + "".join(f"x,Monday,{n / 3:.2f},{170 - n}\n" for n in range(20))
+    reply = calibration(mutate(chance.choice([ATTENDANCE, longer]).encode(), chance))
+    for fit in (reply, *reply.groups):
+        to_response(Workforce.model_validate_json(fit.workforce.model_dump_json()))
+        assert 0 <= fit.fit.rmse <= 1
+    return reply
+
+
+def fuzz(attempt, rounds, seed):
+    """Each file gives a result that a design accepts, or a short refusal. Count both."""
+    outcomes = Counter()
+    for index in range(rounds):
+        try:
+            with warnings.catch_warnings(action="error"):
+                reply = attempt(random.Random(f"{seed} {index}"))
+        except InvalidRequestError as error:
+            reply = error.problem()
+        except Exception as error:
+            error.add_note(f"seed {seed}, round {index}")
+            raise
+        assert len(reply.model_dump_json()) < 20_000
+        refused = hasattr(reply, "errors")
+        # A pointer into the body would come from the design's checks, not the reader's.
+        assert not refused or all(e.source == "query" or not e.pointer for e in reply.errors)
+        outcomes["refused" if refused else "read"] += 1
+    return outcomes
+
+
+if __name__ == "__main__":
+    rounds, seed = [*map(int, sys.argv[1:]), *(20_000, 1)[len(sys.argv) - 1 :]]
+    for attempt in (try_forecast, try_attendance):
+        print(attempt.__name__, dict(fuzz(attempt, rounds, seed)))
