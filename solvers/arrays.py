@@ -27,6 +27,11 @@ def piece_of(edges: Floats, x: Floats) -> Ints:
     return edges[1:-1].searchsorted(x, "right")
 
 
+def nearest(points: Floats, x: Floats) -> Ints:
+    """The index of the rising point that is nearest to each x."""
+    return ((points[1:] + points[:-1]) / 2).searchsorted(x)
+
+
 def expand(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
     """Every pair (i, j) with starts[i] ≤ j < stops[i]."""
     counts = np.maximum(stops - starts, 0)

@@ -17,6 +17,8 @@ Method = Literal["analytic", "affine_lp", "column_generation", "grid", "threshol
 # Default tolerances, as shares of the utility's spread. Where a utility has a kink, column
 # generation needs ten times the cells for each further digit, so it is asked for fewer.
 FINE_TOLERANCE, COARSE_TOLERANCE = 1e-7, 1e-4
+# Nor is the default below this share of the utility's size, where rounding would decide.
+ROUNDING = 1e-10
 # A restricted method spends at most this share of its time on the unrestricted bound.
 BOUND_SHARE = 0.3
 MAX_HINTS = 64
@@ -38,7 +40,8 @@ class Solution:
 
 
 def default_tolerance(problem: Problem) -> float:
-    return problem.spread * (FINE_TOLERANCE if problem.affine else COARSE_TOLERANCE)
+    share = FINE_TOLERANCE if problem.affine else COARSE_TOLERANCE
+    return max(share * problem.spread, ROUNDING * problem.magnitude)
 
 
 def optimal(
@@ -58,7 +61,9 @@ def optimal(
         candidates = (affine if problem.affine else general).candidates(
             problem, tolerance, deadline
         )
-    search = Search(evaluator, tolerance, start, report)
+    search = Search(
+        evaluator, tolerance, start, report, 1.0 if problem.preference.is_chance else None
+    )
     search.run(candidates)
     best = search.best.in_order()
     return Solution(method, best, search.bound, tolerance, search.converged, search.stopped, regime)

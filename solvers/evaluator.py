@@ -67,7 +67,11 @@ class Evaluator:
         def integrate(function: Integrand, segments: Ints, breaks: Floats) -> Floats:
             total = np.zeros(len(segments))
             if prior.parts:
-                precision = None if problem.stepwise else PRECISION * problem.spread
+                precision = (
+                    None
+                    if problem.stepwise
+                    else PRECISION * max(problem.spread, problem.magnitude / 100)
+                )
                 low, high = edges[segments], edges[segments + 1]
                 total += over_density(prior, function, low, high, breaks, precision)
             if len(prior.atoms):

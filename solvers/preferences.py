@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from scipy import special
@@ -16,6 +17,9 @@ Switch = Callable[[Floats, Floats], Floats]
 
 
 class Preference(ABC):
+    is_chance: ClassVar[bool] = False
+    """Whether the utility is a probability, and so has a scale of its own."""
+
     @abstractmethod
     def utility(self, remote: Floats, risk: Floats) -> Floats:
         """The result broadcasts against both arguments."""
@@ -47,6 +51,7 @@ class Capacity(Preference):
     headcount: int
     desks: int
     min_present: int = 0
+    is_chance = True
 
     def utility(self, remote: Floats, risk: Floats) -> Floats:
         return self._at_most(self.desks, remote) - self._at_most(self.min_present - 1, remote)
@@ -145,6 +150,7 @@ class Ranges(Preference):
 
     # An occupancy this close to a range is inside it, so that rounding cannot turn 1 into 0.
     EDGE = 1e-9
+    is_chance = True
 
     def __init__(self, limits: Floats) -> None:
         self.limits = limits

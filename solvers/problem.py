@@ -18,7 +18,9 @@ NEGLIGIBLE_TAIL = 1e-14
 RESOLUTION = 1e-11
 # As shares of the span: how far inside a range's allowance a belief must stay, and how much of the
 # allowance may go unused so that a signal can sit on the range's stated edge.
-EDGE_MARGIN, EDGE_SLACK = 1e-12, 1e-7
+EDGE_MARGIN, EDGE_SLACK = 1e-10, 1e-7
+# Far below any real unit of utility: what varies by less is a tail that has underflowed.
+LEAST_SPREAD = 1e-20
 
 
 @dataclass(frozen=True)
@@ -151,7 +153,7 @@ class Problem:
     @cached_property
     def utility_range(self) -> tuple[float, float]:
         """The least and the greatest utility found on a grid of beliefs and risks."""
-        if self.stepwise:
+        if self.preference.is_chance:
             return 0.0, 1.0
         points = np.concatenate([self.spread_beliefs(32), at_most(64, self.kinks)])
         risks = np.array(self.bulk) if self.affine else points
@@ -159,7 +161,12 @@ class Problem:
         return float(values.min()), float(values.max())
 
     @property
+    def magnitude(self) -> float:
+        """The size of the utility, which sets its rounding error."""
+        return max(map(abs, self.utility_range))
+
+    @property
     def spread(self) -> float:
         """The scale of the utility. It is never lost in the rounding of the utility's level."""
         low, high = self.utility_range
-        return max(high - low, 1e-6 * max(abs(low), abs(high))) or 1.0
+        return max(high - low, 1e-6 * self.magnitude, LEAST_SPREAD)

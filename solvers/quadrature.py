@@ -17,7 +17,7 @@ Integrand = Callable[[Ints, Floats], Floats]
 
 SPLIT, MAX_ROUNDS = 4, 20
 # Past this many open panels the integrand is noisy, and splitting would only cost memory.
-MAX_PANELS = 100_000
+MAX_PANELS = 20_000
 BATCH = 50_000
 
 

@@ -7,11 +7,11 @@ The prior's mass on [j/δ, (j + 1)/δ) sits at the left end ν_j. Signal i stand
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from math import ceil, floor
+from math import ceil, floor, log2
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, clamp
+from solvers.arrays import Floats, Ints, clamp, nearest
 from solvers.assembly import assemble
 from solvers.distributions import Cuts, join
 from solvers.mechanism import Mechanism
@@ -66,18 +66,18 @@ class PaperLP:
         self._problem.preference.check((lp.remote[0], lp.remote[-1]), (lp.risk[0], lp.risk[-1]))
 
     def candidates(self, deadline: Deadline) -> Iterator[Candidate]:
-        cells, plan = len(self._risk), None
-        for halvings in range((max(cells, self._tau) // COARSEST).bit_length(), -1, -1):
-            cell_step, bin_step = (
-                max(min(2**halvings, n // COARSEST), 1) for n in (cells, self._tau)
-            )
+        sides, plan = (len(self._risk), self._tau), None
+        for halvings in range((max(sides) // COARSEST).bit_length(), -1, -1):
+            # The longer side is halved first: the solution then needs few pivots to follow it back.
+            size = max(sides) / 2**halvings
+            cell_step, bin_step = (2 ** max(round(log2(side / size)), 0) for side in sides)
             lp = self._transport(cell_step, bin_step)
             share = max(ROUGH / len(lp.low) ** 2, EXACT) if halvings else EXACT
             plan = transport.solve(lp, plan, share * self._problem.spread, deadline)
             self.value = plan.value
             self.optimal = not halvings and plan.gap <= 10 * EXACT * self._problem.spread
             stage = f"the paper's LP on {len(lp.risk)} cells and {-(-self._tau // bin_step)} bins"
-            yield Candidate(stage, (self._mechanism(plan, cell_step),), done=1 / 3**halvings)
+            yield Candidate(stage, (self._mechanism(plan, cell_step),), done=1 / 2**halvings)
 
     def _transport(self, cell_step: int, bin_step: int) -> Transport:
         """The LP with this many cells, and this many bins, taken as one."""
@@ -102,8 +102,8 @@ class PaperLP:
 
 def _snap(edges: Floats, risk: Floats, distance: float) -> Floats:
     """An edge that misses a state by rounding alone is on it."""
-    nearest = risk[((risk[1:] + risk[:-1]) / 2).searchsorted(edges)]
-    return np.where(np.abs(edges - nearest) <= distance, nearest, edges)
+    state = risk[nearest(risk, edges)]
+    return np.where(np.abs(edges - state) <= distance, state, edges)
 
 
 def _own_bins(lp: Transport) -> Ints:

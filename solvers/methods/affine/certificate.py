@@ -77,7 +77,9 @@ class Certifier:
         """How far a concave u can rise above each chord: up to where the chords beside it meet."""
         widths, turns = self._turns()
         left, right = np.maximum(-turns[:-1], 0), np.maximum(-turns[1:], 0)
-        return widths * left * (right / (left + right + TINY))
+        return (
+            (widths > 2 * self._problem.resolution) * widths * left * right / (left + right + TINY)
+        )
 
     def _sample_curvature(self, revealed: Bools) -> None:
         """Add samples until the chords of a convex u cost no more than the allowance."""

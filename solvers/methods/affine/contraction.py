@@ -32,6 +32,11 @@ class Contraction:
     price: Floats
     tight: Bools
 
+    def marks(self) -> Floats:
+        """The beliefs at which a stretch with slack ends."""
+        loose = np.pad(~self.tight, 1)
+        return self.beliefs[self.tight & (loose[2:] | loose[:-2])]
+
 
 def solve_contraction(problem: Problem, beliefs: Floats, deadline: Deadline) -> Contraction:
     n, worth, before = len(beliefs), problem.worth(beliefs), problem.prior.spread_onto(beliefs)

@@ -7,31 +7,28 @@ its cells and beliefs, bounds the optimum on a finer grid, and refines where the
 
 from collections.abc import Iterator
 
-import numpy as np
-
-from solvers.arrays import Floats, at_most, newcomers, piece_of, subdivide
-from solvers.distributions import Cuts, join
-from solvers.errors import StoppedError
 from solvers.methods import transport
-from solvers.methods.general.certificate import Certificate, certify
-from solvers.methods.general.readout import mechanisms
+from solvers.methods.general.certificate import certify
 from solvers.methods.general.level import Level
+from solvers.methods.general.readout import mechanisms
 from solvers.problem import Problem
 from solvers.search import Candidate, Deadline
 
-# The share of the tolerance that an unfinished LP may take.
+# The gap expected of the first level, as a share of the utility's spread, and of each later one,
+# as a share of the last. No step is taken to more precision than that gap needs.
+FIRST_GAP, NEXT_GAP = 1e-3, 1 / 4
+# The share of the expected gap that an unfinished LP may take.
 LP_SHARE = 1 / 8
 
 
 def candidates(problem: Problem, tolerance: float, deadline: Deadline) -> Iterator[Candidate]:
-    level, plan, allowance = Level.first(problem), None, 1e-4 * problem.spread
+    level, plan, gap = Level.first(problem), None, FIRST_GAP * problem.spread
     while True:
-        plan = transport.solve(
-            level.transport(), plan, max(allowance, LP_SHARE * tolerance), deadline
-        )
-        certificate = certify(level, plan, tolerance, deadline)
+        gap = max(gap, tolerance / 2)
+        plan = transport.solve(level.transport(), plan, LP_SHARE * gap, deadline)
+        certificate = certify(level, plan, gap, deadline)
         stage = f"column generation on {len(plan.lp.risk)} cells"
         yield Candidate(stage, mechanisms(level, plan, tolerance), certificate.bound)
         deadline.check()
-        level = level.refined(plan, certificate.cell_gaps, certificate.missed, tolerance)
-        allowance = certificate.cell_gaps.sum() / 32
+        level = level.refined(plan, certificate.cell_gaps, certificate.missed)
+        gap = NEXT_GAP * min(gap * 2, certificate.cell_gaps.sum())

@@ -10,14 +10,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers.arrays import Floats, at_most, expand, newcomers, piece_of, subdivide
+from solvers.arrays import Bools, Floats, Ints, at_most, expand, newcomers, piece_of, subdivide
 from solvers.methods.general.level import Level
 from solvers.methods.transport import Plan, Transport
-from solvers.methods.transport.pricing import quotes
+from solvers.methods.transport.pricing import Quotes, quotes
 from solvers.search import Deadline
 
-RISK_ZOOM, BELIEF_ZOOM = 4, 4
-LEAST_BELIEFS, MAX_KINKS, MAX_ATOMS = 48, 256, 1024
+LEAST_BELIEFS, MAX_KINKS, MAX_ATOMS = 32, 256, 1024
+# As shares of the gap: the precision of each slope, and a gain that is worth spreading with care.
+PRECISION, LARGE_GAIN = 1 / 32, 1 / 2
 
 
 @dataclass(frozen=True)
@@ -29,28 +30,26 @@ class Certificate:
     """Beliefs that would gain, at the plan's prices."""
 
 
-def certify(level: Level, plan: Plan, tolerance: float, deadline: Deadline) -> Certificate:
-    problem, prior = level.problem, level.problem.prior
-    risk, is_coarse_risk = _fine_risks(level)
-    belief, is_coarse_belief = _fine_beliefs(level)
-    fine = Transport(
-        problem, risk, prior.spread_onto(risk), problem.worth(risk), *level.signals(belief)
-    )
+def certify(level: Level, plan: Plan, expected_gap: float, deadline: Deadline) -> Certificate:
+    problem, precision = level.problem, PRECISION * expected_gap
+    (risk, coarse_risks), (belief, coarse_beliefs) = _fine_risks(level), _fine_beliefs(level)
+    mass = problem.prior.spread_onto(risk)
+    fine = Transport(problem, risk, mass, problem.worth(risk), *level.signals(belief))
     cell = piece_of(level.cuts.risk, np.nextafter(risk, -np.inf))
-    own, price = _carry(plan, fine, cell, tolerance, deadline)
+    own, price = _carry(plan, fine, cell, precision, deadline)
 
-    most, most_coarse = fine.alone - price, fine.alone - price
-    gain = np.zeros(len(fine.low))
-    for block in quotes(fine, price, tolerance / 64, deadline):
+    most, gain = fine.alone - price, np.zeros(len(fine.low))
+    most_coarse = most.copy()
+    for block in quotes(fine, price, precision, deadline):
         gain[block.signals] = block.gain
+        _spare_likely_risks(fine, block, np.flatnonzero(block.gain > LARGE_GAIN * expected_gap))
+        coarse = slice(None) if problem.stepwise else coarse_beliefs[block.signals]
         np.maximum(most, block.surplus.max(axis=0), out=most)
-        if not problem.stepwise and (coarse := is_coarse_belief[block.signals]).any():
-            np.maximum(most_coarse, block.surplus[coarse].max(axis=0), out=most_coarse)
-    ceiling = price + most
-    if not problem.stepwise:
-        ceiling += most - most_coarse
-    drift = fine.mass * (ceiling - np.interp(risk, risk[is_coarse_risk], ceiling[is_coarse_risk]))
-    cell_gaps = np.bincount(cell, fine.mass * (ceiling - own), len(plan.lp.risk))
+        np.maximum(most_coarse, block.surplus[coarse].max(axis=0, initial=-np.inf), out=most_coarse)
+    ceiling = price + most + (most - most_coarse)
+    drift = mass * (ceiling - np.interp(risk, risk[coarse_risks], ceiling[coarse_risks]))
+
+    cell_gaps = np.bincount(cell, mass * (ceiling - own), len(plan.lp.risk))
     cell_gaps += np.abs(np.bincount(cell, drift, len(cell_gaps)))
     DEBUG.append(
         (
@@ -59,42 +58,65 @@ def certify(level: Level, plan: Plan, tolerance: float, deadline: Deadline) -> C
             len(risk),
             len(belief),
             plan.value,
-            fine.mass @ ceiling,
-            fine.mass @ (most - most_coarse),
+            mass @ ceiling,
+            mass @ (most - most_coarse),
             drift.sum(),
             cell_gaps.sum(),
         )
     )
-    missed = fine.low[gain > cell_gaps.sum() / 4]
-    return Certificate(float(fine.mass @ ceiling + max(drift.sum(), 0)), cell_gaps, missed)
+    bound = float(mass @ ceiling + max(drift.sum(), 0))
+    return Certificate(bound, cell_gaps, fine.low[gain > cell_gaps.sum() / 4])
 
 
 DEBUG = []
 
 
-def _fine_risks(level: Level) -> tuple[Floats, np.ndarray]:
-    """Risks that cut each cell into parts, and which of them would cut it into half as many."""
+def _spare_likely_risks(fine: Transport, block: Quotes, rows: Ints) -> None:
+    """Choose these signals' slopes for the least expected surplus, not for the least peak.
+
+    Otherwise one unlikely risk whose price is too low would raise the bound at every other risk.
+    The best slope is a weighted median. Its sign decides which of a signal's limits counts.
+    """
+    if not len(rows):
+        return
+    signals, each = block.signals[rows], np.arange(len(rows))
+    margin = block.surplus[rows] + block.slope[rows, None] * (fine.risk - block.belief[rows, None])
+    low, high = fine.low[signals], fine.high[signals]
+    cost = np.full(len(rows), np.inf)
+    for limit in (low, high) if (low < high).any() else (low,):
+        offset = fine.risk - limit[:, None]
+        slopes = margin / np.where(offset == 0, np.inf, offset)
+        order = slopes.argsort(axis=1)
+        pull = np.take_along_axis(np.abs(offset) * fine.mass, order, axis=1).cumsum(axis=1)
+        balance = np.minimum(np.maximum(offset, 0) @ fine.mass, pull[:, -1])
+        slope = slopes[each, order[each, (pull >= balance[:, None]).argmax(axis=1)]]
+        surplus = margin - slope[:, None] * (fine.risk - np.where(slope > 0, high, low)[:, None])
+        expected = np.maximum(surplus, 0) @ fine.mass
+        block.surplus[rows[expected < cost]] = surplus[expected < cost]
+        cost = np.minimum(cost, expected)
+
+
+def _fine_risks(level: Level) -> tuple[Floats, Bools]:
+    """Risks that cut each cell in four, and which of them would cut it in two."""
     problem, prior = level.problem, level.problem.prior
-    if not prior.parts and len(prior.atoms) <= max(MAX_ATOMS, RISK_ZOOM * len(level.cuts)):
+    if not prior.parts and len(prior.atoms) <= max(MAX_ATOMS, 4 * len(level.cuts)):
         return prior.atoms, np.ones(len(prior.atoms), bool)
+    edges = np.array(problem.bulk)
+    for points in (level.cuts.risk, at_most(MAX_ATOMS, np.concatenate([prior.atoms, *prior.gaps]))):
+        edges = np.union1d(edges, newcomers(edges, points, problem.resolution))
     knots = problem.preference.risk_knots()
     if problem.stepwise:  # both sides of each jump
-        knots = np.concatenate([problem.kinks, knots])
-        knots = np.concatenate([np.nextafter(knots, -np.inf), knots, np.nextafter(knots, np.inf)])
-    edges = np.clip(level.cuts.risk, *problem.bulk)
-    edges = np.union1d(edges, at_most(MAX_ATOMS, np.concatenate([prior.atoms, *prior.gaps])))
-    edges = np.concatenate(
-        [edges[:1], newcomers(edges[[0, -1]], edges, problem.resolution), edges[-1:]]
-    )
-    coarse = np.union1d(edges, subdivide(edges[:-1], edges[1:], RISK_ZOOM // 2))
-    coarse = np.union1d(coarse, knots[(knots > edges[0]) & (knots < edges[-1])])
-    risk = np.union1d(coarse, subdivide(edges[:-1], edges[1:], RISK_ZOOM))
+        knots = (problem.kinks[:, None] + problem.margin / 2 * np.arange(-1, 2)).ravel()
+    knots = knots[(knots > edges[0]) & (knots < edges[-1])]
+    coarse = np.unique(np.concatenate([edges, knots, subdivide(edges[:-1], edges[1:], 2)]))
+    risk = np.union1d(coarse, subdivide(edges[:-1], edges[1:], 4))
     return risk, np.isin(risk, coarse)
 
 
-def _fine_beliefs(level: Level) -> tuple[Floats, np.ndarray]:
+def _fine_beliefs(level: Level) -> tuple[Floats, Bools]:
+    """Beliefs that cut each of the level's steps in four, and which would cut it in two."""
     problem, edges = level.problem, level.beliefs
-    coarse = np.union1d(edges, subdivide(edges[:-1], edges[1:], BELIEF_ZOOM // 2))
+    coarse = np.union1d(edges, subdivide(edges[:-1], edges[1:], 2))
     for points in (at_most(MAX_KINKS, problem.kinks), problem.spread_beliefs(LEAST_BELIEFS)):
         coarse = np.union1d(coarse, newcomers(coarse, points, problem.resolution))
     belief = np.union1d(coarse, subdivide(coarse[:-1], coarse[1:], 2))
@@ -102,40 +124,26 @@ def _fine_beliefs(level: Level) -> tuple[Floats, np.ndarray]:
 
 
 def _carry(
-    plan: Plan, fine: Transport, cell: np.ndarray, tolerance: float, deadline: Deadline
+    plan: Plan, fine: Transport, cell: Ints, precision: float, deadline: Deadline
 ) -> tuple[Floats, Floats]:
-    """At each fine risk: what its cell's plan is worth at the LP's slopes, and a price."""
-    lp, used = plan.lp, np.unique(plan.signal)
-    slope, belief = np.zeros(len(lp.low)), lp.low.copy()
+    """At each fine risk, at the LP's slopes: what its cell's plan is worth, and a price.
+
+    The price is the best of the signals sent nearby, and no less than the LP's prices interpolated.
+    """
+    lp, (used, signal) = plan.lp, np.unique(plan.signal, return_inverse=True)
     in_use = replace(lp, low=lp.low[used], high=lp.high[used], remote=lp.remote[used])
-    for block in quotes(in_use, plan.price, tolerance / 64, deadline):
-        slope[used[block.signals]], belief[used[block.signals]] = block.slope, block.belief
+    slope, belief = np.zeros(len(used)), in_use.low.copy()
+    for block in quotes(in_use, plan.price, precision / 8, deadline):
+        slope[block.signals], belief[block.signals] = block.slope, block.belief
 
-    utility = lp.problem.preference.utility
-    first, last = cell.searchsorted(plan.state, "left"), cell.searchsorted(plan.state, "right")
-    flow, node = expand(first, last)
-    signal = plan.signal[flow]
-    worth = utility(lp.remote[signal], fine.risk[node]) - slope[signal] * (
-        fine.risk[node] - belief[signal]
-    )
-    own = plan.alone_share[cell] * fine.alone + np.bincount(
-        node, plan.share[flow] * worth, len(cell)
-    )
-
-    first, last = (
-        cell.searchsorted(plan.state - 1, "left"),
-        cell.searchsorted(plan.state + 1, "right"),
-    )
-    flow, node = expand(first, last)
-    signal = plan.signal[flow]
-    worth = utility(lp.remote[signal], fine.risk[node]) - slope[signal] * (
-        fine.risk[node] - belief[signal]
-    )
+    flow, node = expand(cell.searchsorted(plan.state - 1), cell.searchsorted(plan.state + 2))
+    sent, risk = signal[flow], fine.risk[node]
+    worth = lp.problem.preference.utility(in_use.remote[sent], risk)
+    worth = worth - slope[sent] * (risk - belief[sent])
+    shares = plan.share[flow] * (cell[node] == plan.state[flow])
+    own = plan.alone_share[cell] * fine.alone + np.bincount(node, shares * worth, len(cell))
     price = fine.alone.copy()
     np.maximum.at(price, node, worth)
-    if not lp.problem.stepwise and MODE:
+    if not lp.problem.stepwise:
         price = np.maximum(price, np.interp(fine.risk, lp.risk, plan.price, -np.inf, -np.inf))
     return own, price
-
-
-MODE = 1

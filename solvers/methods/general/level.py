@@ -57,7 +57,7 @@ class Level:
             else (beliefs, beliefs, problem.response.remote(beliefs))
         )
 
-    def refined(self, plan: Plan, cell_gaps: Floats, missed: Floats, tolerance: float) -> Self:
+    def refined(self, plan: Plan, cell_gaps: Floats, missed: Floats) -> Self:
         problem, prior = self.problem, self.problem.prior
         order = np.argsort(cell_gaps)
         rough = order[np.maximum(cell_gaps[order], 0).cumsum() > SETTLED * cell_gaps.sum()]

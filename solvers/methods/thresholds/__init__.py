@@ -12,7 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from solvers.arrays import Floats, at_most, clamp
+from solvers.arrays import Floats, at_most, clamp, nearest
 from solvers.assembly import assemble
 from solvers.distributions import Cuts, join
 from solvers.errors import StoppedError
@@ -126,15 +126,15 @@ def _follow_kinks(problem: Problem, path: Cuts, layers: list[Cuts], radius: floa
         return
     shifted = (prior.cut_level(clamp(path.level + step, 0, 1)) for step in (-radius, 0, radius))
     lowest, mean, highest = (cuts.cells()[1] for cuts in shifted)
-    nearest = kinks[((kinks[1:] + kinks[:-1]) / 2).searchsorted(mean)]
-    held = np.flatnonzero((lowest <= nearest) & (nearest <= highest)).tolist()
+    kink = kinks[nearest(kinks, mean)]
+    held = np.flatnonzero((lowest <= kink) & (kink <= highest)).tolist()
     for side, order in ((1, held), (-1, held[::-1])):
         for level in order:
             source, target = (level, level + 1)[::side]
             if 0 < target < len(layers) - 1:
                 starts = _thinned(layers[source], 4 * BEAM * len(STEPS))
                 layers[target] = join(
-                    [layers[target], partners(prior, starts, nearest[[level]], side)]
+                    [layers[target], partners(prior, starts, kink[[level]], side)]
                 )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers import glop
-from solvers.arrays import TINY, Bools, Floats, Ints, expand
+from solvers.arrays import TINY, Bools, Floats, Ints, best_of_each, clamp, expand, nearest
 from solvers.methods.transport.model import Transport
 from solvers.methods.transport.pricing import quotes
 from solvers.search import Deadline
@@ -46,6 +46,18 @@ class Plan:
         totals = [sum(each.values()) for each in draws]
         return [{k: c / t for k, c in each.items()} for each, t in zip(draws, totals, strict=True)]
 
+    def heirs(self, finer: Transport) -> Ints:
+        """For each state of a finer problem, the column most like the main one of its nearest here."""
+        coarse, best = self.lp, best_of_each(self.state, self.share)
+        best = best[self.share[best] > self.alone_share[self.state[best]]]
+        main = np.full(len(coarse.risk), -1)
+        main[self.state[best]] = self.signal[best]
+        signal = main[nearest(coarse.risk, finer.risk)]
+        state = np.flatnonzero(signal >= 0)
+        low, high = coarse.low[signal[state]], coarse.high[signal[state]]
+        belief = clamp(finer.risk[state], (3 * low + high) / 4, (low + 3 * high) / 4)
+        return nearest((finer.low + finer.high) / 2, belief) * len(finer.risk) + state
+
     def neighbours(self, finer: Transport) -> Ints:
         """The columns of a finer problem that lie next to the ones used here."""
         coarse = self.lp
@@ -68,6 +80,7 @@ def solve(lp: Transport, coarser: Plan | None, allowance: float, deadline: Deadl
     master = _Master(lp)
     if coarser:
         master.add(coarser.neighbours(lp))
+        master.start_from(coarser.heirs(lp))
     for _ in range(MAX_ROUNDS):
         share, price = master.solve(deadline)
         gap, wanted = _price(lp, price, noise, deadline)
@@ -125,6 +138,12 @@ class _Master:
         self.columns = np.concatenate([self.columns, new])
         self._basic = np.concatenate([self._basic, np.zeros(len(new), bool)])
         return len(new) > 0
+
+    def start_from(self, columns: Ints) -> None:
+        """Make these columns, one for a state at most, the first basis."""
+        self.add(columns)
+        self._basic = np.isin(self.columns, columns)
+        self._basic_rows[columns % len(self._lp.risk)] = False
 
     def solve(self, deadline: Deadline) -> tuple[Floats, Floats]:
         """The share of its state that each column takes, and each state's price."""
