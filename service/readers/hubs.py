@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import islice
 from operator import itemgetter
 
 from schemas.base import MAX_POINTS
@@ -76,6 +77,7 @@ class HubFile:
         last = self._type if self._type is not None else table.column(LEVEL)
         positions = [*self.columns.values(), *([] if last is None else [last])]
         self._has_level = last is not None
+        self._first_line: dict[RawKey, int] = {}
         self._key = (
             itemgetter(*positions)
             if len(positions) > 1
@@ -85,9 +87,11 @@ class HubFile:
     def forecasts(self) -> list[Forecast]:
         """One pass that counts the rows of each forecast and keeps none of them."""
         spellings: dict[RawKey, int] = {}
-        for _, cells in self.table.rows():
-            key = self._key(cells)
-            spellings[key] = spellings.get(key, 0) + 1
+        for line, cells in self.table.rows():
+            if (key := self._key(cells)) in spellings:
+                spellings[key] += 1
+                continue
+            spellings[key], self._first_line[key] = 1, line
             if len(spellings) > MAX_FORECASTS:
                 raise bad_file(f"The file has over {MAX_FORECASTS:,} forecasts. Send a part of it.")
 
@@ -112,14 +116,16 @@ class HubFile:
         return list(forecasts.values())
 
     def rows(self, forecast: Forecast, output_type: str) -> list[Row]:
-        """A second pass, for the rows of one forecast."""
+        """A second pass, from the first of one forecast's rows to the last."""
         if forecast.counts[output_type] > MAX_POINTS:
             raise bad_file(
                 f"The forecast has {forecast.counts[output_type]:,} {output_type} rows. "
                 f"Keep at most {MAX_POINTS:,}."
             )
         keys = {key for key, kind in forecast.types.items() if kind == output_type}
-        return [row for row in self.table.rows() if self._key(row[1]) in keys]
+        rows = self.table.rows(min((self._first_line[key] for key in keys), default=None))
+        own = (row for row in rows if self._key(row[1]) in keys)
+        return list(islice(own, forecast.counts[output_type]))
 
     def _type_of(self, cell: str) -> str:
         if self._type is not None:

@@ -27,6 +27,7 @@ class Table:
     encoding: str
     separator: str
     lines_above: int
+    header: list[str]
     names: list[str]
     """The column names, as keywords."""
 
@@ -39,18 +40,23 @@ class Table:
             raise bad_file(f"Two columns are named {quoted(name)}. Remove or rename one.")
         return self.names.index(name)
 
-    def rows(self) -> Iterator[Row]:
-        lines = islice(_open(self.data, self.encoding), self.lines_above, None)
-        reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=True)
-        width, line = len(self.names), self.lines_above + 1
+    def rows(self, start: int | None = None) -> Iterator[Row]:
+        """The rows under the header, or from the one on line `start`."""
+        lines = _open(self.data, self.encoding)
+        first = line = self.lines_above + 1 if start is None else start
+        reader = csv.reader(
+            islice(lines, first - 1, None),
+            delimiter=self.separator,
+            skipinitialspace=True,
+            strict=True,
+        )
+        header, width = self.header, len(self.header)
         try:
-            header = next(reader)
-            line = self.lines_above + reader.line_num + 1
             for cells in reader:
                 # Files that were joined end to end repeat their header.
                 if any(cells) and cells != header:
                     yield line, cells if len(cells) == width else _fit(line, cells, width)
-                line = self.lines_above + reader.line_num + 1
+                line = first + reader.line_num
         except csv.Error as error:
             raise bad_file(
                 f"Line {line} is not valid CSV ({error}). Look for a stray quotation mark."
@@ -69,7 +75,7 @@ def find_table(data: bytes, code_page: str | None, required: Mapping[str, Sequen
         names = [keyword(cell) for cell in cells]
         lacks = [role for role, known in required.items() if set(known).isdisjoint(names)]
         if not lacks:
-            return Table(data, encoding, separator, above, names)
+            return Table(data, encoding, separator, above, cells, names)
         if (len(lacks), -len(cells)) < (len(absent), -len(nearest)):
             nearest, absent = cells, lacks
     if len(lines) == 1:

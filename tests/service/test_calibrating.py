@@ -118,3 +118,13 @@ def test_any_days_give_a_curve_over_the_observed_range():
         assert (curve.risk[0], curve.risk[-1]) == pytest.approx(
             (risks.min(), risks.max()), abs=1e-6
         )
+
+
+if __name__ == "__main__":
+    for name, (workforce, desks) in OFFICES.items():
+        for days in (30, 120, 1000):
+            error = np.mean([curve_error(workforce, days, seed) for seed in range(20)])
+            kept = [value_kept(workforce, desks, days, seed) for seed in range(20)]
+            print(
+                f"{name}, {days} days: error {error:.3f}, kept {np.mean(kept):.1%}, worst {min(kept):.1%}"
+            )

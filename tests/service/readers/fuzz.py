@@ -1,4 +1,7 @@
-"""A seeded mutation fuzzer for both readers: python -m tests.service.readers.fuzz [ROUNDS] [SEED]."""
+"""A seeded mutation fuzzer for both readers.
+
+python -m tests.service.readers.fuzz [ROUNDS] [SEED]
+"""
 
 import random
 import re
