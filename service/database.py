@@ -5,10 +5,14 @@ import time
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated
 
+from alembic import command
+from alembic.config import Config
 from fastapi import Depends, Request
 from sqlalchemy import Connection, Engine, create_engine, event, exc, func, make_url, select
+from sqlalchemy.engine.interfaces import DBAPIConnection
 
 OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
 """What SQLAlchemy raises when the database is down, locked, full or out of connections."""
@@ -36,9 +40,14 @@ def connect(url: str) -> Engine:
     engine = create_engine(
         address, pool_pre_ping=not on_sqlite, pool_timeout=BUSY_SECONDS, hide_parameters=True
     )
-    if on_sqlite:
-        event.listen(engine, "connect", _configure_sqlite)
+    event.listen(engine, "connect", _configure_sqlite if on_sqlite else _configure_postgres)
     return engine
+
+
+def _configure_postgres(connection: DBAPIConnection, _: object) -> None:
+    """A process that freezes or is cut off inside a transaction must not keep its locks."""
+    connection.cursor().execute("SET idle_in_transaction_session_timeout = '30s'")
+    connection.commit()
 
 
 def _configure_sqlite(connection: sqlite3.Connection, _: object) -> None:
@@ -65,6 +74,15 @@ def exclusive(engine: Engine, name: str) -> Iterator[Connection]:
         else:
             connection.execute(select(func.pg_advisory_xact_lock(zlib.crc32(name.encode()))))
         yield connection
+
+
+def upgrade(engine: Engine, folder: Path, revision: str = "head") -> None:
+    """Apply the Alembic migrations in a folder. Safe to run in several processes at once."""
+    config = Config()
+    config.set_main_option("script_location", str(folder).replace("%", "%%"))
+    with exclusive(engine, "migrations") as connection:
+        config.attributes["connection"] = connection
+        command.upgrade(config, revision)
 
 
 def cause_of(error: BaseException) -> str:

@@ -1,8 +1,7 @@
-import httpx
 import pytest
 
 from tests.postgres import new_database, postgres_server
-from tests.servers import serving
+from tests.servers import client_for, serving
 
 
 @pytest.fixture(scope="session")
@@ -14,7 +13,7 @@ def url(tmp_path_factory):
 
 @pytest.fixture
 def client(url):
-    with httpx.Client(base_url=url, timeout=90, trust_env=False) as session:
+    with client_for(url) as session:
         yield session
 
 

@@ -1,7 +1,7 @@
 """Solves as a job on a server, and stays with the job while the server restarts."""
 
-import time
 from contextlib import suppress
+from time import monotonic, sleep
 from typing import Any
 from uuid import uuid4
 
@@ -76,7 +76,7 @@ class _Server:
 
     def call(self, method: str, path: str, **options: Any) -> httpx.Response:
         """Retry what may pass. The idempotency key makes that safe for a submission too."""
-        deadline, told = time.monotonic() + PATIENCE_SECONDS, ""
+        deadline, told = monotonic() + PATIENCE_SECONDS, ""
         while True:
             try:
                 reply = self._client.request(method, path, **options)
@@ -91,12 +91,12 @@ class _Server:
                 if reply.status_code not in PASSING:
                     raise self._refusal(reply)
                 trouble, pause = self._refusal(reply).message, _pause(reply)
-            if time.monotonic() > deadline:
+            if monotonic() > deadline:
                 raise CommandError(f"{trouble} Gave up on {method} {path}.")
             if trouble != told:
                 self._bar.say(f"{trouble} Retrying.")
                 told = trouble
-            time.sleep(pause)
+            sleep(pause)
 
     def _refusal(self, reply: httpx.Response) -> CommandError:
         if reply.status_code == httpx.codes.UNAUTHORIZED:

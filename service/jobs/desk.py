@@ -6,7 +6,7 @@ from fastapi import Depends, Request
 from fastapi.concurrency import run_in_threadpool
 from sqlalchemy import Engine
 
-from schemas.designs import Design, DesignRequest
+from schemas.designs import DesignRequest
 from schemas.jobs import UNFINISHED, Job
 from service.errors import BusyError
 from service.jobs.store import JobStore, Submission
@@ -57,12 +57,3 @@ async def _desk(request: Request) -> JobDesk:
 
 
 Desk = Annotated[JobDesk, Depends(_desk)]
-
-
-def finished_design(request: Request, job_id: str) -> tuple[DesignRequest, Design]:
-    """What a job asked and found. Blocks; raises NotFoundError, or ConflictError if no result."""
-    store: JobStore = request.app.state.jobs.store
-    return (
-        DesignRequest.model_validate_json(store.request(job_id)),
-        Design.model_validate_json(store.design(job_id)),
-    )

@@ -2,7 +2,7 @@
 
 from sqlalchemy import Engine, select
 
-from service.jobs.tables import IS_ALIVE, NOW, workers
+from service.jobs.tables import NOW, workers
 
 BEATS_PER_TIMEOUT = 5
 # Time enough for every other worker to have beaten since the database came back.
@@ -37,7 +37,8 @@ class Heartbeat:
             now = transaction.execute(select(NOW)).scalar_one()
             unbroken = self._last - self._unbroken_since >= STEADY_BEATS * self.interval
             if unbroken and now - self._last < self._timeout / 2:
-                transaction.execute(workers.delete().where(~IS_ALIVE))
+                # Not NOW, which a wait for a lock could move on.
+                transaction.execute(workers.delete().where(workers.c.alive_until <= now))
             return {self._worker, *transaction.scalars(select(workers.c.id))}
 
     def leave(self) -> None:

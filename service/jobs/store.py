@@ -131,12 +131,13 @@ class JobStore:
 
     def cancel(self, job_id: str) -> Job:
         """A running attempt sees the change when it next reports, and kills its solver."""
-        job = self.get(job_id)
+        before = self.get(job_id)
         cancelled = ending("cancelled", self._settings.job_retention_seconds)
+        change = jobs.update().where(_is(job_id), IS_UNFINISHED).values(cancelled)
         with self._engine.begin() as transaction:
-            transaction.execute(jobs.update().where(_is(job_id), IS_UNFINISHED).values(cancelled))
-        self._withdraw(job)
-        job = self.get(job_id)
+            row = transaction.execute(change.returning(jobs)).first()
+        self._withdraw(before)
+        job = _job(row) if row else self.get(job_id)
         if job.status != "cancelled":
             raise ConflictError(f"The job has already {job.status}. DELETE forgets it.")
         return job

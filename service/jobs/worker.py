@@ -1,5 +1,6 @@
 """A worker takes jobs from the queue. `serve` has one inside; `worksignal worker` is one alone."""
 
+import logging
 import os
 import socket
 import threading
@@ -9,6 +10,7 @@ from uuid import uuid4
 
 import structlog
 from dbos import DBOS
+from dbos.error import DBOSAwaitedWorkflowCancelledError, DBOSNonExistentWorkflowError
 
 from service import database
 from service.jobs import queue
@@ -21,6 +23,12 @@ from service.settings import Settings
 STOP_SECONDS = 3
 
 log = structlog.get_logger()
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """DBOS logs an error when a run finds that its job was cancelled or finished elsewhere."""
+    error = record.exc_info[1] if record.exc_info else None
+    return not isinstance(error, DBOSAwaitedWorkflowCancelledError | DBOSNonExistentWorkflowError)
 
 
 class Worker:
@@ -53,6 +61,7 @@ class Worker:
                 "log_level": "WARNING",
             }
         )
+        DBOS.logger.addFilter(_is_news)
         self._define_workflow()
         DBOS.launch()
         DBOS.register_queue(

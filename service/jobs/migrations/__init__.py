@@ -2,19 +2,12 @@
 
 from pathlib import Path
 
-from alembic import command
-from alembic.config import Config
 from dbos import DBOS
 from sqlalchemy import Engine
 
-from service.database import exclusive
+from service.database import upgrade
 
 
 def migrate(engine: Engine, revision: str = "head") -> None:
-    """Safe to run in several processes at once."""
-    config = Config()
-    config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
-    with exclusive(engine, "job migrations") as connection:
-        config.attributes["connection"] = connection
-        command.upgrade(config, revision)
+    upgrade(engine, Path(__file__).parent, revision)
     DBOS.migrate(engine.url.render_as_string(hide_password=False))

@@ -1,0 +1,92 @@
+"""A solve blocks no other request, and its death harms nothing else."""
+
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+
+import psutil
+import pytest
+
+from service.solving.process import SolverOverranError, SolverProcess
+from tests.jobs import H_075, H_075_VALUE, QUICK, result, submit
+from tests.servers import client_for, eventually, is_gone, serving
+
+SETTINGS = {"solver_processes": 1, "max_waiting_solves": 0}
+
+
+@contextmanager
+def stuck_solve(client, process):
+    """Yield the future reply and the solver of a direct solve that stands still."""
+    (solver,) = process.solvers()
+    solver.suspend()
+    with ThreadPoolExecutor() as threads:
+        try:
+            reply = threads.submit(client.post, "/v1/designs", json=H_075)
+            eventually(lambda: "worksignal_solves 1.0" in client.get("/metrics").text, "a solve")
+            yield reply, solver
+        finally:
+            if not is_gone(solver):
+                solver.resume()
+
+
+def test_a_solve_blocks_nothing_and_its_death_is_one_503(tmp_path):
+    with serving(tmp_path, **SETTINGS) as (url, process), client_for(url) as client:
+        with stuck_solve(client, process) as (reply, solver):
+            assert client.get("/healthz").status_code == 200
+            assert client.post("/v1/designs", json=QUICK).status_code == 200
+            refused = client.post("/v1/designs", json=H_075)
+            assert (refused.status_code, refused.headers["retry-after"]) == (429, "2")
+            assert result(client, submit(client, H_075))["converged"]
+            assert not reply.done()
+
+            solver.kill()
+            assert reply.result().status_code == 503
+            assert "crashed" in reply.result().json()["detail"]
+        assert client.post("/v1/designs", json=H_075).json()["value"] == pytest.approx(H_075_VALUE)
+
+
+def test_sigterm_answers_the_requests_under_way_and_leaves_no_process(tmp_path):
+    with (
+        serving(tmp_path, job_slots=0, **SETTINGS) as (url, process),
+        client_for(url) as client,
+        ThreadPoolExecutor() as threads,
+    ):
+        poll = threads.submit(client.get, f"/v1/jobs/{submit(client, QUICK)}?wait=300")
+        with stuck_solve(client, process) as (reply, solver):
+            time.sleep(0.5)  # nothing shows when the long poll has arrived
+            process.terminate()
+            assert poll.result().json()["status"] == "queued"
+        assert reply.result().status_code == 200
+        assert process.wait() == 0
+        assert is_gone(solver)
+
+
+def test_a_call_that_overruns_is_killed():
+    with closing(SolverProcess()) as solver:
+        with pytest.raises(SolverOverranError):
+            solver.call(time.sleep, 3600, timeout=0.1)
+        assert not solver.alive
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux ends a process on SIGIO")
+def test_a_solver_dies_with_its_parent_even_while_it_holds_the_gil():
+    script = """
+import os
+from service.solving.process import SolverProcess
+solver = SolverProcess()
+print(solver.call(os.getpid, timeout=120), flush=True)
+solver.call(sum, range(10**15), timeout=120)
+"""
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:
+        solver = psutil.Process(int(parent.stdout.readline()))
+        try:
+            idle = solver.cpu_times().user
+            eventually(lambda: solver.cpu_times().user > idle + 0.05, "the call to begin")
+            parent.kill()
+            assert eventually(lambda: is_gone(solver), "the solver to die")
+        finally:
+            parent.kill()
+            if not is_gone(solver):
+                solver.kill()
