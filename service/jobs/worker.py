@@ -10,7 +10,7 @@ from uuid import uuid4
 
 import structlog
 from dbos import DBOS
-from dbos.error import DBOSAwaitedWorkflowCancelledError, DBOSNonExistentWorkflowError
+from dbos import error as dbos_errors
 
 from service import database
 from service.jobs import queue
@@ -28,7 +28,10 @@ log = structlog.get_logger()
 def _is_news(record: logging.LogRecord) -> bool:
     """DBOS logs an error when a run finds that its job was cancelled or finished elsewhere."""
     error = record.exc_info[1] if record.exc_info else None
-    return not isinstance(error, DBOSAwaitedWorkflowCancelledError | DBOSNonExistentWorkflowError)
+    return not isinstance(
+        error,
+        dbos_errors.DBOSAwaitedWorkflowCancelledError | dbos_errors.DBOSNonExistentWorkflowError,
+    )
 
 
 class Worker:
