@@ -2,7 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock
 
-.PHONY: serve test lint bench openapi lock
+TOOLS := build/tools
+
+.PHONY: serve test lint bench figures openapi clients lock
 
 serve: .venv/.serve  ## Serve on http://127.0.0.1:8000; pass options as ARGS="--port 9000"
 	$(BIN)/worksignal serve $(ARGS)
@@ -19,8 +21,15 @@ lint: .venv/.dev  ## Check style, types and the import rule
 bench: .venv/.dev  ## Measure against the paper's method
 	$(BIN)/python -m benchmarks $(ARGS)
 
+figures: .venv/.dev  ## Redraw the paper's figures into docs/figures
+	$(BIN)/python docs/figures/draw.py $(ARGS)
+
 openapi: .venv/.serve  ## Rewrite openapi/openapi.json from the code
-	$(BIN)/python -m service.web.openapi > openapi/openapi.json
+	$(BIN)/python -m service.web.openapi > .venv/openapi.json
+	mv .venv/openapi.json openapi/openapi.json
+
+clients: .venv/.dev $(TOOLS)/.ready  ## Generate, compile and run three clients; needs Java and Node
+	$(BIN)/pytest openapi $(ARGS)
 
 lock: .venv/.dev  ## Pin the dependencies of pyproject.toml
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev \
@@ -37,3 +46,8 @@ $(BIN)/python:
 .venv/.dev: pyproject.toml requirements.lock | $(BIN)/python
 	$(INSTALL) --editable '.[dev]'
 	@touch $@ .venv/.serve
+
+$(TOOLS)/.ready: Makefile | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --no-deps --upgrade --target $(TOOLS) openapi-generator-cli==7.26.0
+	npm install --silent --no-save --no-package-lock --prefix $(TOOLS) typescript@5.9.3
+	@touch $@

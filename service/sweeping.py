@@ -1,9 +1,9 @@
 """Solves sweeps within their time limits, and leaves room for other requests."""
 
 import asyncio
-import time
 from collections import deque
 from collections.abc import Awaitable, Callable
+from time import monotonic
 
 import structlog
 
@@ -46,14 +46,14 @@ class Sweeper:
         self, sweep: SweepRequest, abandoned: Callable[[], Awaitable[bool]]
     ) -> list[SweepResult]:
         """Closed forms go first, so that no slow solve can use up their time."""
-        deadline = time.monotonic() + sweep.time_limit
+        deadline = monotonic() + sweep.time_limit
         results = [SweepResult(error=OUT_OF_TIME.problem())] * len(sweep.requests)
         slow = deque[tuple[int, DesignRequest]]()
 
         async def take_turns() -> None:
             while slow and not await abandoned():
                 async with self._lanes:
-                    left = deadline - time.monotonic()
+                    left = deadline - monotonic()
                     if not slow or left <= 0:
                         return
                     share = left * min(self._width / len(slow), 1)
@@ -69,7 +69,7 @@ class Sweeper:
                 continue
             if not tasks.is_instant(request):
                 slow.append((index, request))
-            elif time.monotonic() < deadline:
+            elif monotonic() < deadline:
                 results[index] = await self._solve(index, request)
         await asyncio.gather(*(take_turns() for _ in range(self._width)))
         return results

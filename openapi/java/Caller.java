@@ -1,0 +1,96 @@
+import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.databind.JsonSerializer;
+import com.fasterxml.jackson.databind.SerializerProvider;
+import com.fasterxml.jackson.databind.module.SimpleModule;
+import java.io.File;
+import java.io.IOException;
+import java.net.http.HttpClient;
+import java.nio.file.Files;
+import java.util.List;
+import java.util.Locale;
+import worksignal.ApiClient;
+import worksignal.ApiException;
+import worksignal.api.*;
+import worksignal.model.*;
+
+/** Calls the service through the generated Java client: java Caller URL KEY FORECAST.csv */
+public class Caller {
+  public static void main(String[] args) throws Exception {
+    var client = new ApiClient();
+    client.updateBaseUri(args[0]);
+    client.setHttpClientBuilder(HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1));
+    client.setRequestInterceptor(request -> request.header("Authorization", "Bearer " + args[1]));
+    var files = new SimpleModule().addSerializer(File.class, new FileContents());
+    client.setObjectMapper(client.getObjectMapper().registerModule(files));
+    var designs = new DesignsApi(client);
+    var jobs = new JobsApi(client);
+    var policies = new PoliciesApi(client);
+
+    var request = office(new Distribution(seasons()));
+    var design = designs.createDesign(request);
+    print("design %s %.6f", design.getMethod(), design.getValue());
+
+    var job = jobs.createJob(request, null);
+    while (job.getStatus() == Job.StatusEnum.QUEUED || job.getStatus() == Job.StatusEnum.RUNNING) {
+      job = jobs.getJob(job.getId(), 10.0);
+    }
+    print("job %s %.6f", job.getStatus(), jobs.getJobResult(job.getId()).getValue());
+
+    var policy = policies.createPolicy(new PolicyRequest().name("HQ").jobId(job.getId()));
+    var today = new AnnouncementRequest().risk(25.0);
+    var announcement = policies.announce(policy.getId(), "week 2, Monday", today);
+    var stored = policy.getRequest().getPrior().getMixtureDistribution();
+    print("announcement %s %.6f", stored.getKind(), announcement.getPosteriorMean());
+
+    var reversed = new UniformDistribution().kind(UniformDistribution.KindEnum.UNIFORM);
+    var invalid = office(new Distribution(reversed.low(20.0).high(5.0)));
+    try {
+      designs.createDesign(invalid);
+    } catch (ApiException error) {
+      var problem = client.getObjectMapper().readValue(error.getResponseBody(), ProblemDetails.class);
+      print("error %d %s", problem.getStatus(), problem.getErrors().get(0).getPointer());
+    }
+
+    var sweep = designs.createSweep(new SweepRequest().requests(List.of(invalid, request)));
+    var fault = sweep.getResults().get(0).getError().getErrors().get(0);
+    print("sweep %s %.6f", fault.getPointer(), sweep.getResults().get(1).getDesign().getValue());
+
+    var file = new File(args[2]);
+    var forecast = new PriorsApi(client).readForecast(file, null, null, null, null, 1, null, null, null);
+    var quantiles = forecast.getPrior().getQuantilesDistribution();
+    print("forecast %d %s", quantiles.getLevels().size(), quantiles.getKind());
+  }
+
+  static MixtureDistribution seasons() {
+    var calm = new TriangularDistribution().kind(TriangularDistribution.KindEnum.TRIANGULAR);
+    calm.low(0.0).mode(6.0).high(15.0);
+    var wave = new BetaDistribution().kind(BetaDistribution.KindEnum.BETA);
+    wave.alpha(2.0).beta(3.0).low(10.0).high(30.0);
+    return new MixtureDistribution()
+        .kind(MixtureDistribution.KindEnum.MIXTURE)
+        .addComponentsItem(new MixtureComponent().weight(2.0).distribution(new SimpleDistribution(calm)))
+        .addComponentsItem(new MixtureComponent().weight(1.0).distribution(new SimpleDistribution(wave)));
+  }
+
+  static DesignRequest office(Distribution prior) {
+    var value = new GammaDistribution().kind(GammaDistribution.KindEnum.GAMMA).shape(4.0).scale(1.5);
+    var cost = new EpidemicCost().kind(EpidemicCost.KindEnum.EPIDEMIC).harm(12.0).susceptible(0.9);
+    var desks = new CapacityPreference().kind(CapacityPreference.KindEnum.CAPACITY);
+    return new DesignRequest()
+        .prior(prior)
+        .workforce(new Workforce().value(new ValueDistribution(value)).c1(new Cost(cost)))
+        .preference(new Preference(desks.headcount(200).desks(85)));
+  }
+
+  /** Without this, the generated code sends the name of a file in place of the file. */
+  static class FileContents extends JsonSerializer<File> {
+    @Override
+    public void serialize(File file, JsonGenerator out, SerializerProvider all) throws IOException {
+      out.writeRawValue(Files.readString(file.toPath()));
+    }
+  }
+
+  static void print(String format, Object... values) {
+    System.out.println(String.format(Locale.ROOT, format, values));
+  }
+}

@@ -1,0 +1,67 @@
+"""Calls the service through the generated Python client: python caller.py URL KEY FORECAST.csv"""
+
+import sys
+from pathlib import Path
+from typing import TypeVar
+
+from worksignal_client import AuthenticatedClient, models
+from worksignal_client.api.designs import create_design, create_sweep
+from worksignal_client.api.jobs import create_job, get_job, get_job_result
+from worksignal_client.api.policies import announce, create_policy
+from worksignal_client.api.priors import read_forecast
+from worksignal_client.types import File
+
+T = TypeVar("T")
+
+
+def ok(reply: T | models.ProblemDetails | None) -> T:
+    """The client returns an error in place of raising it."""
+    if reply is None or isinstance(reply, models.ProblemDetails):
+        sys.exit(f"The call failed: {reply}")
+    return reply
+
+
+def office(prior: models.MixtureDistribution | models.UniformDistribution) -> models.DesignRequest:
+    return models.DesignRequest(
+        prior=prior,
+        workforce=models.Workforce(
+            value=models.GammaDistribution(kind="gamma", shape=4, scale=1.5),
+            c1=models.EpidemicCost(kind="epidemic", harm=12, susceptible=0.9),
+        ),
+        preference=models.CapacityPreference(kind="capacity", headcount=200, desks=85),
+    )
+
+
+url, key, forecast_file = sys.argv[1:]
+client = AuthenticatedClient(url, token=key, raise_on_unexpected_status=True)
+
+calm = models.TriangularDistribution(kind="triangular", low=0, mode=6, high=15)
+wave = models.BetaDistribution(kind="beta", alpha=2, beta=3, low=10, high=30)
+parts = [models.MixtureComponent(2, calm), models.MixtureComponent(1, wave)]
+request = office(models.MixtureDistribution(kind="mixture", components=parts))
+
+design = ok(create_design.sync(client=client, body=request))
+print(f"design {design.method} {design.value:.6f}")
+
+job = ok(create_job.sync(client=client, body=request))
+while job.status in ("queued", "running"):
+    job = ok(get_job.sync(job.id, client=client, wait=10))
+print(f"job {job.status} {ok(get_job_result.sync(job.id, client=client)).value:.6f}")
+
+policy = ok(create_policy.sync(client=client, body=models.PolicyRequest("HQ", job_id=job.id)))
+today = models.AnnouncementRequest(risk=25)
+announcement = ok(announce.sync(policy.id, "week 2, Monday", client=client, body=today))
+print(f"announcement {policy.request.prior.kind} {announcement.posterior_mean:.6f}")
+
+invalid = office(models.UniformDistribution(kind="uniform", low=20, high=5))
+problem = create_design.sync(client=client, body=invalid)
+assert isinstance(problem, models.ProblemDetails)
+print(f"error {problem.status} {problem.errors[0].pointer}")
+
+sweep = ok(create_sweep.sync(client=client, body=models.SweepRequest([invalid, request])))
+failed, solved = sweep.results
+print(f"sweep {failed.error.errors[0].pointer} {solved.design.value:.6f}")
+
+with Path(forecast_file).open("rb") as csv:
+    forecast = ok(read_forecast.sync(client=client, body=File(csv), horizon=1))
+print(f"forecast {len(forecast.prior.levels)} {forecast.prior.kind}")

@@ -1,0 +1,66 @@
+// Calls the service through the generated TypeScript client: node caller.js URL KEY FORECAST.csv
+
+import * as api from "./client";
+
+// All that is used of Node, which saves installing its types.
+declare const process: { argv: string[] };
+declare function require(name: "node:fs"): { readFileSync(path: string): BlobPart };
+
+const office = (prior: api.Distribution): api.DesignRequest => ({
+  prior,
+  workforce: {
+    value: { kind: "gamma", shape: 4, scale: 1.5 },
+    c1: { kind: "epidemic", harm: 12, susceptible: 0.9 },
+  },
+  preference: { kind: "capacity", headcount: 200, desks: 85 },
+});
+
+async function main(url: string, key: string, forecastFile: string): Promise<void> {
+  const settings = new api.Configuration({ basePath: url, accessToken: key });
+  const designs = new api.DesignsApi(settings);
+  const jobs = new api.JobsApi(settings);
+  const policies = new api.PoliciesApi(settings);
+
+  const designRequest = office({
+    kind: "mixture",
+    components: [
+      { weight: 2, distribution: { kind: "triangular", low: 0, mode: 6, high: 15 } },
+      { weight: 1, distribution: { kind: "beta", alpha: 2, beta: 3, low: 10, high: 30 } },
+    ],
+  });
+  const design = await designs.createDesign({ designRequest });
+  console.log("design", design.method, design.value.toFixed(6));
+
+  let job = await jobs.createJob({ designRequest });
+  while (job.status === "queued" || job.status === "running") {
+    job = await jobs.getJob({ id: job.id, wait: 10 });
+  }
+  console.log("job", job.status, (await jobs.getJobResult({ id: job.id })).value.toFixed(6));
+
+  const policy = await policies.createPolicy({ policyRequest: { name: "HQ", job_id: job.id } });
+  const announcement = await policies.announce({
+    id: policy.id,
+    occasion: "week 2, Monday",
+    announcementRequest: { risk: 25 },
+  });
+  console.log("announcement", policy.request.prior.kind, announcement.posterior_mean.toFixed(6));
+
+  const invalid = office({ kind: "uniform", low: 20, high: 5 });
+  try {
+    await designs.createDesign({ designRequest: invalid });
+  } catch (error) {
+    if (!(error instanceof api.ResponseError)) throw error;
+    const problem = api.ProblemDetailsFromJSON(await error.response.json());
+    console.log("error", problem.status, problem.errors[0].pointer);
+  }
+
+  const sweep = await designs.createSweep({ sweepRequest: { requests: [invalid, designRequest] } });
+  const [failed, solved] = sweep.results;
+  console.log("sweep", failed.error?.errors[0].pointer, solved.design?.value.toFixed(6));
+
+  const body = new Blob([require("node:fs").readFileSync(forecastFile)]);
+  const { prior } = await new api.PriorsApi(settings).readForecast({ body, horizon: 1 });
+  if (prior.kind === "quantiles") console.log("forecast", prior.levels.length, prior.kind);
+}
+
+main(process.argv[2], process.argv[3], process.argv[4]);

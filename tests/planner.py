@@ -1,0 +1,65 @@
+"""Uses the page as a planner does: by its labels and buttons."""
+
+from playwright.sync_api import expect
+
+# Milliseconds. Only a failing test waits this long.
+PATIENCE = 90_000
+
+
+class Planner:
+    def __init__(self, page, url):
+        self.page, self.url, self.faults = page, url, []
+        page.set_default_timeout(PATIENCE)
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on("console", self._check_message)
+        page.on("request", self._check_request)
+        page.goto(url)
+
+    def _check_message(self, message):
+        if message.type == "error" and "Failed to load resource" not in message.text:
+            self.faults.append(message.text)
+
+    def _check_request(self, request):
+        if not request.url.startswith(f"{self.url}/"):
+            self.faults.append(request.url)
+
+    def field(self, label, nth=0):
+        return self.page.get_by_label(label, exact=True).nth(nth)
+
+    def choose(self, label, option):
+        self.field(label).select_option(label=option)
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name).click()
+
+    def open_example(self, name):
+        self.choose("Start from an example", name)
+        self.wait_for_design()
+
+    def design(self):
+        self.press("Design the announcements")
+        self.wait_for_design()
+
+    def wait_for_design(self):
+        expect(self.page.locator("#working")).to_be_hidden()
+        assert self.page.locator(".fault:visible").all_inner_texts() == []
+        expect(self.page.locator("#design:not(.stale)")).to_be_visible()
+
+    def fault_of(self, field):
+        """The message that a screen reader ties to the field, which must also be beside it."""
+        expect(field).to_have_attribute("aria-invalid", "true")
+        message = field.locator("+ .fault")
+        assert message.get_attribute("id") in field.get_attribute("aria-describedby").split()
+        return message.inner_text()
+
+    def text(self, selector):
+        return self.page.locator(selector).inner_text()
+
+    def rows(self):
+        script = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+        return self.page.locator("#signals tbody tr").evaluate_all(script)
+
+    def traces(self, chart):
+        """What a chart draws, by the name of each trace."""
+        drawn = self.page.locator(f"#{chart}-chart").evaluate("chart => chart.data")
+        return {trace.get("name"): trace for trace in drawn}

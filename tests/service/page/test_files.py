@@ -1,0 +1,23 @@
+import pytest
+
+
+def test_the_page_may_run_only_its_own_scripts(client):
+    reply = client.get("/")
+    assert reply.headers["content-type"] == "text/html; charset=utf-8"
+    assert "script-src 'self';" in reply.headers["content-security-policy"]
+
+
+def test_plotly_is_compressed_and_sent_only_once(client):
+    packed = client.get("/static/plotly.min.js")
+    plain = client.get("/static/plotly.min.js", headers={"Accept-Encoding": "identity"})
+    again = client.get("/static/plotly.min.js", headers={"If-None-Match": packed.headers["etag"]})
+    assert "plotly.js v" in packed.text[:100]
+    assert packed.content == plain.content
+    assert packed.num_bytes_downloaded < plain.num_bytes_downloaded / 2
+    assert (again.status_code, again.content) == (304, b"")
+
+
+@pytest.mark.parametrize("name", ["missing.js", "form", "..%2Fapp.py", "%00"])
+def test_nothing_but_the_pages_files_is_served(client, name):
+    reply = client.get(f"/static/{name}")
+    assert (reply.status_code, reply.json()["status"]) == (404, 404)
