@@ -18,8 +18,11 @@ H_075_VALUE = 0.50258639
 
 
 def lasting(seconds):
-    """A grid so fine that only its time limit ends it."""
-    return H_075 | {"solver": {"method": "grid", "delta": 4000, "tau": 4000, "time_limit": seconds}}
+    """H_075 on a grid so fine, and with so many costly zeros added, that it outlasts a test."""
+    zeros = "".join(f" + ((risk + remote)^0.{k} - (remote + risk)^0.{k})" for k in range(11, 29))
+    preference = H_075["preference"] | {"expression": H_075["preference"]["expression"] + zeros}
+    solver = {"method": "grid", "delta": 4000, "tau": 4000, "time_limit": seconds}
+    return H_075 | {"preference": preference, "solver": solver}
 
 
 SLOW = lasting(2)

@@ -43,8 +43,8 @@ class Fleet:
         }
         self.client = stack.enter_context(client_for(self.start_api()))
 
-    def start_api(self, job_slots=0):
-        api = serving(self.folder, self._port, job_slots=job_slots, **self._settings)
+    def start_api(self):
+        api = serving(self.folder, self._port, job_slots=0, **self._settings)
         url, self.api = self._stack.enter_context(api)
         return url
 
@@ -248,16 +248,11 @@ def test_a_worker_stops_even_while_the_database_is_down(fleet):
     assert look(fleet.client, job_id)["finished_at"] is None
 
 
-@on_sqlite
-def test_one_process_takes_up_its_own_job_after_a_kill(fleet):
-    fleet.workers(0)
-    kill(fleet.api)
-    fleet.start_api(job_slots=1)
-    job_id = wait_for(fleet.client, submit(fleet.client, SLOW), status="running")["id"]
-    kill(fleet.api)
-
-    fleet.start_api(job_slots=1)
-    assert result(fleet.client, job_id)["mechanism"]
-    assert look(fleet.client, job_id)["attempts"] == 2
-    kill(fleet.api)
-    fleet.start_api()
+def test_a_lone_server_takes_up_its_own_job_after_a_kill(tmp_path):
+    settings = {"worker_timeout_seconds": WORKER_TIMEOUT, "solver_processes": 1}
+    with serving(tmp_path, **settings) as (url, server), client_for(url) as client:
+        job_id = wait_for(client, submit(client, SLOW), status="running")["id"]
+        kill(server)
+    with serving(tmp_path, **settings) as (url, _), client_for(url) as client:
+        assert result(client, job_id)["mechanism"]
+        assert look(client, job_id)["attempts"] == 2
