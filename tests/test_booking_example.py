@@ -1,14 +1,17 @@
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import httpx
+import pytest
 
 from tests.servers import serving
 
-EXAMPLE = Path(__file__).parents[1] / "examples" / "booking"
+ROOT = Path(__file__).parents[1]
+EXAMPLE = ROOT / "examples" / "booking"
 KEY = "a-key-for-the-booking-example"
 
 
@@ -34,3 +37,18 @@ def test_the_example_goes_from_two_files_to_a_week_that_workers_can_read(tmp_pat
 
 def test_the_example_files_say_that_they_are_synthetic():
     assert [file.read_text()[:9] for file in EXAMPLE.glob("*.csv")] == ["SYNTHETIC"] * 3
+
+
+@pytest.mark.skipif(not (shutil.which("jq") and shutil.which("curl")), reason="needs jq and curl")
+def test_the_commands_in_the_guide_run(url):
+    guide = (ROOT / "docs" / "integration.md").read_text("utf-8")
+    script = re.search(r"```sh\n(API=.*?)```", guide, re.DOTALL)[1]
+    run = subprocess.run(
+        ["sh", "-ec", script.replace("http://127.0.0.1:8000", url)],
+        cwd=ROOT,
+        env=os.environ | {"no_proxy": "127.0.0.1"},
+        capture_output=True,
+        text=True,
+    )
+    assert '"label": "Red"' in run.stdout, run.stderr
+    assert "Nothing contradicts the promise" in run.stdout

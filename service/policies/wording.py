@@ -16,15 +16,11 @@ def label_signals(
 ) -> list[SignalLabel]:
     """The planner's choices, and defaults for the rest."""
     count = len(design.signals)
-    # Beside revealed risks, the lowest signal need not mean a low risk.
-    colours = None if design.reveal_probability else _COLOURS.get(count)
     labels = {
         signal.id: SignalLabel(
-            signal=signal.id,
-            label=colours[rank] if colours else f"Level {rank + 1}",
-            message=_signal_message(signal, prior_mean, unit),
+            signal=signal.id, label=label, message=_signal_message(signal, prior_mean, unit)
         )
-        for rank, signal in enumerate(design.signals)
+        for signal, label in zip(design.signals, _default_labels(design, prior_mean), strict=True)
     }
     chosen = set()
     for index, choice in enumerate(choices):
@@ -51,6 +47,18 @@ def reveal_message(
 
 def with_unit(risk: float, unit: str | None) -> str:
     return f"{number(risk)} {unit}" if unit else number(risk)
+
+
+def _default_labels(design: Design, prior_mean: float) -> list[str]:
+    count = len(design.signals)
+    levels = [f"Level {rank}" for rank in range(1, count + 1)]
+    if not design.reveal_probability:
+        return _COLOURS.get(count, levels)
+    # Beside revealed risks, the first signal may well stand for the highest ones.
+    sides = [
+        "Higher risk" if s.posterior_mean > prior_mean else "Lower risk" for s in design.signals
+    ]
+    return sides if len(set(sides)) == count else levels
 
 
 def _signal_message(signal: Signal, prior_mean: float, unit: str | None) -> str:

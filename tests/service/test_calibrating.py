@@ -125,6 +125,4 @@ if __name__ == "__main__":
         for days in (30, 120, 1000):
             error = np.mean([curve_error(workforce, days, seed) for seed in range(20)])
             kept = [value_kept(workforce, desks, days, seed) for seed in range(20)]
-            print(
-                f"{name}, {days} days: error {error:.3f}, kept {np.mean(kept):.1%}, worst {min(kept):.1%}"
-            )
+            print(name, days, f"error {error:.3f}, kept {np.mean(kept):.1%}, worst {min(kept):.1%}")

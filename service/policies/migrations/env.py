@@ -1,4 +1,4 @@
-"""Alembic runs this inside the transaction that `migrate` holds."""
+"""Alembic runs this inside the transaction that `service.database.upgrade` holds."""
 
 from alembic import context
 

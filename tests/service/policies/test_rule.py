@@ -95,6 +95,20 @@ def test_a_revealed_risk_is_announced_with_its_attendance():
     )
 
 
+@pytest.mark.parametrize(
+    ("request_", "labels"),
+    [
+        (offices.THRESHOLD | {"preference": {"kind": "ranges", "ranges": [{}]}}, ["No update"]),
+        (offices.REVEALING, ["Lower risk"]),
+        (offices.TIED_QUANTILES, ["Higher risk"]),
+        (offices.REVEALING | {"solver": {"max_signals": 3}}, ["Green", "Amber", "Red"]),
+        (offices.REVEALING | {"solver": {"max_signals": 4}}, [f"Level {n}" for n in (1, 2, 3, 4)]),
+    ],
+)
+def test_default_labels_suit_the_rule(request_, labels):
+    assert [each.label for each in rule_for(request_).commitment.labels] == labels
+
+
 def test_default_messages_stay_short_at_the_extremes():
     request = {
         "prior": {"kind": "uniform", "low": 1e14, "high": 9e14},
