@@ -51,14 +51,16 @@ class Sweeper:
         slow = deque[tuple[int, DesignRequest]]()
 
         async def take_turns() -> None:
-            while slow and not await abandoned():
-                async with self._lanes:
+            while slow and not await abandoned() and await self._enter_lane(deadline):
+                try:
                     left = deadline - monotonic()
                     if not slow or left <= 0:
                         return
                     share = left * min(self._width / len(slow), 1)
                     index, request = slow.popleft()
                     results[index] = await self._solve(index, _within(request, share))
+                finally:
+                    self._lanes.release()
 
         for index, raw in enumerate(sweep.requests):
             await asyncio.sleep(0)  # neither validation nor a closed form yields by itself
@@ -73,6 +75,13 @@ class Sweeper:
                 results[index] = await self._solve(index, request)
         await asyncio.gather(*(take_turns() for _ in range(self._width)))
         return results
+
+    async def _enter_lane(self, deadline: float) -> bool:
+        try:
+            async with asyncio.timeout(deadline - monotonic()):
+                return await self._lanes.acquire()
+        except TimeoutError:
+            return False
 
     async def _solve(self, index: int, request: DesignRequest) -> SweepResult:
         try:

@@ -76,7 +76,7 @@ function showFailure(error) {
     markStale("Enter your API key to see a design.");
   } else {
     showFaults(error.faults?.length ? error.faults : [{ detail: error.message }]);
-    markStale("No design yet: the form says what went wrong.");
+    markStale("That gave no design. The form says what went wrong.");
   }
   if (!(error instanceof Problem)) reportError(error);
 }

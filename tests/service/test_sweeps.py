@@ -132,3 +132,20 @@ def test_a_failing_solver_harms_only_its_own_request(monkeypatch, error, status)
 
     (sweep,) = run(Pool(monkeypatch, cost=fail), SLOW, EXAMPLE)
     assert [each.error and each.error.status for each in sweep.results] == [status, None]
+
+
+def test_a_sweep_waits_for_its_turn_no_longer_than_its_time_limit():
+    class StuckPool:
+        size = 2
+
+        async def design(self, request):
+            await asyncio.Event().wait()
+
+    async def behind_another():
+        sweeper, stays = sweeping.Sweeper(StuckPool()), lambda: asyncio.sleep(0, result=False)
+        first = asyncio.create_task(sweeper.run(SweepRequest(requests=[SLOW]), stays))
+        await asyncio.sleep(0)
+        second = await sweeper.run(SweepRequest(requests=[SLOW], time_limit=0.05), stays)
+        return first.done(), second.results[0].error.status
+
+    assert asyncio.run(asyncio.wait_for(behind_another(), 60)) == (False, 503)

@@ -13,8 +13,6 @@ export function showCurl({ request, design, asJob }) {
   // A here-document has no limit on length, and with a quoted word nothing in it is expanded.
   // No line of the body can end it early, since JSON escapes line breaks.
   const command = [
-    asJob &&
-      "# A long solve. The reply has the job's id; its design appears at /v1/jobs/ID/result.",
     `curl ${quoted(address(asJob ? "v1/jobs" : "v1/designs"))} \\`,
     hasKey() && '  -H "Authorization: Bearer $WORKSIGNAL_API_KEY" \\',
     "  -H 'Content-Type: application/json' --data-binary @- <<'JSON'",
@@ -22,6 +20,7 @@ export function showCurl({ request, design, asJob }) {
     "JSON\n",
   ];
   byId("curl").textContent = command.filter(Boolean).join("\n");
+  byId("job-hint").hidden = !asJob;
   byId("copy").textContent = "Copy";
   byId("copy").onclick = copy;
 

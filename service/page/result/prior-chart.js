@@ -1,7 +1,7 @@
 // The prior, coloured by what is announced. Where a draw decides, the colours are stacked.
 
 import { REVEAL } from "./palette.js";
-import { marker, plot } from "./plot.js";
+import { INK, marker, plot } from "./plot.js";
 
 export function drawPrior({ preview, design, bands }) {
   const { low, high, mean, atoms, masses } = preview.prior;
@@ -36,7 +36,13 @@ export function drawPrior({ preview, design, bands }) {
       },
       yaxis: smooth ? density : chance,
       yaxis2: smooth &&
-        atoms.length && { ...chance, overlaying: "y", side: "right", showgrid: false },
+        atoms.length && {
+          ...chance,
+          overlaying: "y",
+          tickmode: "auto",
+          side: "right",
+          showgrid: false,
+        },
       barmode: "stack",
       showlegend: true,
       shapes: [marker(mean, "Average risk")],
@@ -108,7 +114,7 @@ function columns(atoms, segments, used, shares, width, beside) {
     width,
     name: band.name,
     showlegend: !beside,
-    marker: { color: band.colour, line: { color: "white", width: 1 } },
+    marker: { color: band.colour, line: { color: beside ? INK : "white", width: 1 } },
     hovertemplate: `${band.name}<br>Risk %{x:.4~g}: %{y:.1%} of days<extra></extra>`,
   }));
 }

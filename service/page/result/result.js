@@ -18,7 +18,7 @@ const METHODS = {
   affine_lp: "Linear program",
   column_generation: "Column generation",
   grid: "The paper's linear program",
-  thresholds: "Best thresholds",
+  thresholds: "Search over thresholds",
 };
 
 /** `solved` holds the `request`, its `preview`, its `design`, and whether it ran `asJob`. */

@@ -154,8 +154,12 @@ def test_a_forecast_file_offers_its_choices_as_text(planner):
 
 
 def test_a_long_solve_shows_its_progress_and_can_be_cancelled(planner, client):
+    planner.page.get_by_text("Solver settings").click()
+    planner.choose("Method", "The paper's linear program")
+    planner.field("Cells a unit of risk").fill("500")
+    planner.field("Occupancy bins").fill("10000")
     with planner.page.expect_response("**/v1/jobs") as accepted:
-        planner.choose("Start from an example", LONG)
+        planner.press("Design the announcements")
     expect(planner.page.get_by_role("progressbar")).to_have_attribute("value", re.compile("0\\."))
     with planner.page.expect_response("**/cancel"):
         planner.press("Cancel")
