@@ -63,6 +63,17 @@ def test_sigterm_answers_the_requests_under_way_and_leaves_no_process(tmp_path):
         assert is_gone(solver)
 
 
+def test_a_solve_that_outlasts_the_stop_is_a_503(tmp_path):
+    with (
+        serving(tmp_path, job_slots=0, stop_seconds=1, **SETTINGS) as (url, process),
+        client_for(url) as client,
+        stuck_solve(client, process) as (reply, solver),
+    ):
+        process.terminate()
+        assert (reply.result().status_code, process.wait()) == (503, 0)
+        assert is_gone(solver)
+
+
 def test_a_call_that_overruns_is_killed():
     with closing(SolverProcess()) as solver:
         with pytest.raises(SolverOverranError):
