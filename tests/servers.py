@@ -15,7 +15,7 @@ import psutil
 
 COMMAND = str(Path(sys.executable).with_name("worksignal"))
 # Only a failing test waits this long.
-PATIENCE = 120
+PATIENCE = 300
 
 
 def free_port():
