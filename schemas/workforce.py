@@ -104,7 +104,8 @@ class Workforce(Request):
     """The cost for each unit of risk. It falls strictly, to 0 in an empty office.
     The default is the occupancy."""
     c2: Cost | None = None
-    """The cost at no risk. It never rises as the office empties, and ends at 0. The default is 0."""
+    """The cost at no risk. It never rises as the office empties, and ends at 0.
+    The default is 0."""
     response: ResponseCurve | None = None
     """An observed curve, in place of `value`, `c1` and `c2`."""
     headcount: Headcount | None = None

@@ -22,6 +22,11 @@ def running_sum(steps: Floats) -> Floats:
     return np.concatenate(((0.0,), steps.cumsum()))
 
 
+def sum_by(group: Ints, values: Floats, groups: int = 0) -> Floats:
+    """The sum of the values in each group, for at least this many groups."""
+    return np.bincount(group, values, groups).astype(float, copy=False)
+
+
 def piece_of(edges: Floats, x: Floats) -> Ints:
     """The i with edges[i] ≤ x < edges[i + 1]. The outer pieces run on for ever."""
     return edges[1:-1].searchsorted(x, "right")
@@ -34,6 +39,9 @@ def nearest(points: Floats, x: Floats) -> Ints:
 
 def expand(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
     """Every pair (i, j) with starts[i] ≤ j < stops[i]."""
+    if len(starts) == 1:
+        index = np.arange(starts[0], stops[0])
+        return np.zeros(len(index), np.intp), index
     counts = np.maximum(stops - starts, 0)
     owner = np.arange(len(counts)).repeat(counts)
     return owner, np.arange(len(owner)) + (starts - counts.cumsum() + counts)[owner]
@@ -43,7 +51,8 @@ def subdivide(low: Floats, high: Floats, parts: Ints | int) -> Floats:
     """The points that cut each interval into equal parts, without its ends."""
     counts = np.broadcast_to(parts, low.shape)
     owner, step = expand(np.ones_like(counts), counts)
-    return low[owner] + (high - low)[owner] * (step / counts[owner])
+    share: Floats = step / counts[owner]
+    return low[owner] + (high - low)[owner] * share
 
 
 def at_most(count: int, points: Floats) -> Floats:
@@ -53,10 +62,19 @@ def at_most(count: int, points: Floats) -> Floats:
 
 def newcomers(known: Floats, points: Floats, spacing: float) -> Floats:
     """The sorted points inside the range of `known` that keep apart from it and each other."""
+    if not len(points):
+        return points
     points = np.sort(points[(points > known[0]) & (points < known[-1])])
     piece = piece_of(known, points)
     points = points[np.minimum(points - known[piece], known[piece + 1] - points) > spacing]
-    return points[np.diff(points, prepend=-np.inf) > spacing]
+    return np.concatenate((points[:1], points[1:][points[1:] - points[:-1] > spacing]))
+
+
+def extended(known: Floats, points: Floats, spacing: float) -> Floats:
+    """`known` with the newcomers among `points`."""
+    merged = np.concatenate((known, newcomers(known, points, spacing)))
+    merged.sort()
+    return merged
 
 
 def best_of_each(group: Ints, score: Floats) -> Ints:

@@ -18,7 +18,7 @@ Method = Literal["analytic", "affine_lp", "column_generation", "grid", "threshol
 # generation needs ten times the cells for each further digit, so it is asked for fewer.
 FINE_TOLERANCE, COARSE_TOLERANCE = 1e-7, 1e-4
 # Nor is the default below this share of the utility's size, where rounding would decide.
-ROUNDING = 1e-10
+ROUNDING = 1e-9
 # A restricted method spends at most this share of its time on the unrestricted bound.
 BOUND_SHARE = 0.3
 MAX_HINTS = 64

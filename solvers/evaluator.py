@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.arrays import TINY, Floats, Ints, at_most, clamp
+from solvers.arrays import EMPTY, TINY, Floats, Ints, at_most, clamp, sum_by
 from solvers.assembly import disclosure, silence
 from solvers.mechanism import Mechanism
 from solvers.problem import Problem
@@ -55,42 +55,49 @@ class Evaluator:
     def evaluate(self, mechanism: Mechanism) -> Outcome:
         problem, prior = self.problem, self.problem.prior
         cuts, inclusive = mechanism.cuts(prior)
-        edges, (mass, mean) = cuts.risk, cuts.cells()
-
-        segment, signal = mechanism.segment, mechanism.signal
-        joint = mass[segment] * mechanism.probability
-        probability = np.bincount(signal, joint)
-        shift = np.bincount(signal, joint * (mean[segment] - prior.mean))
-        belief = clamp(prior.mean + shift / np.maximum(probability, TINY), prior.low, prior.high)
-        remote = problem.response.remote(belief)
+        mass, mean = cuts.cells()
+        segment, signal, utility = mechanism.segment, mechanism.signal, problem.preference.utility
 
         def integrate(function: Integrand, segments: Ints, breaks: Floats) -> Floats:
             total = np.zeros(len(segments))
             if prior.parts:
-                precision = (
-                    None
-                    if problem.stepwise
-                    else PRECISION * max(problem.spread, problem.magnitude / 100)
-                )
-                low, high = edges[segments], edges[segments + 1]
-                total += over_density(prior, function, low, high, breaks, precision)
+                low, high = cuts.risk[segments], cuts.risk[segments + 1]
+                total += over_density(prior, function, low, high, breaks, self._precision)
             if len(prior.atoms):
-                count = prior.atoms_below(edges, inclusive)
+                count = prior.atoms_below(cuts.risk, inclusive)
                 total += over_atoms(prior, function, count[segments], count[segments + 1])
             return total
 
-        utility = problem.preference.utility
-        if problem.affine:
-            value = probability @ utility(remote, belief)
-        else:
-            sent = remote[signal]
-            each = integrate(lambda draw, risk: utility(sent[draw], risk), segment, self._breaks)
-            value = mechanism.probability @ each
-        revealed = mechanism.reveals.nonzero()[0]
-        if len(revealed):
-            value += integrate(lambda _, risk: problem.worth(risk), revealed, self._kinks).sum()
-        return Outcome(
-            mechanism, float(value), probability, belief, remote, float(mass[revealed].sum())
+        value = exact = 0.0
+        probability = belief = remote = EMPTY
+        if len(signal):
+            joint = mass[segment] * mechanism.probability
+            probability = sum_by(signal, joint)
+            shift = sum_by(signal, joint * (mean[segment] - prior.mean))
+            belief = clamp(
+                prior.mean + shift / np.maximum(probability, TINY), prior.low, prior.high
+            )
+            remote = problem.response.remote(belief)
+            if problem.affine:
+                value += float(probability @ utility(remote, belief))
+            else:
+                sent = remote[signal]
+                each = integrate(
+                    lambda draw, risk: utility(sent[draw], risk), segment, self._breaks
+                )
+                value += float(mechanism.probability @ each)
+        if len(revealed := mechanism.reveals.nonzero()[0]):
+            value += float(integrate(lambda _, x: problem.worth(x), revealed, self._kinks).sum())
+            exact = min(float(mass[revealed].sum()), 1.0)
+        if problem.preference.is_chance:
+            value = min(max(value, 0.0), 1.0)
+        return Outcome(mechanism, value, probability, belief, remote, exact)
+
+    @property
+    def _precision(self) -> float | None:
+        problem = self.problem
+        return (
+            None if problem.stepwise else PRECISION * max(problem.spread, problem.magnitude / 100)
         )
 
     @cached_property

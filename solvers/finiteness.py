@@ -36,7 +36,7 @@ def require_finite(formula: Formula, remote: Interval, risk: Interval, field: st
             remotes, risks = _grid(near_remote, near_risk, ZOOM_SAMPLES if zoom else SAMPLES)
             values = guard(remotes, risks)
             crosses = values.min() < 0 < values.max()
-            row, column = np.unravel_index(np.abs(values).argmin(), values.shape)
+            row, column = divmod(int(np.abs(values).argmin()), len(risks))
             least.append(abs(values[row, column]))
             near_remote, near_risk = _around(remotes[:, 0], row), _around(risks, column)
             if zero_is_fine and crosses:
@@ -53,22 +53,18 @@ def _guards(formula: Formula) -> list[tuple[Formula, bool]]:
     for node in formula.walk():
         if node.operation in ("/", "log", "sqrt"):
             found.append((node.operands[-1], node.operation == "sqrt"))
-        elif node.operation == "**" and not _varies(node.operands[1]):
+        elif node.operation == "**" and not node.operands[1].varies:
             exponent = float(node.operands[1](np.zeros(1), np.zeros(1))[0])
             if exponent < 0 or not exponent.is_integer():
                 found.append((node.operands[0], exponent > 0))
-    return [guard for guard in dict.fromkeys(found) if _varies(guard[0])]
-
-
-def _varies(formula: Formula) -> bool:
-    return any(node.operation in ("risk", "remote", "occupancy") for node in formula.walk())
+    return [guard for guard in dict.fromkeys(found) if guard[0].varies]
 
 
 def _grid(remote: Interval, risk: Interval, count: int) -> tuple[Floats, Floats]:
     return np.linspace(*remote, count)[:, None], np.linspace(*risk, count)
 
 
-def _around(points: Floats, index: np.intp) -> Interval:
+def _around(points: Floats, index: int) -> Interval:
     return points[max(index - 1, 0)], points[min(index + 1, len(points) - 1)]
 
 

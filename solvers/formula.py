@@ -6,7 +6,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from math import inf
 from typing import Any, NoReturn
 
@@ -34,12 +34,17 @@ _APPLY: dict[str, Callable[..., Any]] = {
     "log": np.log,
     "sqrt": np.sqrt,
 }
+_VARIABLES: dict[str, Callable[[Any, Any], Any]] = {
+    "risk": lambda remote, risk: risk,
+    "remote": lambda remote, risk: remote,
+    "occupancy": lambda remote, risk: 1 - remote,
+}
 _ALLOWED = "Use numbers, brackets, + - * / ^ and " + ", ".join(_FUNCTIONS) + "."
 
 
 @dataclass(frozen=True)
 class Formula:
-    """`operation` is a key of _APPLY, a variable's name, or "number"."""
+    """`operation` is a key of _APPLY or _VARIABLES, or "number"."""
 
     operation: str
     operands: tuple["Formula", ...] = ()
@@ -48,24 +53,28 @@ class Formula:
     def __call__(self, remote: Floats, risk: Floats) -> Floats:
         """Broadcasts. Where the formula is undefined the result is not finite."""
         with np.errstate(all="ignore"):
-            result = self._value(remote, risk)
-        shape = np.broadcast_shapes(remote.shape, risk.shape)
+            result: Floats = self._compiled(remote, risk)
+        shape = np.broadcast(remote, risk).shape
         return result if result.shape == shape else np.broadcast_to(result, shape).copy()
 
-    def _value(self, remote: Floats, risk: Floats) -> Floats:
-        result: Any
-        match self.operation:
-            case "number":
-                result = np.float64(self.number)
-            case "risk":
-                result = risk
-            case "remote":
-                result = remote
-            case "occupancy":
-                result = 1 - remote
-            case name:
-                result = _APPLY[name](*(each._value(remote, risk) for each in self.operands))
-        return result  # type: ignore[no-any-return]
+    @cached_property
+    def _compiled(self) -> Callable[[Any, Any], Any]:
+        """The tree as nested functions of (remote, risk), with its constant parts worked out."""
+        if self.operation in _VARIABLES:
+            return _VARIABLES[self.operation]
+        parts = [operand._compiled for operand in self.operands]
+        apply = _APPLY.get(self.operation, lambda: self.number)
+        if not self.varies:
+            constant = np.float64(apply(*(part(None, None) for part in parts)))
+            return lambda remote, risk: constant
+        first, last = parts[0], parts[-1]
+        if len(parts) == 1:
+            return lambda remote, risk: apply(first(remote, risk))
+        return lambda remote, risk: apply(first(remote, risk), last(remote, risk))
+
+    @cached_property
+    def varies(self) -> bool:
+        return self.operation in _VARIABLES or any(operand.varies for operand in self.operands)
 
     def walk(self) -> Iterator["Formula"]:
         yield self
@@ -96,7 +105,7 @@ class Formula:
                 found.append(node.operands[0])
             elif node.operation in ("min", "max"):
                 found.append(Formula("-", node.operands))
-        return [each for each in dict.fromkeys(found) if each.operands]
+        return [each for each in dict.fromkeys(found) if each.operands and each.varies]
 
 
 def parse(text: str, variables: Sequence[str], field: str) -> Formula:

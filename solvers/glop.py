@@ -95,21 +95,9 @@ def maximise(program: Program, start: Basis, deadline: Deadline) -> Optimum:
         else:
             status = result_pb2.TerminationReasonProto.Name(result.termination.reason)
             if result.termination.reason == result_pb2.TERMINATION_REASON_OPTIMAL:
-                STATS.append(
-                    (
-                        len(program.low),
-                        len(program.objective),
-                        result.solve_stats.simplex_iterations,
-                        result.solve_stats.solve_time.ToMilliseconds(),
-                        attempt,
-                    )
-                )
                 return _optimum(result.solutions[0])
         deadline.check()
     raise StoppedError(f"GLOP failed under every setting ({status})")
-
-
-STATS = []
 
 
 def _model(program: Program) -> Any:

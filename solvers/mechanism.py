@@ -11,6 +11,7 @@ from solvers.distributions import Cuts, Distribution
 
 Draws = Mapping[int, float]
 """The probability of each signal."""
+_WHOLE = np.array([False, True])
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Mechanism:
 
     @property
     def reveals(self) -> Bools:
-        return np.bincount(self.segment, minlength=len(self.edges) - 1) == 0
+        return np.logical_not(np.bincount(self.segment, minlength=len(self.edges) - 1))
 
     @property
     def closes_below(self) -> Bools:
@@ -62,6 +63,8 @@ class Mechanism:
 
         Risks beyond the mechanism's ends go to its outer segments.
         """
+        if len(self.edges) == 2:
+            return prior.ends, _WHOLE
         edges = np.concatenate(((prior.low,), self.edges[1:-1], (prior.high,)))
         inclusive = np.concatenate(((False,), self.closes_below, (True,)))
         if self.edges[0] < prior.low or self.edges[-1] > prior.high:

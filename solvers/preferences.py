@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from math import sqrt
 from typing import ClassVar
 
 import numpy as np
@@ -62,8 +63,10 @@ class Capacity(Preference):
         return special.betainc(self.headcount - count, count + 1, remote)
 
     def remote_knots(self) -> Floats:
-        limits = 1 - np.array([[self.desks + 0.5], [self.min_present - 0.5]]) / self.headcount
-        return (limits + np.arange(-6, 7) / (2 * self.headcount**0.5)).ravel()
+        limits: Floats = (
+            1 - np.array([[self.desks + 0.5], [self.min_present - 0.5]]) / self.headcount
+        )
+        return (limits + np.arange(-6, 7) / (2 * sqrt(self.headcount))).ravel()
 
 
 @dataclass(frozen=True)
@@ -163,7 +166,7 @@ class Ranges(Preference):
         column = self._risks.searchsorted(risks, "right").reshape(1, 2, -1)
         corners = np.zeros((len(occupancies) + 1, len(self._risks) + 1))
         np.add.at(corners, (row, column), _CORNER_SIGNS)
-        self._covered = np.minimum(corners.cumsum(0).cumsum(1), 1)
+        self._covered: Floats = np.minimum(corners.cumsum(0).cumsum(1), 1)
 
     def utility(self, remote: Floats, risk: Floats) -> Floats:
         row = self._occupancies.searchsorted(1 - remote, "right")

@@ -6,7 +6,7 @@ from math import ulp
 
 import numpy as np
 
-from solvers.arrays import EMPTY, Floats, Ints, at_most, clamp, newcomers
+from solvers.arrays import EMPTY, Floats, Ints, at_most, clamp, extended
 from solvers.distributions import Distribution
 from solvers.preferences import Preference, Ranges, Switch
 from solvers.response import Response
@@ -97,7 +97,7 @@ class Problem:
 
     @cached_property
     def steps(self) -> tuple[Floats, Floats, Floats]:
-        """For ranges: the lowest belief, the highest and a remote share of each step of the utility.
+        """For ranges: the lowest and highest belief, and a remote share, of each step in utility.
 
         An edge can be worth more than both its sides, so edges and steps alternate.
         """
@@ -145,10 +145,11 @@ class Problem:
     def spread_beliefs(self, count: int) -> Floats:
         """Up to 3·count beliefs: evenly spaced in risk, in probability and in remote share."""
         even = np.linspace(*self.bulk, count + 1)
-        remote = np.linspace(*self.response.remote(even[[0, -1]]), count + 1)[1:-1]
+        fewest, most = self.response.remote(even[[0, -1]])
+        remote = np.linspace(fewest, most, count + 1)[1:-1]
         levels = np.linspace(0, 1, count + 1)[1:-1]
         others = np.concatenate([self.prior.quantile(levels), self.response.lowest_belief(remote)])
-        return np.union1d(even, newcomers(even, others, self.resolution))
+        return extended(even, others, self.resolution)
 
     @cached_property
     def utility_range(self) -> tuple[float, float]:

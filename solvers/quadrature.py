@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from solvers.arrays import Floats, Ints, clamp, expand
+from solvers.arrays import Floats, Ints, clamp, expand, sum_by
 from solvers.distributions import Distribution
 
 Integrand = Callable[[Ints, Floats], Floats]
@@ -39,7 +39,7 @@ def over_atoms(prior: Distribution, function: Integrand, first: Ints, last: Ints
     for batch in _batches(last - first):
         owner, atom = expand(first[batch], last[batch])
         values = function(batch[owner], prior.atoms[atom]) * prior.atom_masses[atom]
-        total[batch] = np.bincount(owner, values, len(batch))
+        total[batch] = sum_by(owner, values, len(batch))
     return total
 
 
@@ -68,14 +68,14 @@ def over_density(
         )
         if precision is None:
             mass = prior.smooth_cdf(stop) - prior.smooth_cdf(start)
-            total += np.bincount(owner, mass * function(owner, (start + stop) / 2), len(low))
+            total += sum_by(owner, mass * function(owner, (start + stop) / 2), len(low))
             continue
         for round_ in range(MAX_ROUNDS, 0, -1):
             value, error = _panels(prior, function, owner, start, stop)
             rough = error > precision
             if round_ == 1 or rough.sum() * SPLIT > MAX_PANELS:
                 rough[:] = False
-            total += np.bincount(owner[~rough], value[~rough], len(low))
+            total += sum_by(owner[~rough], value[~rough], len(low))
             if not rough.any():
                 break
             points = np.linspace(start[rough], stop[rough], SPLIT + 1, axis=1)

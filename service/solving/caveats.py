@@ -35,7 +35,7 @@ def about_solution(evaluator: Evaluator, solution: Solution) -> Iterator[str]:
         )
     elif not solution.converged:
         cure = "Use a finer grid." if solution.method == "grid" else "Raise solver.tolerance."
-        yield f"The value may be {number(gap, 3)} below the optimum, more than the tolerance. {cure}"
+        yield f"The value may be {number(gap, 3)} below the optimum, beyond the tolerance. {cure}"
     if solution.regime == "unreachable":
         low, high = 1 - evaluator.problem.response.remote(evaluator.problem.prior.ends.risk)
         yield (

@@ -36,7 +36,7 @@ class GridRun:
             raise InvalidRequestError.at(
                 f"/solver/{field}",
                 f"The grid with delta = {grid.delta:.6g} and tau = {grid.tau} has {cells:,} cells "
-                f"and {cells * grid.tau:,} variables. The limits here are {limits.grid_variables:,} "
+                f"and {cells * grid.tau:,} variables. The limits are {limits.grid_variables:,} "
                 f"variables and {limits.grid_side:,} cells or bins. {limits.advice}",
             )
         self.lp = PaperLP(problem, grid)

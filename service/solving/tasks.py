@@ -94,7 +94,7 @@ def evaluate(request: EvaluationRequest) -> Evaluation:
         end = "0/low" if start > UNCOVERED else f"{len(mechanism.edges) - 2}/high"
         raise InvalidRequestError.at(
             f"/mechanism/segments/{end}",
-            f"The segments must cover the prior. Extend them to run from {prior.low} to {prior.high}.",
+            f"Extend the segments to cover the prior, from {prior.low} to {prior.high}.",
         )
     ids, signal = np.unique(mechanism.signal, return_inverse=True)
     evaluator, headcount = Evaluator(problem), replies.headcount_of(request)

@@ -26,13 +26,17 @@ class Cuts:
 
     def until(self, end: "Cuts") -> tuple[Floats, Floats]:
         """The probability and the conditional mean between these cuts and `end`."""
-        mass = np.maximum(end.level - self.level, 0)
-        mean = self.origin + (end.moment - self.moment) / np.maximum(mass, TINY)
-        return mass, clamp(mean, self.risk, end.risk)
+        return self._spanned(end.level - self.level, end.moment - self.moment, self.risk, end.risk)
 
     def cells(self) -> tuple[Floats, Floats]:
         """The probability and the conditional mean between each cut and the next."""
-        return self[:-1].until(self[1:])
+        risk, level, moment = self.risk, self.level, self.moment
+        return self._spanned(level[1:] - level[:-1], moment[1:] - moment[:-1], risk[:-1], risk[1:])
+
+    def _spanned(
+        self, mass: Floats, moment: Floats, low: Floats, high: Floats
+    ) -> tuple[Floats, Floats]:
+        return np.maximum(mass, 0), clamp(self.origin + moment / np.maximum(mass, TINY), low, high)
 
     def distinct(self, least_mass: float = 0.0) -> "Cuts":
         """In order, and without cuts that would leave an all but empty cell."""

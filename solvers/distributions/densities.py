@@ -20,8 +20,8 @@ class Density(Protocol):
 
     def cdf(self, x: Floats) -> Floats: ...
 
-    def moment(self, x: Floats) -> Floats:
-        """E[X − origin; X ≤ x]."""
+    def sums(self, x: Floats) -> tuple[Floats, Floats]:
+        """The cdf, and E[X − origin; X ≤ x]."""
 
     def quantile(self, level: Floats) -> Floats: ...
 
@@ -31,17 +31,16 @@ class Flat:
 
     def __init__(self, knots: Floats, levels: Floats) -> None:
         self.knots, self.levels, self.origin = knots, levels, float(knots[0])
-        self._offsets = knots - self.origin
-        middles = (self._offsets[:-1] + self._offsets[1:]) / 2
-        self._moments = running_sum((levels[1:] - levels[:-1]) * middles)
+        offsets = knots - self.origin
+        self.moments = running_sum((levels[1:] - levels[:-1]) * (offsets[:-1] + offsets[1:]) / 2)
 
     def cdf(self, x: Floats) -> Floats:
         return np.interp(x, self.knots, self.levels)
 
-    def moment(self, x: Floats) -> Floats:
-        piece = piece_of(self.knots, x)
-        middle = (self._offsets[piece] + np.minimum(x - self.origin, self._offsets[-1])) / 2
-        return self._moments[piece] + (self.cdf(x) - self.levels[piece]) * middle
+    def sums(self, x: Floats) -> tuple[Floats, Floats]:
+        piece, level = self.knots[1:].searchsorted(x, "right"), self.cdf(x)
+        middle = (self.knots[piece] - self.origin + (x - self.origin)) / 2
+        return level, self.moments[piece] + (level - self.levels[piece]) * middle
 
     def quantile(self, level: Floats) -> Floats:
         return np.interp(level, self.levels, self.knots)
@@ -71,9 +70,9 @@ class Sloped:
         piece, t = self._locate(x)
         return self._levels[piece] + t * (self._start[piece] + self._rise[piece] * t / 2)
 
-    def moment(self, x: Floats) -> Floats:
+    def sums(self, x: Floats) -> tuple[Floats, Floats]:
         piece, t = self._locate(x)
-        return self._moments[piece] + self._partial(piece, t)
+        return self.cdf(x), self._moments[piece] + self._partial(piece, t)
 
     def quantile(self, level: Floats) -> Floats:
         piece = piece_of(self._levels, level)
@@ -99,9 +98,9 @@ class Beta:
     def cdf(self, x: Floats) -> Floats:
         return special.betainc(self.alpha, self.beta, self._share(x))
 
-    def moment(self, x: Floats) -> Floats:
+    def sums(self, x: Floats) -> tuple[Floats, Floats]:
         mean = (self.high - self.origin) * self.alpha / (self.alpha + self.beta)
-        return mean * special.betainc(self.alpha + 1, self.beta, self._share(x))
+        return self.cdf(x), mean * special.betainc(self.alpha + 1, self.beta, self._share(x))
 
     def quantile(self, level: Floats) -> Floats:
         share = special.betaincinv(self.alpha, self.beta, level)

@@ -2,18 +2,20 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from math import sqrt
+from math import isfinite, sqrt
 
 import numpy as np
 
 from solvers.arrays import EMPTY, TINY, Bools, Floats, Ints, clamp, running_sum
 from solvers.distributions.cuts import Cuts
 from solvers.distributions.densities import Density, Flat
+from solvers.errors import InvalidProblemError
 from solvers.roots import find_roots
 
 # Levels whose quantiles show where a curved density keeps its mass, tails included.
 _TAIL = 10.0 ** np.arange(-15, -1, 2)
 LANDMARK_LEVELS = np.concatenate([_TAIL, np.linspace(0, 1, 17)[1:-1], 1 - _TAIL[::-1]])
+_NOTHING = np.zeros(1)
 
 
 class Distribution:
@@ -30,16 +32,30 @@ class Distribution:
         self.knots = _merged([atoms, *(part.knots for _, part in parts)])
         self.low, self.high = float(self.knots[0]), float(self.knots[-1])
         self._origin = parts[0][1].origin if parts else self.low
-        self._atom_levels = running_sum(atom_masses)
-        self._atom_moments = running_sum(atom_masses * (atoms - self._origin))
-
-        # Two cuts at each point, before and after any atom. Between cuts the cdf is smooth.
-        curved = [p.quantile(LANDMARK_LEVELS) for _, p in parts if not isinstance(p, Flat)]
-        self.landmarks = clamp(_merged([self.knots, *curved]), self.low, self.high)
-        points = self.landmarks.repeat(2)
-        self.table = self.cut_at(points, np.arange(len(points)) % 2 == 1)
-        np.maximum.accumulate(self.table.level, out=self.table.level)
+        self._atom_levels = self._atom_moments = _NOTHING
+        if len(atoms):
+            self._atom_levels = running_sum(atom_masses)
+            self._atom_moments = running_sum(atom_masses * (atoms - self._origin))
+        self.landmarks = self.knots
+        if not self.flat:
+            curved = [p.quantile(LANDMARK_LEVELS) for _, p in parts if not isinstance(p, Flat)]
+            self.landmarks = clamp(_merged([self.knots, *curved]), self.low, self.high)
+        self.table = self._tabulate()
+        if not (isfinite(self.table.moment[-1]) and abs(self.table.level[-1] - 1) < 1e-6):
+            raise InvalidProblemError(
+                "", "This is too narrow to compute with. Widen it, or use the discrete kind."
+            )
         self.mean = min(max(self._origin + float(self.table.moment[-1]), self.low), self.high)
+
+    def _tabulate(self) -> Cuts:
+        """Two cuts at each landmark, before and after any atom. Between them the cdf is smooth."""
+        points = self.landmarks.repeat(2)
+        match self.parts:
+            case [(_, Flat() as only)] if not len(self.atoms):
+                return Cuts(points, only.levels.repeat(2), only.moments.repeat(2), self._origin)
+        table = self.cut_at(points, np.arange(len(points)) % 2 == 1)
+        np.maximum.accumulate(table.level, out=table.level)
+        return table
 
     @property
     def ends(self) -> Cuts:
@@ -47,10 +63,9 @@ class Distribution:
 
     def smooth_cdf(self, x: Floats) -> Floats:
         """P(X ≤ x), leaving out the atoms."""
-        total = np.zeros(x.shape)
-        for weight, part in self.parts:
-            total += weight * part.cdf(x)
-        return total
+        if len(self.parts) == 1 and self.parts[0][0] == 1:
+            return self.parts[0][1].cdf(x)
+        return sum((weight * part.cdf(x) for weight, part in self.parts), np.zeros(x.shape))
 
     def cdf(self, x: Floats) -> Floats:
         """P(X ≤ x)."""
@@ -62,11 +77,13 @@ class Distribution:
 
     def cut_at(self, x: Floats, inclusive: Bools | bool = True) -> Cuts:
         """Cut at these values. An atom there falls below the cut where `inclusive`."""
+        if len(self.parts) == 1 and not len(self.atoms):
+            return Cuts(x, *self.parts[0][1].sums(x), self._origin)
         level, moment = np.zeros(x.shape), np.zeros(x.shape)
         for weight, part in self.parts:
-            share = weight * part.cdf(x)
-            level += share
-            moment += weight * part.moment(x) + (part.origin - self._origin) * share
+            share, own_moment = part.sums(x)
+            level += weight * share
+            moment += weight * (own_moment + (part.origin - self._origin) * share)
         if len(self.atoms):
             count = self.atoms_below(x, inclusive)
             level += self._atom_levels[count]
@@ -87,7 +104,7 @@ class Distribution:
         return self.cut_at(points.repeat(2), np.arange(2 * len(points)) % 2 == 1)
 
     def quantile(self, level: Floats, *, highest: bool = False) -> Floats:
-        """The lowest x with cdf(x) ≥ level, or with `highest` the paper's sup{x : cdf(x) ≤ level}."""
+        """The lowest x with cdf(x) ≥ level, or with `highest`, sup{x : cdf(x) ≤ level}."""
         table = self.table
         after = table.level[1:-1].searchsorted(level, "right" if highest else "left") + 1
         low, high = table.risk[after - 1], table.risk[after]
@@ -107,9 +124,12 @@ class Distribution:
         """Masses on rising nodes: each value is shared by the two around it, keeping its mean."""
         cuts = self.cut_at(nodes)
         mass, mean = cuts.cells()
-        upper = mass * (mean - nodes[:-1]) / np.diff(nodes)
+        upper: Floats = mass * (mean - nodes[:-1]) / np.diff(nodes)
         beyond = max(self.table.level[-1] - cuts.level[-1], 0)
-        return np.append(mass - upper, beyond) + np.append(cuts.level[0], upper)
+        masses = np.concatenate([cuts.level[:1], upper])
+        masses[:-1] += mass - upper
+        masses[-1] += beyond
+        return masses
 
     def tail(self, mean: float, side: int) -> tuple[float, float]:
         """The (risk, level) that cuts off the largest tail whose mean is no further in than `mean`.

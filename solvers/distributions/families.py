@@ -4,6 +4,7 @@ Each sum can be taken from either `side`: +1 sums what is below x, and −1 what
 a tail only the small one of the two is precise.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar, Protocol
 
@@ -88,13 +89,14 @@ class Gamma:
     floor: ClassVar[float] = 0.0
 
     def mass(self, x: Floats, side: int) -> Floats:
-        return (special.gammainc if side > 0 else special.gammaincc)(self.shape, x / self.scale)
+        total: Callable[..., Floats] = special.gammainc if side > 0 else special.gammaincc
+        return total(self.shape, x / self.scale)
 
     def moment(self, x: Floats, side: int) -> Floats:
         return self.shape * self.scale * Gamma(self.shape + 1, self.scale).mass(x, side)
 
     def inverse(self, mass: Floats, side: int) -> Floats:
-        invert = special.gammaincinv if side > 0 else special.gammainccinv
+        invert: Callable[..., Floats] = special.gammaincinv if side > 0 else special.gammainccinv
         return self.scale * invert(self.shape, mass)
 
     def log_density(self, x: Floats) -> Floats:
@@ -108,17 +110,17 @@ class Truncated:
             1 if abs(sums(self.knots, 1)[0]) <= abs(sums(self.knots, -1)[0]) else -1
             for sums in (family.mass, family.moment)
         )
-        self.before, after = family.mass(self.knots, self._side).tolist()
-        self.kept: float = self._side * (after - self.before)
+        self.before, after = map(float, family.mass(self.knots, self._side))
+        self.kept = self._side * (after - self.before)
         self._moment_before = float(family.moment(self.knots, self._moment_side)[0])
 
     def cdf(self, x: Floats) -> Floats:
         mass = self.family.mass(clamp(x, *self.knots), self._side)
         return (mass - self.before) / (self._side * self.kept)
 
-    def moment(self, x: Floats) -> Floats:
+    def sums(self, x: Floats) -> tuple[Floats, Floats]:
         moment = self.family.moment(clamp(x, *self.knots), self._moment_side)
-        return (moment - self._moment_before) / (self._moment_side * self.kept)
+        return self.cdf(x), (moment - self._moment_before) / (self._moment_side * self.kept)
 
     def quantile(self, level: Floats) -> Floats:
         mass = clamp(self.before + self._side * self.kept * level, 0, 1)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.arrays import EMPTY, Floats, running_sum
+from solvers.arrays import EMPTY, Floats, running_sum, sum_by
 from solvers.distributions.densities import Beta, Density, Flat, Sloped
 from solvers.distributions.distribution import Distribution
 from solvers.distributions.families import Gamma, Lognormal, Normal, truncate
@@ -85,7 +85,7 @@ def mixture(components: Sequence[tuple[float, Distribution]]) -> Distribution:
 
 def _atoms(values: Floats, masses: Floats) -> tuple[Floats, Floats]:
     atoms, position = np.unique(values[masses > 0], return_inverse=True)
-    return atoms, np.bincount(position, masses[masses > 0], len(atoms)).astype(float)
+    return atoms, sum_by(position, masses[masses > 0], len(atoms))
 
 
 def _piecewise(edges: Floats, weights: Floats) -> Distribution:

@@ -44,7 +44,7 @@ class PaperLP:
     def __init__(self, problem: Problem, grid: Grid) -> None:
         self._problem, self._tau, prior = problem, grid.tau, problem.prior
         # A product may round across a cell's edge, so take the neighbours too.
-        steps = np.floor(prior.atoms * grid.delta)[:, None] + np.arange(-1, 2)
+        steps: Floats = np.floor(prior.atoms * grid.delta)[:, None] + np.arange(-1, 2)
         if prior.parts:
             steps = np.arange(
                 floor(prior.low * grid.delta) - 1, ceil(prior.high * grid.delta) + 2.0

@@ -6,7 +6,7 @@ from math import floor, inf, isfinite
 
 import numpy as np
 
-from solvers.arrays import Floats, newcomers
+from solvers.arrays import Floats, extended
 from solvers.distributions import Distribution
 from solvers.errors import InvalidProblemError
 from solvers.methods.grid import Grid
@@ -86,7 +86,7 @@ def _value_fault(value: Distribution, kappa: float) -> str | None:
 
 def _steepest(function: Callable[[Floats], Floats], points: Floats, knots: Floats) -> float:
     """The steepest slope of any column of function(points), zooming in on the steepest step."""
-    points = np.union1d(points, newcomers(points, knots, 1e-9 * (points[-1] - points[0])))
+    points = extended(points, knots, 1e-9 * (points[-1] - points[0]))
     slopes = [0.0]
     for _ in range(ZOOMS + 1 if len(points) > 1 else 0):
         try:

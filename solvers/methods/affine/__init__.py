@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solvers.arrays import at_most, newcomers, piece_of, subdivide
+from solvers.arrays import at_most, extended, piece_of, subdivide
 from solvers.errors import StoppedError
 from solvers.methods.affine.blocks import find_blocks
 from solvers.methods.affine.certificate import Certifier
@@ -33,7 +33,7 @@ def candidates(problem: Problem, tolerance: float, deadline: Deadline) -> Iterat
     while True:
         count = len(beliefs)
         for points in wanted:  # in order of need, as a point too near an earlier one is dropped
-            beliefs = np.union1d(beliefs, newcomers(beliefs, points, problem.resolution))
+            beliefs = extended(beliefs, points, problem.resolution)
         if count > 2 and not count < len(beliefs) <= MAX_BELIEFS:
             raise StoppedError("the grid of beliefs cannot be made any finer")
 

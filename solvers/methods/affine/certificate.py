@@ -1,10 +1,9 @@
-"""An upper bound from the LP's prices: ∫p dF for a convex p ≥ u, checked between the beliefs too."""
+"""An upper bound from the LP's prices: ∫p dF for a convex p ≥ u, checked between beliefs too."""
 
 import numpy as np
 from scipy.optimize import isotonic_regression
 
 from solvers.arrays import (
-    TINY,
     Bools,
     Floats,
     at_most,
@@ -14,6 +13,7 @@ from solvers.arrays import (
     running_sum,
     subdivide,
 )
+from solvers.curvature import beside, bulges, turns
 from solvers.methods.affine.contraction import Contraction
 from solvers.problem import Problem
 
@@ -31,7 +31,8 @@ class Certifier:
         self._x = np.array(problem.bulk)
         self._u = problem.worth(self._x)
         self._sample(np.concatenate([problem.kinks, at_most(MAX_ATOMS, problem.prior.atoms)]))
-        self._sample(problem.spread_beliefs(FIRST_SAMPLES))
+        edges = beside(np.append(at_most(MAX_ATOMS, problem.kinks), problem.bulk), problem.span)
+        self._sample(np.concatenate([problem.spread_beliefs(FIRST_SAMPLES), edges]))
 
     def _sample(self, points: Floats) -> bool:
         points = newcomers(self._x, points, self._problem.resolution / 2)
@@ -46,7 +47,10 @@ class Certifier:
         self._sample(lp.beliefs)
         touching = lp.tight & (lp.price - lp.worth <= self._allowance)
         revealed = touching[1:] & touching[:-1]
-        self._sample_curvature(revealed[piece_of(lp.beliefs, self._x[:-1])])
+        # While the prices are still too low somewhere, a bound as rough as that will do.
+        shortfall = (self._u - np.interp(self._x, lp.beliefs, lp.price)).max()
+        allowance = max(self._allowance, SHARE * shortfall)
+        self._sample_curvature(revealed[piece_of(lp.beliefs, self._x[:-1])], allowance)
 
         # The LP's prices run along chords. Where the risk is revealed, u itself is lower.
         knots = self._x
@@ -58,8 +62,10 @@ class Certifier:
 
         for _ in range(MAX_ZOOMS):
             excess = self._u - np.interp(self._x, knots, price)
-            peaks = np.maximum(excess[1:], excess[:-1]) + self._bulges()
-            unsure = np.flatnonzero(peaks > excess.max() + self._allowance)
+            peaks = np.maximum(excess[1:], excess[:-1]) + bulges(
+                self._x, self._u, self._problem.resolution
+            )
+            unsure = np.flatnonzero(peaks > excess.max() + allowance)
             x, unsure = self._x, unsure[: MAX_NEW_SAMPLES // ZOOM]
             if not self._sample(subdivide(x[unsure], x[unsure + 1], ZOOM)):
                 break
@@ -67,32 +73,16 @@ class Certifier:
         missed = x[high[best_of_each(piece_of(lp.beliefs, x[high]), excess[high])]]
         return float(self._problem.prior.spread_onto(knots) @ price + peaks.max()), missed
 
-    def _turns(self) -> tuple[Floats, Floats]:
-        """The widths between samples, and the change of u's slope at each sample."""
-        widths = np.diff(self._x)
-        turns = np.diff(np.diff(self._u) / widths)
-        return widths, np.concatenate([turns[:1], turns, turns[-1:]])
-
-    def _bulges(self) -> Floats:
-        """How far a concave u can rise above each chord: up to where the chords beside it meet."""
-        widths, turns = self._turns()
-        left, right = np.maximum(-turns[:-1], 0), np.maximum(-turns[1:], 0)
-        return (
-            (widths > 2 * self._problem.resolution) * widths * left * right / (left + right + TINY)
-        )
-
-    def _sample_curvature(self, revealed: Bools) -> None:
+    def _sample_curvature(self, revealed: Bools, allowance: float) -> None:
         """Add samples until the chords of a convex u cost no more than the allowance."""
-        x, (widths, turns) = self._x, self._turns()
+        x, widths = self._x, np.diff(self._x)
         mass = np.maximum(np.diff(self._problem.prior.smooth_cdf(x)), 0)
         if len(self._problem.prior.atoms) > MAX_ATOMS:
             mass = np.maximum(np.diff(self._problem.prior.cdf(x)), 0)
-        curvature = np.maximum(turns, 0) / (np.append(widths, 0) + np.append(0, widths))
+        curvature = np.maximum(turns(x, self._u), 0) / (np.append(widths, 0) + np.append(0, widths))
         error = revealed * mass * widths**2 * np.minimum(curvature[1:], curvature[:-1]) / 6
-        if error.sum() > self._allowance:
+        if error.sum() > allowance:
             # Cutting a chord into k parts divides its error by k²; this spends the fewest parts.
             roots = np.cbrt(error)
-            parts = roots * min(
-                np.sqrt(roots.sum() / self._allowance), MAX_NEW_SAMPLES / roots.sum()
-            )
+            parts = roots * min(np.sqrt(roots.sum() / allowance), MAX_NEW_SAMPLES / roots.sum())
             self._sample(subdivide(x[:-1], x[1:], np.ceil(parts).astype(np.intp)))

@@ -10,13 +10,26 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers.arrays import Bools, Floats, Ints, at_most, expand, newcomers, piece_of, subdivide
+from solvers.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    at_most,
+    expand,
+    extended,
+    newcomers,
+    piece_of,
+    subdivide,
+    sum_by,
+)
+from solvers.curvature import beside, bulges
 from solvers.methods.general.level import Level
 from solvers.methods.transport import Plan, Transport
 from solvers.methods.transport.pricing import Quotes, quotes
 from solvers.search import Deadline
 
-LEAST_BELIEFS, MAX_KINKS, MAX_ATOMS = 32, 256, 1024
+LEAST_BELIEFS, MAX_KINKS, MAX_ATOMS = 32, 512, 1024
+ZOOM, ZOOMS, MAX_PEAKS = 6, 3, 16
 # As shares of the gap: the precision of each slope, and a gain that is worth spreading with care.
 PRECISION, LARGE_GAIN = 1 / 32, 1 / 2
 
@@ -38,37 +51,49 @@ def certify(level: Level, plan: Plan, expected_gap: float, deadline: Deadline) -
     cell = piece_of(level.cuts.risk, np.nextafter(risk, -np.inf))
     own, price = _carry(plan, fine, cell, precision, deadline)
 
-    most, gain = fine.alone - price, np.zeros(len(fine.low))
+    most = fine.alone - price
     most_coarse = most.copy()
-    for block in quotes(fine, price, precision, deadline):
-        gain[block.signals] = block.gain
-        _spare_likely_risks(fine, block, np.flatnonzero(block.gain > LARGE_GAIN * expected_gap))
-        coarse = slice(None) if problem.stepwise else coarse_beliefs[block.signals]
-        np.maximum(most, block.surplus.max(axis=0), out=most)
-        np.maximum(most_coarse, block.surplus[coarse].max(axis=0, initial=-np.inf), out=most_coarse)
+
+    def survey(signals: Transport, coarse: Bools) -> Floats:
+        """Raise each risk's surplus to what these signals offer, and return their gains."""
+        gain = np.zeros(len(signals.low))
+        for block in quotes(signals, price, precision, deadline):
+            gain[block.signals] = block.gain
+            _spare_likely_risks(
+                signals, block, np.flatnonzero(block.gain > LARGE_GAIN * expected_gap)
+            )
+            np.maximum(most, block.surplus.max(axis=0), out=most)
+            of_coarse = block.surplus[coarse[block.signals]].max(axis=0, initial=-np.inf)
+            np.maximum(most_coarse, of_coarse, out=most_coarse)
+        return gain
+
+    if problem.stepwise:
+        belief, gain = fine.low, survey(fine, np.ones(len(fine.low), bool))
+    else:
+        gain = survey(fine, coarse_beliefs)
+        for _ in range(ZOOMS):
+            if not len(extra := _under_peaks(belief, gain, expected_gap, problem.resolution)):
+                break
+            closer = replace(fine, low=extra, high=extra, remote=problem.response.remote(extra))
+            at = belief.searchsorted(extra)
+            gain = np.insert(gain, at, survey(closer, np.zeros(len(extra), bool)))
+            belief = np.insert(belief, at, extra)
     ceiling = price + most + (most - most_coarse)
     drift = mass * (ceiling - np.interp(risk, risk[coarse_risks], ceiling[coarse_risks]))
 
-    cell_gaps = np.bincount(cell, mass * (ceiling - own), len(plan.lp.risk))
-    cell_gaps += np.abs(np.bincount(cell, drift, len(cell_gaps)))
-    DEBUG.append(
-        (
-            len(plan.lp.risk),
-            len(plan.lp.low),
-            len(risk),
-            len(belief),
-            plan.value,
-            mass @ ceiling,
-            mass @ (most - most_coarse),
-            drift.sum(),
-            cell_gaps.sum(),
-        )
-    )
+    cell_gaps = sum_by(cell, mass * (ceiling - own), len(plan.lp.risk))
+    cell_gaps += np.abs(sum_by(cell, drift, len(cell_gaps)))
     bound = float(mass @ ceiling + max(drift.sum(), 0))
-    return Certificate(bound, cell_gaps, fine.low[gain > cell_gaps.sum() / 4])
+    return Certificate(bound, cell_gaps, belief[gain > cell_gaps.sum() / 4])
 
 
-DEBUG = []
+def _under_peaks(belief: Floats, gain: Floats, expected_gap: float, resolution: float) -> Floats:
+    """More beliefs, in the steps where the gain may peak well above what was seen."""
+    seen = np.maximum(gain[1:], gain[:-1])
+    unseen = seen + bulges(belief, gain, resolution) - np.maximum(seen, 0)
+    steps = np.argsort(-unseen)[:MAX_PEAKS]
+    steps = steps[unseen[steps] > LARGE_GAIN * expected_gap]
+    return newcomers(belief, subdivide(belief[steps], belief[steps + 1], ZOOM), resolution)
 
 
 def _spare_likely_risks(fine: Transport, block: Quotes, rows: Ints) -> None:
@@ -103,7 +128,7 @@ def _fine_risks(level: Level) -> tuple[Floats, Bools]:
         return prior.atoms, np.ones(len(prior.atoms), bool)
     edges = np.array(problem.bulk)
     for points in (level.cuts.risk, at_most(MAX_ATOMS, np.concatenate([prior.atoms, *prior.gaps]))):
-        edges = np.union1d(edges, newcomers(edges, points, problem.resolution))
+        edges = extended(edges, points, problem.resolution)
     knots = problem.preference.risk_knots()
     if problem.stepwise:  # both sides of each jump
         knots = (problem.kinks[:, None] + problem.margin / 2 * np.arange(-1, 2)).ravel()
@@ -117,9 +142,13 @@ def _fine_beliefs(level: Level) -> tuple[Floats, Bools]:
     """Beliefs that cut each of the level's steps in four, and which would cut it in two."""
     problem, edges = level.problem, level.beliefs
     coarse = np.union1d(edges, subdivide(edges[:-1], edges[1:], 2))
-    for points in (at_most(MAX_KINKS, problem.kinks), problem.spread_beliefs(LEAST_BELIEFS)):
-        coarse = np.union1d(coarse, newcomers(coarse, points, problem.resolution))
+    kinks = at_most(MAX_KINKS, problem.kinks)
+    for points in (kinks, problem.spread_beliefs(LEAST_BELIEFS)):
+        coarse = extended(coarse, points, problem.resolution)
     belief = np.union1d(coarse, subdivide(coarse[:-1], coarse[1:], 2))
+    belief = extended(
+        belief, beside(np.append(kinks, problem.bulk), problem.span), problem.resolution
+    )
     return belief, np.isin(belief, coarse)
 
 
@@ -141,7 +170,7 @@ def _carry(
     worth = lp.problem.preference.utility(in_use.remote[sent], risk)
     worth = worth - slope[sent] * (risk - belief[sent])
     shares = plan.share[flow] * (cell[node] == plan.state[flow])
-    own = plan.alone_share[cell] * fine.alone + np.bincount(node, shares * worth, len(cell))
+    own = plan.alone_share[cell] * fine.alone + sum_by(node, shares * worth, len(cell))
     price = fine.alone.copy()
     np.maximum.at(price, node, worth)
     if not lp.problem.stepwise:

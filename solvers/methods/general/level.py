@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from solvers.arrays import Floats, at_most, newcomers, piece_of, subdivide
+from solvers.arrays import Floats, at_most, extended, piece_of, subdivide
 from solvers.distributions import Cuts, join
 from solvers.errors import StoppedError
 from solvers.methods.transport import Plan, Transport
@@ -31,7 +31,7 @@ class Level:
         kinks = problem.kinks if problem.stepwise else at_most(FIRST_KINKS, problem.kinks)
         beliefs = np.array(problem.bulk)
         for points in (kinks, problem.spread_beliefs(FIRST_CELLS)):
-            beliefs = np.union1d(beliefs, newcomers(beliefs, points, problem.resolution))
+            beliefs = extended(beliefs, points, problem.resolution)
         heaviest = prior.atoms[np.argsort(-prior.atom_masses)[:FIRST_ATOMS]]
         risks = np.concatenate(
             [beliefs, heaviest, jumps[(jumps >= prior.low) & (jumps <= prior.high)]]
@@ -70,7 +70,7 @@ class Level:
             marks = np.concatenate([used, missed]) + np.array([[-0.5], [0.5]]) * problem.resolution
             near = np.unique(piece_of(beliefs, marks))
             points = subdivide(beliefs[near], beliefs[near + 1], 2)
-            beliefs = np.union1d(beliefs, newcomers(beliefs, points, problem.resolution))
+            beliefs = extended(beliefs, points, problem.resolution)
         if (len(cuts), len(beliefs)) == (len(self.cuts), len(self.beliefs)) or len(
             cuts
         ) > MAX_CELLS:

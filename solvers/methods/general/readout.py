@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.arrays import TINY, Ints
+from solvers.arrays import TINY, Ints, sum_by
 from solvers.assembly import REVEAL, assemble
 from solvers.mechanism import Mechanism
 from solvers.methods.general.level import Level
@@ -27,7 +27,7 @@ def mechanisms(level: Level, plan: Plan, tolerance: float) -> tuple[Mechanism, .
 
 
 def _merge_pairs(plan: Plan, parity: int, tolerance: float) -> Ints:
-    """A belief between two grid points comes out of the LP as both of them. Put it back together."""
+    """A belief between two grid points comes out of the LP as both of them. Rejoin them."""
     problem, joint, risk = (
         plan.lp.problem,
         plan.share * plan.lp.mass[plan.state],
@@ -38,7 +38,7 @@ def _merge_pairs(plan: Plan, parity: int, tolerance: float) -> Ints:
         return plan.signal
     pair, payoffs = (rank + parity) // 2, []
     for group in (rank, pair):
-        mean = np.bincount(group, joint * risk) / np.maximum(np.bincount(group, joint), TINY)
+        mean = sum_by(group, joint * risk) / np.maximum(sum_by(group, joint), TINY)
         payoffs.append(problem.preference.utility(problem.response.remote(mean)[group], risk))
-    gains = np.bincount(pair, joint * (payoffs[1] - payoffs[0] + PRICE_OF_SIMPLICITY * tolerance))
+    gains = sum_by(pair, joint * (payoffs[1] - payoffs[0] + PRICE_OF_SIMPLICITY * tolerance))
     return np.where(gains[pair] >= 0, used[np.maximum(2 * pair - parity, 0)], plan.signal)

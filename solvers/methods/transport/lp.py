@@ -1,11 +1,11 @@
-"""Solves the transport problem exactly, by adding to a small LP the columns that would improve it."""
+"""Solves the transport problem by adding to a small LP the columns that would improve it."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from solvers import glop
-from solvers.arrays import TINY, Bools, Floats, Ints, best_of_each, clamp, expand, nearest
+from solvers.arrays import TINY, Bools, Floats, Ints, best_of_each, clamp, expand, nearest, sum_by
 from solvers.methods.transport.model import Transport
 from solvers.methods.transport.pricing import quotes
 from solvers.search import Deadline
@@ -31,7 +31,7 @@ class Plan:
 
     @property
     def alone_share(self) -> Floats:
-        rest = 1 - np.bincount(self.state, self.share, len(self.lp.risk))
+        rest = 1 - sum_by(self.state, self.share, len(self.lp.risk))
         return np.where(rest > DUST, rest, 0)
 
     def draws(self, alone_signal: Ints) -> list[dict[int, float]]:
@@ -47,7 +47,7 @@ class Plan:
         return [{k: c / t for k, c in each.items()} for each, t in zip(draws, totals, strict=True)]
 
     def heirs(self, finer: Transport) -> Ints:
-        """For each state of a finer problem, the column most like the main one of its nearest here."""
+        """For each finer state, the column most like the main one of the nearest state here."""
         coarse, best = self.lp, best_of_each(self.state, self.share)
         best = best[self.share[best] > self.alone_share[self.state[best]]]
         main = np.full(len(coarse.risk), -1)
@@ -85,7 +85,6 @@ def solve(lp: Transport, coarser: Plan | None, allowance: float, deadline: Deadl
         share, price = master.solve(deadline)
         gap, wanted = _price(lp, price, noise, deadline)
         columns = master.columns
-        LOG.append(gap)
         if gap <= allowance or not master.add(wanted):
             break
     used = share > DUST
@@ -94,9 +93,6 @@ def solve(lp: Transport, coarser: Plan | None, allowance: float, deadline: Deadl
         share[used] * lp.mass[state]
     )
     return Plan(lp, signal, state, share[used], price, float(value), gap)
-
-
-LOG = []
 
 
 def _price(lp: Transport, price: Floats, noise: float, deadline: Deadline) -> tuple[float, Ints]:
