@@ -1,0 +1,1 @@
+"""Speed, memory and robustness, measured. `make bench` runs this package."""

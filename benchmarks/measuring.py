@@ -1,0 +1,38 @@
+"""Timing, peak memory and the lines of the report."""
+
+import resource
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from statistics import median
+
+
+def timed(function, repeats=7):
+    """The median seconds of several calls, and the last result."""
+    seconds = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        result = function()
+        seconds.append(time.perf_counter() - started)
+    return median(seconds), result
+
+
+def _with_peak(function, arguments):
+    result = function(*arguments)
+    unit = 1e6 if sys.platform == "darwin" else 1e6 / 1024
+    return result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+
+
+def in_new_process(function, *arguments):
+    """The result, and the peak megabytes of the whole process, imports included."""
+    with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
+        return pool.submit(_with_peak, function, arguments).result()
+
+
+def note(text):
+    print(f"         {text}", flush=True)
+
+
+def verdict(met, text):
+    print(f"{'met   ' if met else 'MISSED'}   {text}", flush=True)

@@ -1,0 +1,119 @@
+"""Tries to break the solvers and the formula parser with seeded random input.
+
+python -m benchmarks.stress [problems|extremes|formulas] [COUNT] [FIRST_SEED]
+"""
+
+import json
+import sys
+import time
+import traceback
+import warnings
+from collections import Counter
+
+import numpy as np
+
+from schemas.designs import DesignRequest
+from service.errors import InvalidRequestError
+from service.solving import limits, tasks
+from service.web.validation import validate
+from tests.cases import design, formula, study
+from tests.formulas import garbled, well_formed
+from tests.problems import Dice, extreme_request, random_request
+from tests.scoring import Scorer
+
+# As shares of the tolerance: a disagreement that counts, and the finer solve's own tolerance.
+DISPUTE, FINER = 0.2, 0.1
+FINER_SECONDS = 2
+# At a cusp such as sqrt(abs(x)), the last bit of the remote share moves the utility by 1e-8.
+LAST_BITS = 1e-15
+
+
+def disputed(request, reply):
+    """By how many tolerances brute force disagrees, beyond its own error and rounding."""
+    segments = reply.mechanism.model_dump()["segments"]
+    for cells in (2_000, 20_000, 200_000):
+        scorer = Scorer(request, cells)
+        value, _ = scorer.score(segments)
+        distance = abs(value - reply.value) / reply.tolerance
+        if distance > DISPUTE:
+            distance -= abs(scorer.score(segments, LAST_BITS)[0] - value) / reply.tolerance
+        if distance <= DISPUTE:
+            return 0
+    return distance
+
+
+def problem(seed):
+    """Yield (finding, detail). A finding without a detail is only counted."""
+    request, started = random_request(seed), time.perf_counter()
+    with warnings.catch_warnings(action="error"):
+        reply = design(request)
+    SECONDS.append(time.perf_counter() - started)
+    gain = (reply.value - max(dict(reply.benchmarks).values())) / reply.tolerance
+    yield reply.method, None
+    if gain > 1:
+        yield "better than both benchmarks", None
+    if gain < -1e-4:
+        yield "BELOW A BENCHMARK", gain
+    if not reply.converged:
+        yield "UNCONVERGED", (reply.upper_bound - reply.value) / reply.tolerance
+    if distance := disputed(request, reply):
+        yield "VALUE DISPUTED", distance
+    rivals = [design(request, tolerance=FINER * reply.tolerance, time_limit=FINER_SECONDS)]
+    if seed % 5 == 0:
+        rivals.append(levels := design(request, max_signals=3))
+        if not levels.converged:
+            yield "THREE LEVELS UNCONVERGED", levels.warnings[0]
+        if distance := disputed(request, levels):
+            yield "THREE LEVELS DISPUTED", distance
+    beaten = (max(rival.value for rival in rivals) - reply.upper_bound) / reply.tolerance
+    if beaten > 1e-3:
+        yield "BOUND BEATEN", beaten
+
+
+def answer_or_refusal(request):
+    try:
+        body = validate(DesignRequest, {"solver": {"time_limit": 0.3}} | request)
+        reply = tasks.design(body, limits.DIRECT)
+    except InvalidRequestError:
+        yield "refused", None
+    else:
+        json.dumps(reply.model_dump(), allow_nan=False)
+        yield "answered", None
+
+
+def extreme(seed):
+    return answer_or_refusal(extreme_request(seed))
+
+
+def formula_text(seed):
+    return answer_or_refusal(study(formula((garbled if seed % 10 else well_formed)(Dice(seed)))))
+
+
+KINDS = {"problems": problem, "extremes": extreme, "formulas": formula_text}
+SECONDS = []
+
+
+def run(kind="problems", count=2000, first=0):
+    """Faults are named in capitals, with their size in tolerances."""
+    found = Counter()
+    for seed in range(int(first), int(first) + int(count)):
+        try:
+            findings = list(KINDS[kind](seed))
+        except Exception:
+            findings = [("ERROR", traceback.format_exc(limit=-2))]
+        for finding, detail in findings:
+            found[finding] += 1
+            if detail:
+                print(f"seed {seed}: {finding}: {detail}", flush=True)
+    print(f"{count} {kind}: {dict(found)}")
+    if SECONDS:
+        print(
+            "Seconds: median {:.3f}, p99 {:.2f}, most {:.2f}".format(
+                *np.percentile(SECONDS, [50, 99, 100])
+            )
+        )
+    return not any(finding.isupper() for finding in found)
+
+
+if __name__ == "__main__":
+    sys.exit(not run(*sys.argv[1:]))
