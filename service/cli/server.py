@@ -35,6 +35,7 @@ def run_server(settings: Settings) -> None:
         config = uvicorn.Config(
             create_app(settings),
             lifespan="on",
+            http="h11",  # httptools drops the body when a client, like Java's, offers HTTP/2
             ws="none",
             log_config=None,
             access_log=False,

@@ -39,13 +39,16 @@ def load_settings(options: Mapping[str, Any]) -> Settings:
 
 
 def prepare_database(settings: Settings) -> None:
-    """Wait for the database, and bring its job tables up to date."""
-    from service.jobs.migrations import migrate  # slow to load, so after every quick check
+    """Wait for the database, and bring its tables up to date."""
+    # These are slow to load, so they come after every quick check.
+    from service.jobs import migrations as jobs
+    from service.policies import migrations as policies
 
     engine = database.connect(settings.database)
     try:
         _wait_for(engine, settings.database_wait_seconds)
-        migrate(engine)
+        jobs.migrate(engine)
+        policies.migrate(engine)
     except SQLAlchemyError as error:
         raise CommandError(
             f"Cannot use the database {engine.url.set(query={})}: "

@@ -7,6 +7,7 @@ from math import ceil, floor
 
 import numpy as np
 
+from service.solving.limits import Limits
 from service.solving.summary import number, percent
 from solvers.design import Solution
 from solvers.errors import OutOfTimeError
@@ -23,12 +24,12 @@ RARE = 1e-6
 NOTICEABLE = 0.01
 
 
-def about_solution(evaluator: Evaluator, solution: Solution) -> Iterator[str]:
+def about_solution(evaluator: Evaluator, solution: Solution, limits: Limits) -> Iterator[str]:
     value, gap = solution.outcome.value, solution.upper_bound - solution.outcome.value
     if solution.stopped:
         cure = "Raise solver.tolerance."
         if isinstance(solution.stopped, OutOfTimeError):
-            cure = "Raise solver.time_limit or solver.tolerance, or use POST /v1/jobs."
+            cure = f"Raise solver.time_limit or solver.tolerance{limits.more_room}"
         yield (
             f"The solver stopped because {solution.stopped}. This is the best mechanism so far, "
             f"at most {number(gap, 3)} below the optimum. {cure}"

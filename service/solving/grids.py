@@ -37,7 +37,8 @@ class GridRun:
                 f"/solver/{field}",
                 f"The grid with delta = {grid.delta:.6g} and tau = {grid.tau} has {cells:,} cells "
                 f"and {cells * grid.tau:,} variables. The limits are {limits.grid_variables:,} "
-                f"variables and {limits.grid_side:,} cells or bins. {limits.advice}",
+                f"variables and {limits.grid_side:,} cells or bins. "
+                f"Use a coarser grid or the auto method{limits.more_room}",
             )
         self.lp = PaperLP(problem, grid)
         self.lp.check()

@@ -10,9 +10,9 @@ class Limits:
     grid_variables: int
     grid_side: int
     """The most cells, and the most bins."""
-    advice: str
-    """The cure for a grid beyond these limits."""
+    more_room: str
+    """How to get beyond these limits, as the end of a sentence."""
 
 
-DIRECT = Limits(10, 60, 2_000_000, 20_000, "Send it to POST /v1/jobs, or use a coarser grid.")
-JOB = Limits(600, 86_400, 200_000_000, 200_000, "Use a coarser grid, or the auto method.")
+DIRECT = Limits(10, 60, 2_000_000, 20_000, ", or send it to POST /v1/jobs.")
+JOB = Limits(600, 86_400, 200_000_000, 200_000, ".")

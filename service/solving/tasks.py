@@ -73,7 +73,7 @@ def design(
         grid=grid.report() if grid else None,
         summary=summary.describe_design(evaluator, outcome),
         warnings=[
-            *caveats.about_solution(evaluator, solution),
+            *caveats.about_solution(evaluator, solution, limits),
             *(grid.warnings() if grid else ()),
             *caveats.about_outcome(problem, outcome, headcount),
         ],

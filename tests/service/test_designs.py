@@ -185,6 +185,11 @@ def test_json_as_windows_saves_it(client, encoding):
     assert reply.json()["regime"] == "R3"
 
 
+def test_an_offer_to_upgrade_to_http2_does_not_lose_the_body(client):
+    offer = {"Connection": "Upgrade, HTTP2-Settings", "Upgrade": "h2c", "HTTP2-Settings": ""}
+    assert client.post("/v1/designs", json=LIMIT, headers=offer).json()["regime"] == "R3"
+
+
 def test_another_content_type_is_a_415_that_names_the_header(client):
     reply = client.post(
         "/v1/designs", content=json.dumps(LIMIT), headers={"Content-Type": "text/xml"}
