@@ -14,21 +14,19 @@ from solvers.arrays import (
     Bools,
     Floats,
     Ints,
-    at_most,
     expand,
-    extended,
     newcomers,
     piece_of,
     subdivide,
     sum_by,
 )
-from solvers.curvature import beside, bulges
+from solvers.curvature import bulges
+from solvers.methods.general.fine_grid import fine_beliefs, fine_risks
 from solvers.methods.general.level import Level
 from solvers.methods.transport import Plan, Transport
 from solvers.methods.transport.pricing import Quotes, quotes
 from solvers.search import Deadline
 
-LEAST_BELIEFS, MAX_KINKS, MAX_ATOMS = 32, 512, 1024
 ZOOM, ZOOMS, MAX_PEAKS = 6, 3, 16
 # As shares of the gap: the precision of each slope, and a gain that is worth spreading with care.
 PRECISION, LARGE_GAIN = 1 / 32, 1 / 2
@@ -45,7 +43,7 @@ class Certificate:
 
 def certify(level: Level, plan: Plan, expected_gap: float, deadline: Deadline) -> Certificate:
     problem, precision = level.problem, PRECISION * expected_gap
-    (risk, coarse_risks), (belief, coarse_beliefs) = _fine_risks(level), _fine_beliefs(level)
+    (risk, coarse_risks), (belief, coarse_beliefs) = fine_risks(level), fine_beliefs(level)
     mass = problem.prior.spread_onto(risk)
     fine = Transport(problem, risk, mass, problem.worth(risk), *level.signals(belief))
     cell = piece_of(level.cuts.risk, np.nextafter(risk, -np.inf))
@@ -119,37 +117,6 @@ def _spare_likely_risks(fine: Transport, block: Quotes, rows: Ints) -> None:
         expected = np.maximum(surplus, 0) @ fine.mass
         block.surplus[rows[expected < cost]] = surplus[expected < cost]
         cost = np.minimum(cost, expected)
-
-
-def _fine_risks(level: Level) -> tuple[Floats, Bools]:
-    """Risks that cut each cell in four, and which of them would cut it in two."""
-    problem, prior = level.problem, level.problem.prior
-    if not prior.parts and len(prior.atoms) <= max(MAX_ATOMS, 4 * len(level.cuts)):
-        return prior.atoms, np.ones(len(prior.atoms), bool)
-    edges = np.array(problem.bulk)
-    for points in (level.cuts.risk, at_most(MAX_ATOMS, np.concatenate([prior.atoms, *prior.gaps]))):
-        edges = extended(edges, points, problem.resolution)
-    knots = problem.preference.risk_knots()
-    if problem.stepwise:  # both sides of each jump
-        knots = (problem.kinks[:, None] + problem.margin / 2 * np.arange(-1, 2)).ravel()
-    knots = knots[(knots > edges[0]) & (knots < edges[-1])]
-    coarse = np.unique(np.concatenate([edges, knots, subdivide(edges[:-1], edges[1:], 2)]))
-    risk = np.union1d(coarse, subdivide(edges[:-1], edges[1:], 4))
-    return risk, np.isin(risk, coarse)
-
-
-def _fine_beliefs(level: Level) -> tuple[Floats, Bools]:
-    """Beliefs that cut each of the level's steps in four, and which would cut it in two."""
-    problem, edges = level.problem, level.beliefs
-    coarse = np.union1d(edges, subdivide(edges[:-1], edges[1:], 2))
-    kinks = at_most(MAX_KINKS, problem.kinks)
-    for points in (kinks, problem.spread_beliefs(LEAST_BELIEFS)):
-        coarse = extended(coarse, points, problem.resolution)
-    belief = np.union1d(coarse, subdivide(coarse[:-1], coarse[1:], 2))
-    belief = extended(
-        belief, beside(np.append(kinks, problem.bulk), problem.span), problem.resolution
-    )
-    return belief, np.isin(belief, coarse)
 
 
 def _carry(

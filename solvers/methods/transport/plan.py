@@ -1,0 +1,70 @@
+"""A solution of the transport problem, and what it suggests for a finer one.
+
+Column k·N + j stands for z[k, j].
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints, best_of_each, clamp, expand, nearest, sum_by
+from solvers.methods.transport.model import Transport
+
+# A flow below this share of its state is rounding error.
+DUST = 1e-11
+
+
+@dataclass(frozen=True)
+class Plan:
+    """State state[i] sends signal[i] with probability share[i]. The LP can gain at most `gap`."""
+
+    lp: Transport
+    signal: Ints
+    state: Ints
+    share: Floats
+    price: Floats
+    value: float
+    gap: float
+
+    @property
+    def alone_share(self) -> Floats:
+        rest = 1 - sum_by(self.state, self.share, len(self.lp.risk))
+        return np.where(rest > DUST, rest, 0)
+
+    def draws(self, alone_signal: Ints) -> list[dict[int, float]]:
+        """What each state sends, given the signal that stands for being alone."""
+        draws: list[dict[int, float]] = [{} for _ in self.lp.risk]
+        alone = np.flatnonzero(self.alone_share)
+        state = np.concatenate([self.state, alone])
+        signal = np.concatenate([self.signal, alone_signal[alone]])
+        share = np.concatenate([self.share, self.alone_share[alone]])
+        for j, k, chance in zip(state.tolist(), signal.tolist(), share.tolist(), strict=True):
+            draws[j][k] = draws[j].get(k, 0) + chance
+        totals = [sum(each.values()) for each in draws]
+        return [{k: c / t for k, c in each.items()} for each, t in zip(draws, totals, strict=True)]
+
+    def heirs(self, finer: Transport) -> Ints:
+        """For each finer state, the column most like the main one of the nearest state here."""
+        coarse, best = self.lp, best_of_each(self.state, self.share)
+        best = best[self.share[best] > self.alone_share[self.state[best]]]
+        main = np.full(len(coarse.risk), -1)
+        main[self.state[best]] = self.signal[best]
+        signal = main[nearest(coarse.risk, finer.risk)]
+        state = np.flatnonzero(signal >= 0)
+        low, high = coarse.low[signal[state]], coarse.high[signal[state]]
+        belief = clamp(finer.risk[state], (3 * low + high) / 4, (low + 3 * high) / 4)
+        return nearest((finer.low + finer.high) / 2, belief) * len(finer.risk) + state
+
+    def neighbours(self, finer: Transport) -> Ints:
+        """The columns of a finer problem that lie next to the ones used here."""
+        coarse = self.lp
+        risks = np.concatenate([[-np.inf], coarse.risk, [np.inf]])
+        first = finer.risk.searchsorted(risks[self.state], "right")
+        last = finer.risk.searchsorted(risks[self.state + 2], "left")
+        middles, fine = (coarse.low + coarse.high) / 2, (finer.low + finer.high) / 2
+        beliefs = np.concatenate([[-np.inf], middles, [np.inf]])
+        lowest = fine.searchsorted(beliefs[self.signal], "right")
+        highest = fine.searchsorted(beliefs[self.signal + 2], "left")
+        flow, signal = expand(lowest, highest)
+        pair, state = expand(first[flow], last[flow])
+        return np.unique(signal[pair] * len(finer.risk) + state)
