@@ -4,7 +4,6 @@ import com.fasterxml.jackson.databind.SerializerProvider;
 import com.fasterxml.jackson.databind.module.SimpleModule;
 import java.io.File;
 import java.io.IOException;
-import java.net.http.HttpClient;
 import java.nio.file.Files;
 import java.util.List;
 import java.util.Locale;
@@ -18,7 +17,6 @@ public class Caller {
   public static void main(String[] args) throws Exception {
     var client = new ApiClient();
     client.updateBaseUri(args[0]);
-    client.setHttpClientBuilder(HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1));
     client.setRequestInterceptor(request -> request.header("Authorization", "Bearer " + args[1]));
     var files = new SimpleModule().addSerializer(File.class, new FileContents());
     client.setObjectMapper(client.getObjectMapper().registerModule(files));
