@@ -30,7 +30,8 @@ class PowerCost:
     knots = EMPTY
 
     def __call__(self, remote: Floats) -> Floats:
-        return self.scale * (1 - remote) ** self.exponent
+        occupancy = 1 - remote
+        return self.scale * (occupancy if self.exponent == 1 else occupancy**self.exponent)
 
 
 def epidemic_cost(harm: float, susceptible: float) -> PowerCost:

@@ -46,7 +46,13 @@ class Evaluator:
 
     @cached_property
     def no_information(self) -> Outcome:
-        return self.evaluate(silence(self.problem.prior))
+        problem, mechanism = self.problem, silence(self.problem.prior)
+        if not problem.affine:
+            return self.evaluate(mechanism)
+        belief = np.array([problem.prior.mean])
+        remote = problem.response.remote(belief)
+        value = float(problem.preference.utility(remote, belief)[0])
+        return Outcome(mechanism, value, mechanism.probability, belief, remote, 0.0)
 
     @cached_property
     def full_information(self) -> Outcome:

@@ -1,9 +1,10 @@
 """The planner's utility h(y, θ) of the remote share y and the true risk θ."""
 
 from abc import ABC, abstractmethod
+from bisect import bisect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from math import sqrt
+from math import inf, isfinite, nextafter, sqrt
 from typing import ClassVar
 
 import numpy as np
@@ -158,15 +159,18 @@ class Ranges(Preference):
     def __init__(self, limits: Floats) -> None:
         self.limits = limits
         # Both axes are cut into half-open pieces, and a table says which pairs are covered.
-        stops = np.nextafter(limits[:, 1::2] + (self.EDGE, 0), np.inf)
-        occupancies = np.concatenate((limits[:, 0] - self.EDGE, stops[:, 0]))
-        risks = np.concatenate((limits[:, 2], stops[:, 1]))
-        self._occupancies, self._risks = np.sort(occupancies), np.array(sorted(set(risks.tolist())))
-        row = self._occupancies.searchsorted(occupancies, "right").reshape(2, 1, -1)
-        column = self._risks.searchsorted(risks, "right").reshape(1, 2, -1)
-        corners = np.zeros((len(occupancies) + 1, len(self._risks) + 1))
-        np.add.at(corners, (row, column), _CORNER_SIGNS)
-        self._covered: Floats = np.minimum(corners.cumsum(0).cumsum(1), 1)
+        spans = [
+            (low - self.EDGE, nextafter(high + self.EDGE, inf), first, nextafter(last, inf))
+            for low, high, first, last in limits.tolist()
+        ]
+        occupancies = sorted({end for span in spans for end in span[:2]})
+        risks = sorted({end for span in spans for end in span[2:] if isfinite(end)})
+        self._occupancies, self._risks = np.array(occupancies), np.array(risks)
+        self._knots: Floats = limits[:, 2:][np.isfinite(limits[:, 2:])]
+        self._covered: Floats = np.zeros((len(occupancies) + 1, len(risks) + 1))
+        for low, high, first, last in spans:
+            rows = slice(bisect(occupancies, low), bisect(occupancies, high))
+            self._covered[rows, bisect(risks, first) : bisect(risks, last) + (last == inf)] = 1
 
     def utility(self, remote: Floats, risk: Floats) -> Floats:
         row = self._occupancies.searchsorted(1 - remote, "right")
@@ -177,13 +181,11 @@ class Ranges(Preference):
         return (self.limits[:, 2] <= risk) & (risk <= self.limits[:, 3])
 
     def is_affine(self, risk: Interval) -> bool:
+        if not len(self._risks):
+            return True
         first, last = self._risks.searchsorted(risk, "right")
         columns = self._covered[:, first : last + 1]
-        return first == last or bool((columns == columns[:, :1]).all())
+        return bool((columns == columns[:, :1]).all())
 
     def risk_knots(self) -> Floats:
-        risks = self.limits[:, 2:].ravel()
-        return risks[np.isfinite(risks)]
-
-
-_CORNER_SIGNS = np.array([[[1.0], [-1.0]], [[-1.0], [1.0]]])
+        return self._knots

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from math import ulp
+from math import inf, ulp
 
 import numpy as np
 
-from solvers.arrays import EMPTY, Floats, Ints, at_most, clamp, extended
+from solvers.arrays import EMPTY, Floats, Ints, at_most, extended
 from solvers.distributions import Distribution
 from solvers.preferences import Preference, Ranges, Switch
 from solvers.response import Response
@@ -19,6 +19,8 @@ RESOLUTION = 1e-11
 # As shares of the span: how far inside a range's allowance a belief must stay, and how much of the
 # allowance may go unused so that a signal can sit on the range's stated edge.
 EDGE_MARGIN, EDGE_SLACK = 1e-10, 1e-7
+# Turn an occupancy limit into a remote share: as stated, and with nearly all of the allowance.
+_WIDER = 1 + np.array([[[0], [-1]], [[0], [1]]]) * Ranges.EDGE * (1 - 1e-6)
 # Far below any real unit of utility: what varies by less is a tail that has underflowed.
 LEAST_SPREAD = 1e-20
 
@@ -67,7 +69,7 @@ class Problem:
     def resolution(self) -> float:
         return max(RESOLUTION * self.span, 8 * ulp(self.bulk[1]))
 
-    @property
+    @cached_property
     def margin(self) -> float:
         """More than the rounding error of a posterior mean."""
         return EDGE_MARGIN * self.span + 4 * ulp(self.bulk[1])
@@ -81,19 +83,23 @@ class Problem:
         belief goes just inside the allowance instead.
         """
         assert isinstance(self.preference, Ranges)
-        prior, limits = self.prior, self.preference.limits
-        widening = np.array([[0.0], [Ranges.EDGE * (1 - 1e-6)]])
-        low, first = self.response.lowest_belief(1 - limits[:, 1] - widening)
-        high, last = self.response.highest_belief(1 - limits[:, 0] + widening)
-        reachable = (first <= prior.high) & (last >= prior.low)
-        first, last = clamp(first, prior.low, prior.high), clamp(last, prior.low, prior.high)
-        half = (last - first) / 2
-        margin = np.minimum(half, self.margin)
-        slack = np.maximum(np.minimum(half * 2, EDGE_SLACK * self.span), margin)
-        low = np.where(first > prior.low, clamp(low, first + margin, first + slack), first)
-        high = np.where(last < prior.high, clamp(high, last - slack, last - margin), last)
-        low, high = np.minimum(low, high), np.maximum(low, high)
-        return np.where(reachable, low, np.inf), np.where(reachable, high, -np.inf)
+        fewest, most = self.preference.limits[:, :2].T
+        starts = self.response.lowest_belief(_WIDER[0] - most).tolist()
+        stops = self.response.highest_belief(_WIDER[1] - fewest).tolist()
+        low, high = np.array([self._aim(*ends) for ends in zip(*starts, *stops, strict=True)]).T
+        return low, high
+
+    def _aim(self, low: float, first: float, high: float, last: float) -> tuple[float, float]:
+        """One range's targets, from its stated beliefs and the first and last that it allows."""
+        prior = self.prior
+        if first > prior.high or last < prior.low:
+            return inf, -inf
+        first, last = max(first, prior.low), min(last, prior.high)
+        margin = min((last - first) / 2, self.margin)
+        slack = max(min(last - first, EDGE_SLACK * self.span), margin)
+        low = min(max(low, first + margin), first + slack) if first > prior.low else first
+        high = max(min(high, last - margin), last - slack) if last < prior.high else last
+        return min(low, high), max(low, high)
 
     @cached_property
     def steps(self) -> tuple[Floats, Floats, Floats]:

@@ -100,7 +100,7 @@ def _panels(
 
 def _batches(sizes: Ints) -> list[Ints]:
     """Consecutive indices, grouped so that the sizes in a group sum to about BATCH."""
-    index, ends = np.arange(len(sizes)), sizes.cumsum()
-    if not len(sizes) or ends[-1] <= BATCH:
+    index = np.arange(len(sizes))
+    if len(sizes) < 2 or sizes.sum() <= BATCH:
         return [index]
-    return np.split(index, np.flatnonzero(np.diff(ends // BATCH)) + 1)
+    return np.split(index, np.flatnonzero(np.diff(sizes.cumsum() // BATCH)) + 1)

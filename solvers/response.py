@@ -79,12 +79,14 @@ class Equilibrium:
     def lowest_belief(self, remote: Floats) -> Floats:
         inside = clamp(remote, 0, 1)
         belief = self._belief(inside, self.value.quantile(inside))
-        return np.where(remote <= 0, -np.inf, np.where(remote > 1, np.inf, belief))
+        belief[remote <= 0], belief[remote > 1] = -np.inf, np.inf
+        return belief
 
     def highest_belief(self, remote: Floats) -> Floats:
         inside = clamp(remote, 0, 1)
         belief = self._belief(inside, self.value.quantile(inside, highest=True))
-        return np.where(remote < 0, -np.inf, np.where(remote >= 1, np.inf, belief))
+        belief[remote < 0], belief[remote >= 1] = -np.inf, np.inf
+        return belief
 
     @cached_property
     def kinks(self) -> Floats:
