@@ -49,8 +49,8 @@ def about_solution(evaluator: Evaluator, solution: Solution, limits: Limits) -> 
     }
     for name, benchmark in benchmarks.items():
         if benchmark > value + 1e-11 * evaluator.problem.spread:
-            cause = "the grid" if solution.method == "grid" else "max_signals"
-            yield f"Because of {cause}, this is {number(benchmark - value, 3)} worse than {name}."
+            cause = "this grid" if solution.method == "grid" else "so few levels (max_signals)"
+            yield f"With {cause}, the value is {number(benchmark - value, 3)} worse than {name}."
 
 
 def about_outcome(problem: Problem, outcome: Outcome, headcount: int | None) -> Iterator[str]:

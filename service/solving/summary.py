@@ -52,14 +52,13 @@ def _rule(outcome: Outcome) -> str:
             f"Announce nothing about the risk; {percent(1 - outcome.remote[0])} of workers come in."
         )
     if len(draws) > MAX_LISTED_SEGMENTS or any(len(each) > 1 for each in draws):
-        chance = ", some of it at random," if any(len(each) > 1 for each in draws) else ""
         exact = outcome.reveal_probability
         rest = f", or on {percent(exact)} of days the exact risk" if exact > 0 else ""
+        drawn = " and partly by lot" if any(len(each) > 1 for each in draws) else ""
         low, high = percent(1 - outcome.remote.max()), percent(1 - outcome.remote.min())
-        return (
-            f"Choose{chance} among {count} signals as the mechanism says{rest}; "
-            f"a signal brings in between {low} and {high} of workers."
-        )
+        which = f"one of {count} signals" if count > 1 else "one signal"
+        effect = low if low == high else f"between {low} and {high}"
+        return f"Announce {which}, chosen by the risk{drawn}{rest}; a signal brings in {effect} of workers."
     # Enough digits to tell the thresholds apart.
     narrowest = min(high - low for low, high in pairwise(edges) if high > low)
     digits = min(max(4, int(log10(edges[-1] / narrowest)) + 2), 15)
