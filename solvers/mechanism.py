@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from math import inf, nextafter
 from typing import Self
 
 import numpy as np
@@ -52,6 +53,14 @@ class Mechanism:
     def closes_below(self) -> Bools:
         """For each inner edge, whether an atom on it belongs to the segment below."""
         return self.edges[2:] > self.edges[1:-1]
+
+    def stops_short(self, atoms: Floats) -> list[bool]:
+        """For each segment, whether its rounded end belongs to the next: "below", not "up to"."""
+        known, edges = set(atoms.tolist()), self.edges.tolist()
+        return [
+            high == after or (low < high and nextafter(high, inf) in known)
+            for low, high, after in zip(edges, edges[1:], [*edges[2:], inf], strict=False)
+        ]
 
     def segment_of(self, risk: Floats) -> Ints:
         """The segment that owns each risk, or the nearest one."""

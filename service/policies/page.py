@@ -58,16 +58,15 @@ def _steps(rule: Rule) -> list[dict[str, Any]]:
         (n for n in range(4, 17) if all(number(a, n) != number(b, n) for a, b in pairwise(edges))),
         17,
     )
-    steps = []
+    steps, stops_short = [], rule.mechanism.stops_short(rule.problem.prior.atoms)
     for index, segment in enumerate(segments):
         low, high = number(segment.low, digits), number(segment.high, digits)
         is_first, is_last = index == 0, index == len(segments) - 1
         if segment.low == segment.high and not (is_first or is_last):
             risk = f"exactly {low}"
         else:
-            start = f"{low} or more" if segment.low == segment.high else f"above {low}"
-            before_point = not is_last and segments[index + 1].high == segment.high
-            end = f"below {high}" if before_point else f"up to {high}"
+            start = f"{low} or more" if stops_short[index - 1] else f"above {low}"
+            end = f"below {high}" if stops_short[index] else f"up to {high}"
             risk = ", ".join([start] * (not is_first) + [end] * (not is_last)) or "anything"
         steps.append({"risk": risk, "notice": _notice(rule, segment)})
     return steps

@@ -12,10 +12,10 @@ from schemas.policies import Commitment, PolicyRequest
 from service.policies import wording
 from service.solving import replies, translate
 from service.solving.summary import number
-from solvers.arrays import Bools, Floats
+from solvers.arrays import Bools, Floats, nearest
 from solvers.problem import Problem
 
-# A risk this close to a segment's end, as a share of that end, is the end. An atom of the prior
+# A risk this close to an atom or an end of the prior, as a share of it, is that point. The point
 # and the same value as a caller computes it (3 × 0.1) may differ in the last digit.
 SAME_RISK = 1e-12
 
@@ -75,10 +75,9 @@ class Rule:
         )
 
     def snapped(self, risks: Floats) -> Floats:
-        edges = self.mechanism.edges
-        above = edges.searchsorted(risks).clip(1, len(edges) - 1)
-        nearest = edges[above - (risks - edges[above - 1] < edges[above] - risks)]
-        return np.where(abs(risks - nearest) <= SAME_RISK * nearest, nearest, risks)
+        knots = self.problem.prior.knots
+        knot = knots[nearest(knots, risks)]
+        return np.where(abs(risks - knot) <= SAME_RISK * knot, knot, risks)
 
     def is_outside(self, risks: Floats) -> Bools:
         snapped, edges = self.snapped(risks), self.mechanism.edges

@@ -3,6 +3,7 @@
 from itertools import pairwise
 from math import log10
 
+from solvers.arrays import Floats
 from solvers.evaluator import Evaluator, Outcome
 from solvers.preferences import Capacity, Ranges
 
@@ -23,7 +24,7 @@ def percent(share: float) -> str:
 
 
 def describe_design(evaluator: Evaluator, outcome: Outcome) -> str:
-    return f"{_rule(outcome)} {describe_result(evaluator, outcome)}"
+    return f"{_rule(outcome, evaluator.problem.prior.atoms)} {describe_result(evaluator, outcome)}"
 
 
 def describe_result(evaluator: Evaluator, outcome: Outcome) -> str:
@@ -42,7 +43,7 @@ def describe_result(evaluator: Evaluator, outcome: Outcome) -> str:
     )
 
 
-def _rule(outcome: Outcome) -> str:
+def _rule(outcome: Outcome, atoms: Floats) -> str:
     draws, edges = outcome.mechanism.draws(), outcome.mechanism.edges.tolist()
     count = len(outcome.probability)
     if count == 0:
@@ -58,18 +59,19 @@ def _rule(outcome: Outcome) -> str:
         low, high = percent(1 - outcome.remote.max()), percent(1 - outcome.remote.min())
         which = f"one of {count} signals" if count > 1 else "one signal"
         effect = low if low == high else f"between {low} and {high}"
-        return f"Announce {which}, chosen by the risk{drawn}{rest}; a signal brings in {effect} of workers."
+        rule = f"Announce {which}, chosen by the risk{drawn}{rest}"
+        return f"{rule}; a signal brings in {effect} of workers."
     # Enough digits to tell the thresholds apart.
     narrowest = min(high - low for low, high in pairwise(edges) if high > low)
     digits = min(max(4, int(log10(edges[-1] / narrowest)) + 2), 15)
-    steps = []
+    steps, stops_short = [], outcome.mechanism.stops_short(atoms)
     for index, ((low, high), each) in enumerate(zip(pairwise(edges), draws, strict=True)):
         if low == high:
             place = f"is exactly {number(low, digits)}"
         elif index == len(draws) - 1:
             place = "is higher"
         else:
-            place = f"is up to {number(high, digits)}"
+            place = f"is {'below' if stops_short[index] else 'up to'} {number(high, digits)}"
         action = "the exact risk"
         for signal in each:
             action = f"signal {signal} ({percent(1 - outcome.remote[signal])} come in)"

@@ -86,6 +86,15 @@ def test_an_atom_is_recognised_through_rounding():
         }
 
 
+def test_an_atom_just_above_a_threshold_takes_the_upper_signal():
+    prior = {"kind": "quantiles", "levels": [0, 0.2, 0.8, 1], "values": [5, 15, 15, 20]}
+    limit = {"kind": "ranges", "ranges": [{"max_occupancy": 10 / 25.625}]}
+    rule = rule_for(offices.THRESHOLD | {"prior": prior, "preference": limit})
+    assert "when the risk is below 15" in rule.commitment.design.summary
+    assert rule.mechanism.edges[1] == np.nextafter(15, 0)
+    assert [rule.announce("day", risk).signal for risk in (14.999, 15 - 1e-14, 15)] == [0, 1, 1]
+
+
 def test_a_revealed_risk_is_announced_with_its_attendance():
     announced = rule_for(offices.REVEALING, risk_unit="cases").announce("day", 9)
     assert (announced.signal, announced.posterior_mean) == (None, 9)
