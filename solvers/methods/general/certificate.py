@@ -28,8 +28,9 @@ from solvers.methods.transport.pricing import Quotes, quotes
 from solvers.search import Deadline
 
 ZOOM, ZOOMS, MAX_PEAKS = 6, 3, 16
-# As shares of the gap: the precision of each slope, and a gain that is worth spreading with care.
-PRECISION, LARGE_GAIN = 1 / 32, 1 / 2
+# As multiples of the gap: the precision of each slope, an unseen gain that is worth a closer look,
+# and a gain so large that it pays to sort the risks for a better slope.
+PRECISION, UNSEEN_GAIN, LARGE_GAIN = 1 / 32, 1 / 2, 4
 
 
 @dataclass(frozen=True)
@@ -57,9 +58,8 @@ def certify(level: Level, plan: Plan, expected_gap: float, deadline: Deadline) -
         gain = np.zeros(len(signals.low))
         for block in quotes(signals, price, precision, deadline):
             gain[block.signals] = block.gain
-            _spare_likely_risks(
-                signals, block, np.flatnonzero(block.gain > LARGE_GAIN * expected_gap)
-            )
+            if len(large := np.flatnonzero(block.gain > LARGE_GAIN * expected_gap)):
+                _spare_likely_risks(signals, block, large)
             np.maximum(most, block.surplus.max(axis=0), out=most)
             of_coarse = block.surplus[coarse[block.signals]].max(axis=0, initial=-np.inf)
             np.maximum(most_coarse, of_coarse, out=most_coarse)
@@ -90,7 +90,7 @@ def _under_peaks(belief: Floats, gain: Floats, expected_gap: float, resolution: 
     seen = np.maximum(gain[1:], gain[:-1])
     unseen = seen + bulges(belief, gain, resolution) - np.maximum(seen, 0)
     steps = np.argsort(-unseen)[:MAX_PEAKS]
-    steps = steps[unseen[steps] > LARGE_GAIN * expected_gap]
+    steps = steps[unseen[steps] > UNSEEN_GAIN * expected_gap]
     return newcomers(belief, subdivide(belief[steps], belief[steps + 1], ZOOM), resolution)
 
 
@@ -100,8 +100,6 @@ def _spare_likely_risks(fine: Transport, block: Quotes, rows: Ints) -> None:
     Otherwise one unlikely risk whose price is too low would raise the bound at every other risk.
     The best slope is a weighted median. Its sign decides which of a signal's limits counts.
     """
-    if not len(rows):
-        return
     signals, each = block.signals[rows], np.arange(len(rows))
     margin = block.surplus[rows] + block.slope[rows, None] * (fine.risk - block.belief[rows, None])
     low, high = fine.low[signals], fine.high[signals]
