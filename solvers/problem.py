@@ -6,7 +6,7 @@ from math import inf, ulp
 
 import numpy as np
 
-from solvers.arrays import EMPTY, Floats, Ints, at_most, extended
+from solvers.arrays import EMPTY, Floats, Ints, at_most, clamp, extended
 from solvers.distributions import Distribution
 from solvers.preferences import Preference, Ranges, Switch
 from solvers.response import Response
@@ -21,6 +21,9 @@ RESOLUTION = 1e-11
 EDGE_MARGIN, EDGE_SLACK = 1e-10, 1e-7
 # Turn an occupancy limit into a remote share: as stated, and with nearly all of the allowance.
 _WIDER = 1 + np.array([[[0], [-1]], [[0], [1]]]) * Ranges.EDGE * (1 - 1e-6)
+# The spread is at least this share of the utility's size, which is sampled this many spans into
+# each tail. Even an exponential tail holds only 1e-21 of the probability beyond that.
+LEAST_SHARE, TAIL_REACH = 1e-6, 0.5
 # Far below any real unit of utility: what varies by less is a tail that has underflowed.
 LEAST_SPREAD = 1e-20
 
@@ -172,8 +175,17 @@ class Problem:
         """The size of the utility, which sets its rounding error."""
         return max(map(abs, self.utility_range))
 
-    @property
+    @cached_property
     def spread(self) -> float:
-        """The scale of the utility. It is never lost in the rounding of the utility's level."""
+        """The scale of the utility. Neither rounding nor the negligible tails can swamp it."""
         low, high = self.utility_range
-        return max(high - low, 1e-6 * self.magnitude, LEAST_SPREAD)
+        return max(high - low, LEAST_SHARE * max(self.magnitude, self._in_tails()), LEAST_SPREAD)
+
+    def _in_tails(self) -> float:
+        """The size of the utility just beyond the bulk, where the cdf has no digits left."""
+        prior = self.prior
+        if prior.flat or self.preference.is_chance:
+            return 0.0
+        reach = self.span * np.linspace(0, TAIL_REACH, 17)
+        risks = np.append(self.bulk[0] - reach, self.bulk[1] + reach)
+        return float(np.abs(self.worth(clamp(risks, prior.low, prior.high))).max())

@@ -11,6 +11,7 @@ SEEDS = {
     "a negligible tail holds a jump of the utility": 308,
     "the utility underflows wherever it can be reached": 313,
     "the desks are out of reach, so the chance is all but 0": 315,
+    "the utility is 0 except where the cdf has run out of digits": 1913,
 }
 
 
