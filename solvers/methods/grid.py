@@ -78,6 +78,8 @@ class PaperLP:
             self.optimal = not halvings and plan.gap <= 10 * EXACT * self._problem.spread
             stage = f"the paper's LP on {len(lp.risk)} cells and {-(-self._tau // bin_step)} bins"
             yield Candidate(stage, (self._mechanism(plan, cell_step),), done=1 / 2**halvings)
+            if halvings:
+                deadline.check()
 
     def _transport(self, cell_step: int, bin_step: int) -> Transport:
         """The LP with this many cells, and this many bins, taken as one."""
