@@ -12,6 +12,8 @@ from solvers.mechanism import Mechanism
 
 # A gain below this share of the tolerance is not worth a less simple mechanism.
 TIE = 1e-4
+# At a cusp, the last bit of a belief can move the utility by up to this share of the tolerance.
+SLIP = 1 / 4
 # However short the time limit, a first round gets this long, so that there is an answer to give.
 GRACE_SECONDS = 0.25
 
@@ -65,12 +67,16 @@ class Search:
 
     @property
     def bound(self) -> float:
-        """A numerical bound that a mechanism has since beaten is void."""
-        floor = self.best.value - TIE * self.tolerance
-        standing = [bound for bound in self.bounds if floor <= bound < inf]
+        """A numerical bound that a mechanism has beaten is void, unless by a slip of rounding.
+
+        Such a slip shows the size of the bound's error, which then goes on top of the value.
+        """
+        value = self.best.value
+        floor = value - SLIP * self.tolerance
+        standing = [max(bound, 2 * value - bound) for bound in self.bounds if floor <= bound < inf]
         if self.ceiling is not None:
             standing.append(self.ceiling)
-        return max(min(standing or self.evaluator.problem.utility_range[1:]), self.best.value)
+        return max(min(standing or self.evaluator.problem.utility_range[1:]), value)
 
     @property
     def converged(self) -> bool:

@@ -12,6 +12,7 @@ SEEDS = {
     "the utility underflows wherever it can be reached": 313,
     "the desks are out of reach, so the chance is all but 0": 315,
     "the utility is 0 except where the cdf has run out of digits": 1913,
+    "rounding at a cusp puts the value a hair above the bound": 2130,
 }
 
 
