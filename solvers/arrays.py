@@ -55,9 +55,13 @@ def subdivide(low: Floats, high: Floats, parts: Ints | int) -> Floats:
     return low[owner] + (high - low)[owner] * share
 
 
+def evenly(count: int, length: int) -> slice:
+    """Selects an evenly spread `count` at most, and one at least, out of `length`."""
+    return slice(None, None, -(-length // max(count, 1)) or 1)
+
+
 def at_most(count: int, points: Floats) -> Floats:
-    """An evenly spread selection."""
-    return points[:: -(-len(points) // count) or 1]
+    return points[evenly(count, len(points))]
 
 
 def newcomers(known: Floats, points: Floats, spacing: float) -> Floats:

@@ -16,11 +16,10 @@ each step, where the fit flatters most.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse, stats
 from scipy.optimize import nnls
 
-Floats = NDArray[np.float64]
+from solvers.arrays import Floats
 
 KNOTS = 25
 # Up to this many different risks, such as a banner's levels, each is a knot.

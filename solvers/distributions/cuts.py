@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.arrays import TINY, Floats, clamp
+from solvers.arrays import TINY, Floats, clamp, evenly
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +23,9 @@ class Cuts:
 
     def __getitem__(self, index: Any) -> "Cuts":
         return Cuts(self.risk[index], self.level[index], self.moment[index], self.origin)
+
+    def at_most(self, count: int) -> "Cuts":
+        return self[evenly(count, len(self))]
 
     def until(self, end: "Cuts") -> tuple[Floats, Floats]:
         """The probability and the conditional mean between these cuts and `end`."""

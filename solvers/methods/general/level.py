@@ -71,9 +71,8 @@ class Level:
             near = np.unique(piece_of(beliefs, marks))
             points = subdivide(beliefs[near], beliefs[near + 1], 2)
             beliefs = extended(beliefs, points, problem.resolution)
-        if (len(cuts), len(beliefs)) == (len(self.cuts), len(self.beliefs)) or len(
-            cuts
-        ) > MAX_CELLS:
+        unchanged = len(cuts) == len(self.cuts) and len(beliefs) == len(self.beliefs)
+        if unchanged or len(cuts) > MAX_CELLS:
             raise StoppedError("the cells cannot be made any finer")
         return type(self)(problem, cuts, beliefs)
 

@@ -28,11 +28,8 @@ def mechanisms(level: Level, plan: Plan, tolerance: float) -> tuple[Mechanism, .
 
 def _merge_pairs(plan: Plan, parity: int, tolerance: float) -> Ints:
     """A belief between two grid points comes out of the LP as both of them. Rejoin them."""
-    problem, joint, risk = (
-        plan.lp.problem,
-        plan.share * plan.lp.mass[plan.state],
-        plan.lp.risk[plan.state],
-    )
+    problem, risk = plan.lp.problem, plan.lp.risk[plan.state]
+    joint = plan.share * plan.lp.mass[plan.state]
     used, rank = np.unique(plan.signal, return_inverse=True)
     if len(used) < 2:
         return plan.signal

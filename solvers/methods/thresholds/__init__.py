@@ -65,17 +65,11 @@ def _grid(problem: Problem, levels: int, size: int, hints: Floats) -> Cuts:
     if len(kinks):
         for side, chain in ((1, prior.ends[:1]), (-1, prior.ends[1:])):
             for _ in range(min(levels - 1, 4)):
-                chain = partners(
-                    prior, _thinned(chain, MAX_PARTNERS // 4 // len(kinks)), kinks, side
-                )
+                chain = partners(prior, chain.at_most(MAX_PARTNERS // 4 // len(kinks)), kinks, side)
                 found.append(chain)
         if problem.stepwise:
-            found.append(partners(prior, _thinned(even, MAX_PARTNERS // len(kinks)), kinks, 1))
+            found.append(partners(prior, even.at_most(MAX_PARTNERS // len(kinks)), kinks, 1))
     return join(found).distinct()
-
-
-def _thinned(cuts: Cuts, count: int) -> Cuts:
-    return cuts[:: -(-len(cuts) // max(count, 1)) or 1]
 
 
 def _best_paths(layers: list[Cuts], values: list[Floats]) -> tuple[Cuts, list[Cuts], float]:
@@ -132,7 +126,7 @@ def _follow_kinks(problem: Problem, path: Cuts, layers: list[Cuts], radius: floa
         for level in order:
             source, target = (level, level + 1)[::side]
             if 0 < target < len(layers) - 1:
-                starts = _thinned(layers[source], 4 * BEAM * len(STEPS))
+                starts = layers[source].at_most(4 * BEAM * len(STEPS))
                 layers[target] = join(
                     [layers[target], partners(prior, starts, kink[[level]], side)]
                 )
