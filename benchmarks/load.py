@@ -18,7 +18,7 @@ from tests.servers import client_for, serving
 
 SECONDS, CLIENTS, MAX_REQUESTS = 300, 6, 50_000
 # The second minute, once everything has warmed up, is compared with the last.
-GROWTH = 1.1
+GROWTH = 1.01
 BOOKING = Path(__file__).parents[1] / "examples" / "booking"
 
 
@@ -107,6 +107,6 @@ def run():
     )
     minutes = np.array([np.median(part, axis=0) for part in np.array_split(memory, 5)]).T
     for name, sizes in zip(("server", "solver processes"), minutes, strict=True):
-        figures = ", ".join(f"{size:.0f}" for size in sizes)
+        figures = ", ".join(f"{size:.1f}" for size in sizes)
         verdict(sizes[-1] <= GROWTH * sizes[1], f"{name}, MB in each minute: {figures}")
     note(f"{CLIENTS} clients for {SECONDS} s")

@@ -9,6 +9,7 @@ import uvicorn
 
 from service.cli.listening import bind, url_of
 from service.cli.startup import exit_soon, prepare_database
+from service.heap import share_one_heap
 from service.settings import Settings
 
 log = structlog.get_logger()
@@ -28,6 +29,7 @@ class _Server(uvicorn.Server):
 
 
 def run_server(settings: Settings) -> None:
+    share_one_heap()
     with bind(settings) as listener:
         prepare_database(settings)
         from service.app import create_app  # slow to load, so after every quick check

@@ -5,6 +5,7 @@ import threading
 
 from service.cli.errors import BadInputError
 from service.cli.startup import exit_soon, prepare_database
+from service.heap import share_one_heap
 from service.jobs.worker import Worker
 from service.settings import Settings
 
@@ -12,6 +13,7 @@ from service.settings import Settings
 def run_worker(settings: Settings) -> None:
     if not settings.job_slots:
         raise BadInputError("A worker with no job slots would do nothing. Pass --job-slots 1.")
+    share_one_heap()
     prepare_database(settings)
     stopping = threading.Event()
     for stop in (signal.SIGINT, signal.SIGTERM):

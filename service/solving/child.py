@@ -13,6 +13,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 
 from schemas.designs import DesignRequest, Progress
+from service import heap
 from service.errors import ServiceError
 from service.solving.limits import JOB
 
@@ -61,6 +62,8 @@ def serve(connection: Connection) -> None:
             connection.send(("error", error))
         except Exception:
             connection.send(("error", RuntimeError(traceback.format_exc())))
+        del arguments
+        heap.give_back()
 
 
 if __name__ == "__main__":
