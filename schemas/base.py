@@ -10,6 +10,7 @@ from pydantic_core import PydanticCustomError
 # Far beyond any real unit, and small enough that products of inputs cannot overflow.
 MAX_MAGNITUDE = 1e18
 MAX_POINTS = 200_000
+MAX_HEADCOUNT = 10_000_000
 
 
 class Request(BaseModel):
@@ -34,8 +35,9 @@ NonNegative = Annotated[float, Field(strict=True, ge=0, le=MAX_MAGNITUDE)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=MAX_MAGNITUDE)]
 Share = Annotated[float, Field(strict=True, ge=0, le=1)]
 WHOLE = BeforeValidator(_whole)
-Count = Annotated[int, Field(strict=True, ge=0, le=10_000_000), WHOLE]
-Headcount = Annotated[int, Field(strict=True, ge=1, le=10_000_000), WHOLE]
+Count = Annotated[int, Field(strict=True, ge=0, le=MAX_HEADCOUNT), WHOLE]
+Headcount = Annotated[int, Field(strict=True, ge=1, le=MAX_HEADCOUNT), WHOLE]
+SignalId = Annotated[int, Field(strict=True, ge=0, le=2**31 - 1), WHOLE]
 
 
 def reject(field: str, message: str) -> NoReturn:

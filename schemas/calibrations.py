@@ -4,7 +4,16 @@ from typing import Annotated, Self
 
 from pydantic import ConfigDict, Field, JsonValue, model_validator
 
-from schemas.base import MAX_POINTS, Count, Headcount, NonNegative, Reply, Request, reject
+from schemas.base import (
+    MAX_HEADCOUNT,
+    MAX_POINTS,
+    Count,
+    Headcount,
+    NonNegative,
+    Reply,
+    Request,
+    reject,
+)
 from schemas.files import FileOptions, QueryText
 from schemas.text import ONE_LINE, ONE_LINE_SCHEMA
 from schemas.workforce import Workforce
@@ -61,7 +70,7 @@ class CalibrationRequest(Request):
 class AttendanceQuery(FileOptions):
     """What a CSV body needs beside its rows. A JSON body takes none of it."""
 
-    headcount: Annotated[int, Field(ge=1, le=10_000_000)] | None = None
+    headcount: Annotated[int, Field(ge=1, le=MAX_HEADCOUNT)] | None = None
     """For CSV: the number of workers today. The default is the last of the `headcount` column."""
     group_by: QueryText | None = None
     """For CSV: the column whose values each get a fit of their own. The default is `group` or

@@ -2,11 +2,11 @@
 
 from itertools import pairwise
 from math import fsum
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from schemas.base import WHOLE, Number, Request, Share, reject
+from schemas.base import Number, Request, Share, SignalId, reject
 from schemas.distributions import SUM_TOLERANCE
 
 MAX_SEGMENTS = 500_000
@@ -16,7 +16,7 @@ MAX_DRAWS = 50_000
 class Draw(Request):
     """A signal that a segment may send."""
 
-    signal: Annotated[int, Field(strict=True, ge=0, le=2**31 - 1), WHOLE]
+    signal: SignalId
     """The signal's id."""
     probability: Share
     """The chance of sending it when the risk is in this segment."""

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import ConfigDict, Field, StrictBool, model_validator
 
-from schemas.base import WHOLE, Reply, Request, reject
+from schemas.base import Reply, Request, SignalId, reject
 from schemas.designs import EXAMPLE, Design, DesignRequest
 from schemas.text import ONE_LINE, ONE_LINE_SCHEMA
 
@@ -22,7 +22,7 @@ Message = Annotated[
 class LabelChoice(Request):
     """The planner's own words for one signal. What is left out keeps its default."""
 
-    signal: Annotated[int, Field(strict=True, ge=0, le=2**31 - 1), WHOLE]
+    signal: SignalId
     """The signal's id. A design numbers its signals from 0, by rising risk."""
     label: Phrase | None = None
     """A word or two for a banner, different for each signal."""

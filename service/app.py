@@ -10,8 +10,8 @@ from fastapi_offline import FastAPIOffline
 
 from service import database
 from service.jobs.desk import JobDesk
-from service.jobs.migrations import migrate
 from service.jobs.worker import Worker
+from service.policies.store import PolicyStore
 from service.routes import (
     calibrations,
     designs,
@@ -25,6 +25,7 @@ from service.routes import (
 )
 from service.settings import Settings
 from service.solving.pool import SolverPool
+from service.solving.sweeper import Sweeper
 from service.web.access import AccessGuard
 from service.web.body_limit import BodyLimit
 from service.web.metrics import Metrics
@@ -40,14 +41,15 @@ DESCRIPTION = (
 
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    """Runs before the lifespans of the routers, which may use what it puts in `app.state`."""
+    """The database must have been migrated."""
     settings: Settings = app.state.settings
     async with AsyncExitStack() as stack:
         engine = app.state.engine = database.connect(settings.database)
         stack.callback(engine.dispose)
         pool = app.state.pool = SolverPool(settings.solver_processes, settings.max_waiting_solves)
         stack.callback(pool.close)
-        await asyncio.to_thread(migrate, engine)
+        app.state.sweeper = Sweeper(pool)
+        app.state.policies = PolicyStore(engine)
         app.state.jobs = stack.enter_context(closing(JobDesk(engine, pool, settings)))
         if settings.job_slots:
             worker = Worker(settings)

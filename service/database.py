@@ -3,15 +3,26 @@
 import sqlite3
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from alembic import command
 from alembic.config import Config
 from fastapi import Depends, Request
-from sqlalchemy import Connection, Engine, create_engine, event, exc, func, make_url, select
+from sqlalchemy import (
+    Connection,
+    Engine,
+    Row,
+    Select,
+    create_engine,
+    event,
+    exc,
+    func,
+    make_url,
+    select,
+)
 from sqlalchemy.engine.interfaces import DBAPIConnection
 
 OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
@@ -88,6 +99,18 @@ def upgrade(engine: Engine, folder: Path, revision: str = "head") -> None:
 def cause_of(error: BaseException) -> str:
     """The driver's own words, without the statement that SQLAlchemy adds."""
     return str(getattr(error, "orig", None) or error).partition("\n")[0]
+
+
+def newest_first(
+    engine: Engine, query: Select[*tuple[Any, ...]], limit: int, cursor: str | None
+) -> tuple[Sequence[Row[*tuple[Any, ...]]], str | None]:
+    """One page of the rows by falling `number`, and the cursor of the next page if there is one."""
+    number = query.selected_columns.number
+    if cursor is not None:
+        query = query.where(number < int(cursor))
+    with engine.connect() as connection:
+        rows = connection.execute(query.order_by(number.desc()).limit(limit + 1)).all()
+    return rows[:limit], str(rows[limit - 1].number) if len(rows) > limit else None
 
 
 async def _engine(request: Request) -> Engine:

@@ -6,7 +6,7 @@ from fastapi import Depends, Request
 from fastapi.concurrency import run_in_threadpool
 from sqlalchemy import Engine
 
-from schemas.designs import DesignRequest
+from schemas.designs import Design, DesignRequest
 from schemas.jobs import UNFINISHED, Job
 from service.errors import BusyError
 from service.jobs.store import JobStore, Submission
@@ -45,6 +45,13 @@ class JobDesk:
             await self.waiting_room.wait(job_id, wait)
             job = await run_in_threadpool(self.store.get, job_id)
         return job
+
+    def finished(self, job_id: str) -> tuple[DesignRequest, Design]:
+        """What a job asked and found. Blocks, and raises ConflictError if it has no result."""
+        return (
+            DesignRequest.model_validate_json(self.store.request(job_id)),
+            Design.model_validate_json(self.store.design(job_id)),
+        )
 
     def close(self) -> None:
         self.waiting_room.close()

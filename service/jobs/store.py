@@ -13,7 +13,7 @@ from sqlalchemy import ColumnElement, Connection, Engine, Row, and_, func, selec
 
 from schemas.designs import DesignRequest, Progress
 from schemas.jobs import Job, JobFailure, JobPage, JobStatus
-from service.database import OUTAGES, exclusive
+from service.database import OUTAGES, exclusive, newest_first
 from service.errors import BusyError, ConflictError, NotFoundError
 from service.jobs import queue
 from service.jobs.tables import IS_KEPT, IS_UNFINISHED, NOW, documents, ending, jobs
@@ -90,17 +90,11 @@ class JobStore:
             return _job(_found(connection.execute(jobs.select().where(_is(job_id))).first()))
 
     def page(self, status: JobStatus | None, limit: int, cursor: str | None) -> JobPage:
-        query = jobs.select().where(IS_KEPT).order_by(jobs.c.number.desc()).limit(limit + 1)
+        query = jobs.select().where(IS_KEPT)
         if status:
             query = query.where(jobs.c.status == status)
-        if cursor:
-            query = query.where(jobs.c.number < int(cursor))
-        with self._engine.connect() as connection:
-            rows = connection.execute(query).all()
-        return JobPage(
-            items=[_job(row) for row in rows[:limit]],
-            next_cursor=str(rows[limit - 1].number) if len(rows) > limit else None,
-        )
+        rows, next_cursor = newest_first(self._engine, query, limit, cursor)
+        return JobPage(items=[_job(row) for row in rows], next_cursor=next_cursor)
 
     def unfinished(self, job_ids: Collection[str]) -> set[str]:
         with self._engine.connect() as connection:

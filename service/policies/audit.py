@@ -13,9 +13,9 @@ from scipy import stats
 
 from schemas.announcements import Audit, SignalAudit
 from schemas.policies import Commitment
+from service.numerals import number, percent
 from service.policies.rule import SAME_RISK, Rule
 from service.policies.wording import REVEAL_LABEL
-from service.solving.summary import number, percent
 from solvers.arrays import TINY, Floats
 
 # The chance that a sound policy fails an audit. All the tests share it.

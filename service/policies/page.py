@@ -8,8 +8,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from schemas.announcements import AnnouncementPage
 from schemas.mechanism import Segment
 from schemas.policies import PolicySummary
+from service.numerals import number, percent
 from service.policies.rule import Rule
-from service.solving.summary import number, percent
 
 # A longer rule is of no use to a reader; the page links to all of it.
 MAX_ROWS = 60

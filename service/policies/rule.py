@@ -9,9 +9,9 @@ import numpy as np
 from schemas.announcements import Announcement, Notice
 from schemas.designs import Design, DesignRequest
 from schemas.policies import Commitment, PolicyRequest
+from service.numerals import number
 from service.policies import wording
 from service.solving import replies, translate
-from service.solving.summary import number
 from solvers.arrays import Bools, Floats, nearest
 from solvers.problem import Problem
 

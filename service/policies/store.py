@@ -14,6 +14,7 @@ from sqlalchemy.exc import IntegrityError
 
 from schemas.announcements import Announcement, AnnouncementPage
 from schemas.policies import Commitment, Policy, PolicyPage, PolicySummary
+from service.database import newest_first
 from service.errors import ConflictError, NotFoundError
 from service.policies.rule import Rule
 from service.policies.tables import announcements, packed, policies, unpacked
@@ -51,7 +52,7 @@ class PolicyStore:
         query = sa.select(*_SUMMARY)
         if retired is not None:
             query = query.where(policies.c.retired_at.is_not(None) == retired)
-        rows, next_cursor = self._page(query, policies.c.number, limit, cursor)
+        rows, next_cursor = newest_first(self._engine, query, limit, cursor)
         return PolicyPage(items=[_summary(row) for row in rows], next_cursor=next_cursor)
 
     def retire(self, policy_id: str) -> PolicySummary:
@@ -87,7 +88,7 @@ class PolicyStore:
     def history(self, policy_id: str, limit: int, cursor: str | None) -> AnnouncementPage:
         self.summary(policy_id)
         query = announcements.select().where(announcements.c.policy_id == policy_id)
-        rows, next_cursor = self._page(query, announcements.c.number, limit, cursor)
+        rows, next_cursor = newest_first(self._engine, query, limit, cursor)
         items = [unpacked(Announcement, row) for row in rows]
         return AnnouncementPage(items=items, next_cursor=next_cursor)
 
@@ -126,14 +127,6 @@ class PolicyStore:
             for row in self._run(statement.where(policies.c.id == policy_id)):
                 return row
         raise NotFoundError(UNKNOWN)
-
-    def _page(
-        self, query: Any, number: sa.ColumnElement[int], limit: int, cursor: str | None
-    ) -> tuple[list[Any], str | None]:
-        if cursor is not None:
-            query = query.where(number < int(cursor))
-        rows = self._run(query.order_by(number.desc()).limit(limit + 1))
-        return rows[:limit], str(rows[limit - 1].number) if len(rows) > limit else None
 
     def _run(self, statement: sa.Executable) -> list[Any]:
         with self._engine.begin() as connection:

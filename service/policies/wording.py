@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from schemas.designs import Attendance, Design, Signal
 from schemas.policies import LabelChoice, SignalLabel
 from service.errors import InvalidRequestError
-from service.solving.summary import number, percent
+from service.numerals import number, percent
 
 REVEAL_LABEL = "Exact risk"
 _COLOURS = {1: ["No update"], 2: ["Green", "Red"], 3: ["Green", "Amber", "Red"]}

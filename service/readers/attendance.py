@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from schemas.base import MAX_POINTS
+from schemas.base import MAX_HEADCOUNT, MAX_POINTS
 from schemas.calibrations import MAX_GROUP_LENGTH, AttendanceQuery
 from service.readers.cells import fold, is_missing, keyword, tidy
 from service.readers.faults import bad_file, bad_option, listed, quoted
@@ -18,7 +18,6 @@ GROUP = ("group", "weekday", "day_of_week")
 DATE = ("date", "day", "occasion")
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 SUMMARY_WORDS = {"total", "totals", "grand total", "subtotal", "sum", "average", "mean"}
-MAX_HEADCOUNT = 10_000_000
 MAX_LINES_NAMED = 10
 
 

@@ -6,18 +6,20 @@ from fastapi import Query, Request
 from pydantic import SkipValidation
 
 from schemas.calibrations import CSV_EXAMPLE, AttendanceQuery, Calibration, CalibrationRequest
-from service.calibrating import calibrate_csv, calibrate_json
 from service.readers.faults import bad_option
+from service.routes.common import POOL_ERRORS
+from service.solving.calibration import calibrate_csv, calibrate_json
 from service.solving.pool import pool_of
-from service.web.uploads import READER_ERRORS, csv_body, upload_router
+from service.web.routing import api_router
+from service.web.uploads import UploadRoute, csv_body
 
-router = upload_router("calibrations")
+router = api_router("calibrations", UploadRoute)
 
 
 @router.post(
     "/calibrations",
     operation_id="createCalibration",
-    responses=READER_ERRORS,
+    responses=POOL_ERRORS,
     response_model_exclude_none=True,
     openapi_extra=csv_body(
         "JSON, or a CSV file with the columns `risk` and `present`. `text/csv` is accepted too.",

@@ -1,6 +1,6 @@
 """Designs that take long, solved in the background."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import structlog
 from fastapi import Header, Path, Query, Response
@@ -9,24 +9,19 @@ from schemas.designs import Design, DesignRequest
 from schemas.jobs import Job, JobPage, JobStatus
 from service.errors import BusyError, ConflictError, NotFoundError, UnavailableError
 from service.jobs.desk import Desk
+from service.routes.common import Cursor, Limit, located
 from service.web.problems import documented
 from service.web.routing import api_router
 
 MAX_WAIT_SECONDS = 300
 MAX_KEY_LENGTH = 255
-MAX_PAGE = 500
 
 router = api_router("jobs")
 log = structlog.get_logger()
 
 JobId = Annotated[str, Path(description="The job's id.")]
 ONE_JOB = documented(NotFoundError, UnavailableError)
-ACCEPTED: dict[int | str, dict[str, Any]] = {
-    202: {
-        "description": "The job is stored, and will run even if the service restarts.",
-        "headers": {"Location": {"description": "The job's path.", "schema": {"type": "string"}}},
-    }
-}
+ACCEPTED = located(202, "The job is stored, and will run even if the service restarts.")
 
 
 @router.post(
@@ -60,10 +55,8 @@ async def create_job(
 def list_jobs(
     desk: Desk,
     status: Annotated[JobStatus | None, Query(description="Only jobs in this status.")] = None,
-    limit: Annotated[int, Query(ge=1, le=MAX_PAGE, description="The most jobs on a page.")] = 50,
-    cursor: Annotated[
-        str | None, Query(pattern="^[0-9]{1,18}$", description="`next_cursor` of the page before.")
-    ] = None,
+    limit: Limit = 50,
+    cursor: Cursor = None,
 ) -> JobPage:
     """List the jobs that have not expired, newest first."""
     return desk.store.page(status, limit, cursor)

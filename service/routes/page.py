@@ -1,18 +1,12 @@
-"""The planner's page, the files that it loads, and the curves that it draws."""
+"""The planner's page, and the files that it loads."""
 
 from importlib.metadata import distribution
 from pathlib import Path
 
 from fastapi import APIRouter, Request, Response
 
-from schemas.designs import DesignRequest
-from schemas.previews import Preview
-from service.errors import BusyError, NotFoundError, UnavailableError
-from service.solving.pool import pool_of
-from service.solving.preview import preview
+from service.errors import NotFoundError
 from service.web.assets import MEDIA_TYPES, send_file
-from service.web.problems import documented
-from service.web.routing import api_router
 
 FOLDER = Path(__file__).parents[1] / "page"
 # Found without importing plotly, which the server never needs.
@@ -34,7 +28,6 @@ HEADERS = {
 }
 
 router = APIRouter()
-previews = api_router("designs")
 
 
 @router.get("/", include_in_schema=False)
@@ -47,14 +40,3 @@ def get_file(name: str, request: Request) -> Response:
     if name not in FILES:
         raise NotFoundError("The page has no such file. The page itself is at /.")
     return send_file(request, FILES[name], HEADERS)
-
-
-@previews.post(
-    "/previews", operation_id="createPreview", responses=documented(BusyError, UnavailableError)
-)
-async def create_preview(body: DesignRequest, request: Request) -> Preview:
-    """Sample a request's prior and response curve for drawing, without solving it."""
-    return await pool_of(request).run(preview, body)
-
-
-router.include_router(previews)

@@ -1,10 +1,8 @@
 """Policies: commit to a design, then announce by it each day."""
 
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
-from typing import Annotated, Any
+from typing import Annotated
 
-from fastapi import FastAPI, Path, Query, Request, Response
+from fastapi import Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from schemas.announcements import (
@@ -14,7 +12,6 @@ from schemas.announcements import (
     AnnouncementRequest,
     Audit,
 )
-from schemas.designs import Design, DesignRequest
 from schemas.policies import Policy, PolicyPage, PolicyRequest, PolicySummary, Visibility
 from schemas.text import ONE_LINE, ONE_LINE_PATTERN
 from service.errors import (
@@ -24,26 +21,16 @@ from service.errors import (
     NotFoundError,
     UnavailableError,
 )
-from service.jobs import finished_design
+from service.jobs.desk import Desk
 from service.policies.audit import audit
-from service.policies.migrations import migrate
 from service.policies.rule import commit
-from service.policies.store import PolicyStore, Store
+from service.policies.store import Store
+from service.routes.common import Cursor, Limit, located
 from service.solving.pool import pool_of
 from service.web.problems import documented
 from service.web.routing import api_router
 
-MAX_PAGE = 500
-
-
-@asynccontextmanager
-async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    migrate(app.state.engine)
-    app.state.policies = PolicyStore(app.state.engine)
-    yield
-
-
-router = api_router("policies", lifespan=_lifespan)
+router = api_router("policies")
 
 PolicyId = Annotated[str, Path(description="The policy's id.")]
 Occasion = Annotated[
@@ -56,17 +43,8 @@ Occasion = Annotated[
     ),
     ONE_LINE,
 ]
-Limit = Annotated[int, Query(ge=1, le=MAX_PAGE, description="The most items on a page.")]
-Cursor = Annotated[
-    str | None, Query(pattern="^[0-9]{1,18}$", description="`next_cursor` of the page before.")
-]
 ONE_POLICY = documented(NotFoundError, UnavailableError)
-CREATED: dict[int | str, dict[str, Any]] = {
-    201: {
-        "description": "The policy is stored.",
-        "headers": {"Location": {"description": "Its path.", "schema": {"type": "string"}}},
-    }
-}
+CREATED = located(201, "The policy is stored.")
 
 
 @router.post(
@@ -76,22 +54,20 @@ CREATED: dict[int | str, dict[str, Any]] = {
     responses=CREATED | ONE_POLICY | documented(ConflictError, BusyError),
 )
 async def create_policy(
-    body: PolicyRequest, store: Store, request: Request, response: Response
+    body: PolicyRequest, store: Store, desk: Desk, request: Request, response: Response
 ) -> Policy:
     """Commit to a design. Its rule and its words can never be changed afterwards."""
-    commitment = await run_in_threadpool(commit, body, *await _design(body, request))
+    if body.request is None:
+        asked, design = await run_in_threadpool(desk.finished, body.job_id or "")
+    else:
+        try:
+            asked, design = body.request, await pool_of(request).design(body.request)
+        except InvalidRequestError as error:
+            raise error.under("/request") from None
+    commitment = await run_in_threadpool(commit, body, asked, design)
     policy = await run_in_threadpool(store.add, body.name, commitment, public=body.public)
     response.headers["Location"] = f"/v1/policies/{policy.id}"
     return policy
-
-
-async def _design(body: PolicyRequest, request: Request) -> tuple[DesignRequest, Design]:
-    if body.request is None:
-        return await run_in_threadpool(finished_design, request, body.job_id or "")
-    try:
-        return body.request, await pool_of(request).design(body.request)
-    except InvalidRequestError as error:
-        raise error.under("/request") from None
 
 
 @router.get("/policies", operation_id="listPolicies", responses=documented(UnavailableError))

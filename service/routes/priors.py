@@ -6,16 +6,18 @@ from fastapi import Query, Request
 
 from schemas.priors import CSV_EXAMPLE, ForecastPrior, ForecastQuery
 from service.readers.forecast import read_forecast
+from service.routes.common import POOL_ERRORS
 from service.solving.pool import pool_of
-from service.web.uploads import READER_ERRORS, csv_body, upload_router
+from service.web.routing import api_router
+from service.web.uploads import UploadRoute, csv_body
 
-router = upload_router("priors")
+router = api_router("priors", UploadRoute)
 
 
 @router.post(
     "/priors/forecast",
     operation_id="readForecast",
-    responses=READER_ERRORS,
+    responses=POOL_ERRORS,
     openapi_extra=csv_body("The hub's CSV file. `text/csv` is accepted too.", CSV_EXAMPLE),
 )
 async def read_prior(query: Annotated[ForecastQuery, Query()], request: Request) -> ForecastPrior:

@@ -10,7 +10,8 @@ from schemas.policies import PolicySummary
 from service.errors import InvalidRequestError, NotFoundError
 from service.policies import page
 from service.policies.store import PolicyStore, Store
-from service.routes.policies import ONE_POLICY, Cursor, PolicyId
+from service.routes.common import Cursor
+from service.routes.policies import ONE_POLICY, PolicyId
 from service.web.problems import documented
 
 NOTICES_ON_A_PAGE = 50

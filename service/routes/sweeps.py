@@ -1,24 +1,14 @@
 """Several designs in one call."""
 
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
-
-from fastapi import FastAPI, Request
+from fastapi import Request
 
 from schemas.sweeps import Sweep, SweepRequest
 from service.errors import BusyError
-from service.sweeping import Sweeper
+from service.solving.sweeper import Sweeper
 from service.web.problems import documented
 from service.web.routing import api_router
 
-
-@asynccontextmanager
-async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    app.state.sweeper = Sweeper(app.state.pool)
-    yield
-
-
-router = api_router("designs", lifespan=_lifespan)
+router = api_router("designs")
 
 
 @router.post("/sweeps", operation_id="createSweep", responses=documented(BusyError))

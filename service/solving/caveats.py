@@ -7,8 +7,8 @@ from math import ceil, floor
 
 import numpy as np
 
+from service.numerals import number, percent
 from service.solving.limits import Limits
-from service.solving.summary import number, percent
 from solvers.design import Solution
 from solvers.errors import OutOfTimeError
 from solvers.evaluator import Evaluator, Outcome

@@ -12,6 +12,7 @@ from fastapi import Request
 from schemas.designs import Design, DesignRequest
 from service.errors import BusyError, UnavailableError
 from service.solving import tasks
+from service.solving.instant import is_instant
 from service.solving.limits import DIRECT
 from service.solving.process import Result, SolverDiedError, SolverProcess
 
@@ -32,7 +33,7 @@ class SolverPool:
 
     async def design(self, request: DesignRequest) -> Design:
         """A small closed form takes less time than the trip to a process, and runs no LP."""
-        if tasks.is_instant(request):
+        if is_instant(request):
             return tasks.design(request, DIRECT)
         return await self.run(tasks.design, request, DIRECT)
 

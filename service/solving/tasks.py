@@ -14,7 +14,6 @@ from schemas.designs import (
     Progress,
     SolverOptions,
 )
-from schemas.distributions import Distribution
 from schemas.equilibria import Equilibria, EquilibriaRequest, EquilibriumPoint
 from service.errors import InvalidRequestError
 from service.solving import caveats, replies, summary, translate
@@ -26,8 +25,6 @@ from solvers.problem import Problem
 from solvers.response import Equilibrium
 from solvers.search import Deadline
 
-# A closed form with lists no longer than this takes about a millisecond.
-INSTANT_LENGTH = 256
 # A mechanism may leave this much of the prior uncovered, for ends that were rounded.
 UNCOVERED = 1e-9
 
@@ -39,9 +36,10 @@ def check(request: DesignRequest, limits: Limits) -> None:
 
 def _prepare(request: DesignRequest, limits: Limits) -> tuple[Problem, GridRun | None]:
     problem, options = translate.to_problem(request), request.solver
+    if options is None or options.method != "grid":
+        return problem, None
     with translate.pointing_at():
-        on_grid = options and options.method == "grid"
-        return problem, GridRun(problem, options, limits) if options and on_grid else None
+        return problem, GridRun(problem, options, limits)
 
 
 def design(
@@ -121,30 +119,3 @@ def equilibria(request: EquilibriaRequest) -> Equilibria:
         for risk, share, value in zip(request.risks, remote, critical, strict=True)
     ]
     return Equilibria(points=points)
-
-
-def is_instant(request: DesignRequest) -> bool:
-    """Whether this is a small closed form, which needs no LP and no iteration."""
-    options, workforce, preference = request.solver, request.workforce, request.preference
-    if preference.kind != "ranges" or (
-        options and (options.method != "auto" or options.max_signals)
-    ):
-        return False
-    costs = [cost for cost in (workforce.c1, workforce.c2) if cost]
-    return (
-        len(preference.ranges) <= INSTANT_LENGTH
-        and all(each.min_risk is None and each.max_risk is None for each in preference.ranges)
-        and all(c.kind == "epidemic" or (c.kind == "power" and c.exponent == 1) for c in costs)
-        and _is_short_and_flat(request.prior)
-        and (workforce.value is None or _is_short_and_flat(workforce.value))
-        and (workforce.response is None or len(workforce.response.risk) <= INSTANT_LENGTH)
-    )
-
-
-def _is_short_and_flat(spec: Distribution) -> bool:
-    match spec.kind:
-        case "discrete" | "samples" | "quantiles":
-            return len(spec.values) <= INSTANT_LENGTH
-        case "histogram":
-            return len(spec.edges) <= INSTANT_LENGTH
-    return spec.kind == "uniform"

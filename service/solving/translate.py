@@ -62,13 +62,13 @@ def to_distribution(
     spec: schemas.distributions.Distribution, pointer: str = "", *, is_prior: bool = False
 ) -> Distribution:
     if spec.kind == "mixture":
-        return kinds.mixture(
-            [
+        components = []
+        for index, part in enumerate(spec.components):
+            at = f"{pointer}/components/{index}/distribution"
+            components.append(
                 (part.weight, to_distribution(part.distribution, at, is_prior=is_prior))
-                for index, part in enumerate(spec.components)
-                for at in [f"{pointer}/components/{index}/distribution"]
-            ]
-        )
+            )
+        return kinds.mixture(components)
     fields = {name: value for name, value in spec if name != "kind"}
     with pointing_at(pointer):
         if is_prior and spec.kind != "quantiles" and fields.get("high", 0) is None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from fastapi import APIRouter, Request, Response
 from fastapi.routing import APIRoute
+from starlette.types import Scope
 
 from service.errors import InvalidRequestError, UnsupportedMediaError
 from service.web.problems import documented
@@ -26,13 +27,18 @@ def type_is_unchosen(request: Request) -> bool:
     return media_type(request) in UNCHOSEN_TYPES and "origin" not in request.headers
 
 
+def retyped(request: Request, kind: str) -> Scope:
+    """The request's scope, changed to say that the body is of this media type."""
+    headers = [pair for pair in request.scope["headers"] if pair[0] != b"content-type"]
+    request.scope["headers"] = [*headers, (b"content-type", kind.encode())]
+    return request.scope
+
+
 class _ParsedRequest(Request):
     """A request whose JSON body has been read already."""
 
     def __init__(self, request: Request, body: bytes) -> None:
-        headers = [pair for pair in request.scope["headers"] if pair[0] != b"content-type"]
-        request.scope["headers"] = [*headers, (b"content-type", b"application/json")]
-        super().__init__(request.scope, request.receive)
+        super().__init__(retyped(request, "application/json"), request.receive)
         self._body = body
         self._json = parse_json(body) if body else None
 
@@ -52,9 +58,7 @@ class JsonRoute(APIRoute):
         return handle_json
 
 
-def api_router(tag: str, **options: Any) -> APIRouter:
+def api_router(tag: str, route_class: type[APIRoute] = JsonRoute) -> APIRouter:
     """A router for one resource under /v1."""
     responses = documented(UnsupportedMediaError, InvalidRequestError)
-    return APIRouter(
-        prefix="/v1", tags=[tag], route_class=JsonRoute, responses=responses, **options
-    )
+    return APIRouter(prefix="/v1", tags=[tag], route_class=route_class, responses=responses)

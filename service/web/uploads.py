@@ -3,14 +3,13 @@
 from collections.abc import Callable, Coroutine
 from typing import Any
 
-from fastapi import APIRouter, Request, Response
+from fastapi import Request, Response
 from fastapi.routing import APIRoute
 
-from service.errors import BusyError, UnavailableError, UnsupportedMediaError
+from service.errors import UnsupportedMediaError
 from service.readers.decoding import EMPTY
 from service.readers.faults import bad_file
-from service.web.problems import documented
-from service.web.routing import api_router, media_type, type_is_unchosen
+from service.web.routing import media_type, retyped, type_is_unchosen
 
 # Client generators refuse text/csv, so the OpenAPI document names this type for the same bytes.
 BYTES = "application/octet-stream"
@@ -22,7 +21,6 @@ CSV_TYPES = {
     "text/tab-separated-values",
     "application/vnd.ms-excel",
 }
-READER_ERRORS = documented(BusyError, UnavailableError)
 
 
 class UploadRoute(APIRoute):
@@ -40,7 +38,7 @@ class UploadRoute(APIRoute):
                     "Send the file itself as the body, with the header Content-Type: text/csv"
                     + (", or JSON with application/json." if takes_json else ".")
                 )
-            upload = Request(_as_bytes(request), request.receive)
+            upload = Request(retyped(request, BYTES), request.receive)  # FastAPI leaves it unparsed
             if not (body := await upload.body()):
                 raise bad_file(EMPTY)
             upload.state.is_json = says_json or (kind not in CSV_TYPES and _opens_object(body))
@@ -49,24 +47,11 @@ class UploadRoute(APIRoute):
         return handle_upload
 
 
-def upload_router(tag: str) -> APIRouter:
-    router = api_router(tag)
-    router.route_class = UploadRoute
-    return router
-
-
 def csv_body(description: str, example: str) -> dict[str, Any]:
     """The `openapi_extra` of a route that takes CSV."""
     content = {"schema": {"type": "string", "format": "binary"}, "example": example}
     body = {"required": True, "description": description, "content": {BYTES: content}}
     return {"requestBody": body}
-
-
-def _as_bytes(request: Request) -> Any:
-    """FastAPI parses no body of this type."""
-    headers = [pair for pair in request.scope["headers"] if pair[0] != b"content-type"]
-    request.scope["headers"] = [*headers, (b"content-type", BYTES.encode())]
-    return request.scope
 
 
 def _opens_object(body: bytes) -> bool:

@@ -7,8 +7,8 @@ import pytest
 
 from schemas.designs import DesignRequest, EvaluationRequest
 from schemas.workforce import Workforce
-from service.calibrating import calibrate_json
 from service.solving import tasks
+from service.solving.calibration import calibrate_json
 from service.solving.limits import DIRECT
 from service.solving.translate import to_response
 

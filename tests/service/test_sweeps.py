@@ -5,9 +5,10 @@ import pytest
 
 from schemas.designs import EXAMPLE
 from schemas.sweeps import MAX_REQUESTS, SweepRequest
-from service import sweeping
 from service.errors import BusyError, UnavailableError
 from service.solving import limits, tasks
+from service.solving.instant import is_instant
+from service.solving.sweeper import MAX_SWEEPS, Sweeper
 
 SLOW = EXAMPLE | {"preference": {"kind": "capacity", "headcount": 200, "desks": 80}}
 
@@ -65,10 +66,10 @@ class Pool:
     def __init__(self, monkeypatch, size=2, cost=lambda limit: 0):
         self.size, self.cost, self.now = size, cost, 0
         self.limits, self.busy, self.most_busy = [], 0, 0
-        monkeypatch.setattr(sweeping, "monotonic", lambda: self.now)
+        monkeypatch.setattr("service.solving.sweeper.monotonic", lambda: self.now)
 
     async def design(self, request):
-        if not tasks.is_instant(request):
+        if not is_instant(request):
             self.limits.append(request.solver.time_limit)
             self.now += self.cost(request.solver.time_limit)
             self.busy += 1
@@ -85,7 +86,7 @@ def run(pool, *requests, sweeps=1, time_limit=12, abandoned=False):
 
     async def together():
         sweeper, sweep = (
-            sweeping.Sweeper(pool),
+            Sweeper(pool),
             SweepRequest(requests=requests, time_limit=time_limit),
         )
         runs = (sweeper.run(sweep, is_abandoned) for _ in range(sweeps))
@@ -114,7 +115,7 @@ def test_all_sweeps_together_leave_one_solver_free(monkeypatch, size):
 
 
 def test_one_sweep_too_many_is_refused(monkeypatch):
-    *admitted, refused = run(Pool(monkeypatch), EXAMPLE, sweeps=sweeping.MAX_SWEEPS + 1)
+    *admitted, refused = run(Pool(monkeypatch), EXAMPLE, sweeps=MAX_SWEEPS + 1)
     assert isinstance(refused, BusyError)
     assert not any(sweep.failed for sweep in admitted)
 
@@ -142,7 +143,7 @@ def test_a_sweep_waits_for_its_turn_no_longer_than_its_time_limit():
             await asyncio.Event().wait()
 
     async def behind_another():
-        sweeper, stays = sweeping.Sweeper(StuckPool()), lambda: asyncio.sleep(0, result=False)
+        sweeper, stays = Sweeper(StuckPool()), lambda: asyncio.sleep(0, result=False)
         first = asyncio.create_task(sweeper.run(SweepRequest(requests=[SLOW]), stays))
         await asyncio.sleep(0)
         second = await sweeper.run(SweepRequest(requests=[SLOW], time_limit=0.05), stays)

@@ -4,9 +4,9 @@ import pytest
 
 from schemas.calibrations import AttendanceQuery
 from schemas.priors import ForecastQuery
-from service.calibrating import calibrate_csv
 from service.errors import InvalidRequestError
 from service.readers.forecast import read_forecast
+from service.solving.calibration import calibrate_csv
 
 LEVELS = [0.025, 0.25, 0.5, 0.75, 0.975]
 VALUES = [10, 19, 24.5, 30, 48]

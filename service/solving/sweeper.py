@@ -10,7 +10,7 @@ import structlog
 from schemas.designs import DesignRequest, SolverOptions
 from schemas.sweeps import Sweep, SweepRequest, SweepResult
 from service.errors import BusyError, InvalidRequestError, ServiceError, UnavailableError
-from service.solving import tasks
+from service.solving.instant import is_instant
 from service.solving.limits import DIRECT
 from service.solving.pool import SolverPool
 from service.web.validation import validate
@@ -69,7 +69,7 @@ class Sweeper:
             except InvalidRequestError as error:
                 results[index] = _invalid(index, error)
                 continue
-            if not tasks.is_instant(request):
+            if not is_instant(request):
                 slow.append((index, request))
             elif monotonic() < deadline:
                 results[index] = await self._solve(index, request)
