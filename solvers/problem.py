@@ -6,7 +6,7 @@ from math import inf, ulp
 
 import numpy as np
 
-from solvers.arrays import EMPTY, Floats, Ints, at_most, clamp, extended
+from solvers.arrays import EMPTY, TINY, Floats, Ints, at_most, clamp, extended
 from solvers.distributions import Distribution
 from solvers.preferences import Preference, Ranges, Switch
 from solvers.response import Response
@@ -21,8 +21,8 @@ RESOLUTION = 1e-11
 EDGE_MARGIN, EDGE_SLACK = 1e-10, 1e-7
 # Turn an occupancy limit into a remote share: as stated, and with nearly all of the allowance.
 _WIDER = 1 + np.array([[[0], [-1]], [[0], [1]]]) * Ranges.EDGE * (1 - 1e-6)
-# The spread is at least this share of the utility's size, which is sampled this many spans into
-# each tail. Even an exponential tail holds only 1e-21 of the probability beyond that.
+# The spread is at least this share of the utility's size and slope. The size is sampled this many
+# spans into each tail; even an exponential tail holds only 1e-21 of the probability beyond that.
 LEAST_SHARE, TAIL_REACH = 1e-6, 0.5
 # Far below any real unit of utility: what varies by less is a tail that has underflowed.
 LEAST_SPREAD = 1e-20
@@ -161,13 +161,19 @@ class Problem:
         return extended(even, others, self.resolution)
 
     @cached_property
+    def _samples(self) -> tuple[Floats, Floats]:
+        """Some remote shares that can occur, and a row of utilities at some risks for each."""
+        points = np.concatenate([self.spread_beliefs(32), at_most(64, self.kinks)])
+        remote, risks = self.response.remote(points), np.array(self.bulk) if self.affine else points
+        values = self.preference.utility(remote[:, None], risks)
+        return remote, np.broadcast_to(values, (len(remote), len(risks)))
+
+    @cached_property
     def utility_range(self) -> tuple[float, float]:
         """The least and the greatest utility found on a grid of beliefs and risks."""
         if self.preference.is_chance:
             return 0.0, 1.0
-        points = np.concatenate([self.spread_beliefs(32), at_most(64, self.kinks)])
-        risks = np.array(self.bulk) if self.affine else points
-        values = self.preference.utility(self.response.remote(points)[:, None], risks)
+        _, values = self._samples
         return float(values.min()), float(values.max())
 
     @property
@@ -177,15 +183,22 @@ class Problem:
 
     @cached_property
     def spread(self) -> float:
-        """The scale of the utility. Neither rounding nor the negligible tails can swamp it."""
+        """The scale of the utility, raised where rounding would swamp it."""
+        if self.preference.is_chance:
+            return 1.0
         low, high = self.utility_range
-        return max(high - low, LEAST_SHARE * max(self.magnitude, self._in_tails()), LEAST_SPREAD)
+        blurred = max(self.magnitude, self._slope(), self._in_tails())
+        return max(high - low, LEAST_SHARE * blurred, LEAST_SPREAD)
+
+    def _slope(self) -> float:
+        """The utility's change per unit of the remote share, which has a rounding error too."""
+        remote, values = self._samples
+        return float(np.ptp(values, axis=0).max() / max(np.ptp(remote), TINY))
 
     def _in_tails(self) -> float:
         """The size of the utility just beyond the bulk, where the cdf has no digits left."""
-        prior = self.prior
-        if prior.flat or self.preference.is_chance:
+        if self.prior.flat:
             return 0.0
         reach = self.span * np.linspace(0, TAIL_REACH, 17)
         risks = np.append(self.bulk[0] - reach, self.bulk[1] + reach)
-        return float(np.abs(self.worth(clamp(risks, prior.low, prior.high))).max())
+        return float(np.abs(self.worth(clamp(risks, self.prior.low, self.prior.high))).max())

@@ -13,6 +13,8 @@ SEEDS = {
     "the desks are out of reach, so the chance is all but 0": 315,
     "the utility is 0 except where the cdf has run out of digits": 1913,
     "rounding at a cusp puts the value a hair above the bound": 2130,
+    "an atom too light for a cell of its own must not hold the bound up": 2797,
+    "all but nobody comes in, so the utility is the remote share's rounding": 3519,
 }
 
 

@@ -28,9 +28,9 @@ from solvers.methods.transport.pricing import Quotes, quotes
 from solvers.search import Deadline
 
 ZOOM, ZOOMS, MAX_PEAKS = 6, 3, 16
-# As multiples of the gap: the precision of each slope, an unseen gain that is worth a closer look,
-# and a gain so large that it pays to sort the risks for a better slope.
-PRECISION, UNSEEN_GAIN, LARGE_GAIN = 1 / 32, 1 / 2, 4
+# As shares of the gap: the precision of each slope, a gain that is worth a closer look, and so much
+# added to the bound by one signal that it pays to sort the risks for a better slope.
+PRECISION, LARGE_GAIN, COSTLY = 1 / 32, 1 / 2, 1 / 16
 
 
 @dataclass(frozen=True)
@@ -58,8 +58,10 @@ def certify(level: Level, plan: Plan, expected_gap: float, deadline: Deadline) -
         gain = np.zeros(len(signals.low))
         for block in quotes(signals, price, precision, deadline):
             gain[block.signals] = block.gain
-            if len(large := np.flatnonzero(block.gain > LARGE_GAIN * expected_gap)):
-                _spare_likely_risks(signals, block, large)
+            large = np.flatnonzero(block.gain > LARGE_GAIN * expected_gap)
+            costly = large[np.maximum(block.surplus[large], 0) @ mass > COSTLY * expected_gap]
+            if len(costly):
+                _spare_likely_risks(signals, block, costly)
             np.maximum(most, block.surplus.max(axis=0), out=most)
             of_coarse = block.surplus[coarse[block.signals]].max(axis=0, initial=-np.inf)
             np.maximum(most_coarse, of_coarse, out=most_coarse)
@@ -90,7 +92,7 @@ def _under_peaks(belief: Floats, gain: Floats, expected_gap: float, resolution: 
     seen = np.maximum(gain[1:], gain[:-1])
     unseen = seen + bulges(belief, gain, resolution) - np.maximum(seen, 0)
     steps = np.argsort(-unseen)[:MAX_PEAKS]
-    steps = steps[unseen[steps] > UNSEEN_GAIN * expected_gap]
+    steps = steps[unseen[steps] > LARGE_GAIN * expected_gap]
     return newcomers(belief, subdivide(belief[steps], belief[steps + 1], ZOOM), resolution)
 
 
