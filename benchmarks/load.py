@@ -100,6 +100,8 @@ def run():
                 memory.append(megabytes(server))
                 time.sleep(1)
         statuses = sum((each.result() for each in visits), Counter())
+        for failure in server.events("request failed"):
+            note(failure["exception"])
 
     verdict(
         max(statuses) < 500,

@@ -15,6 +15,7 @@ SEEDS = {
     "rounding at a cusp puts the value a hair above the bound": 2130,
     "an atom too light for a cell of its own must not hold the bound up": 2797,
     "all but nobody comes in, so the utility is the remote share's rounding": 3519,
+    "the gap shows in one cell, but another is too wide": 3854,
 }
 
 

@@ -32,5 +32,5 @@ def candidates(problem: Problem, tolerance: float, deadline: Deadline) -> Iterat
         stage = f"column generation on {len(plan.lp.risk)} cells"
         yield Candidate(stage, mechanisms(level, plan, tolerance), certificate.bound)
         deadline.check()
-        level = level.refined(plan, certificate.cell_gaps, certificate.missed)
+        level = level.refined(plan, certificate.cell_gaps, certificate.missed, certificate.pooled)
         gap = NEXT_GAP * min(gap * 2, certificate.cell_gaps.sum())

@@ -40,6 +40,8 @@ class Certificate:
     """How much of the gap between the bound and the plan's value each cell holds."""
     missed: Floats
     """Beliefs that would gain, at the plan's prices."""
+    pooled: Ints
+    """The cells of the risks that those beliefs would pool. They may hold none of the gap."""
 
 
 def certify(level: Level, plan: Plan, expected_gap: float, deadline: Deadline) -> Certificate:
@@ -51,13 +53,14 @@ def certify(level: Level, plan: Plan, expected_gap: float, deadline: Deadline) -
     own, price = _carry(plan, fine, cell, precision, deadline)
 
     most = fine.alone - price
-    most_coarse = most.copy()
+    most_coarse, gain_of_pool = most.copy(), np.zeros(len(risk))
 
     def survey(signals: Transport, coarse: Bools) -> Floats:
         """Raise each risk's surplus to what these signals offer, and return their gains."""
         gain = np.zeros(len(signals.low))
         for block in quotes(signals, price, precision, deadline):
             gain[block.signals] = block.gain
+            np.maximum.at(gain_of_pool, np.append(block.left, block.right), np.tile(block.gain, 2))
             large = np.flatnonzero(block.gain > LARGE_GAIN * expected_gap)
             costly = large[np.maximum(block.surplus[large], 0) @ mass > COSTLY * expected_gap]
             if len(costly):
@@ -84,7 +87,8 @@ def certify(level: Level, plan: Plan, expected_gap: float, deadline: Deadline) -
     cell_gaps = sum_by(cell, mass * (ceiling - own), len(plan.lp.risk))
     cell_gaps += np.abs(sum_by(cell, drift, len(cell_gaps)))
     bound = float(mass @ ceiling + max(drift.sum(), 0))
-    return Certificate(bound, cell_gaps, belief[gain > cell_gaps.sum() / 4])
+    enough = cell_gaps.sum() / 4
+    return Certificate(bound, cell_gaps, belief[gain > enough], cell[gain_of_pool > enough])
 
 
 def _under_peaks(belief: Floats, gain: Floats, expected_gap: float, resolution: float) -> Floats:

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from solvers.arrays import Floats, at_most, extended, piece_of, subdivide
+from solvers.arrays import Floats, Ints, at_most, extended, piece_of, subdivide
 from solvers.distributions import Cuts, join
 from solvers.errors import StoppedError
 from solvers.methods.transport import Plan, Transport
@@ -57,12 +57,13 @@ class Level:
             else (beliefs, beliefs, problem.response.remote(beliefs))
         )
 
-    def refined(self, plan: Plan, cell_gaps: Floats, missed: Floats) -> Self:
+    def refined(self, plan: Plan, cell_gaps: Floats, missed: Floats, pooled: Ints) -> Self:
         problem, prior = self.problem, self.problem.prior
         order = np.argsort(cell_gaps)
         rough = order[np.maximum(cell_gaps[order], 0).cumsum() > SETTLED * cell_gaps.sum()]
         rough = np.unique(np.clip(rough[:, None] + np.arange(-1, 2), 0, len(order) - 1))
-        cuts = _cells(problem, [self.cuts, prior.cut_at(plan.lp.risk[rough])])
+        halved = plan.lp.risk[np.union1d(rough, pooled)]
+        cuts = _cells(problem, [self.cuts, prior.cut_at(halved)])
 
         beliefs = self.beliefs
         if not problem.stepwise:
