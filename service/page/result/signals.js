@@ -7,8 +7,8 @@ import { REVEAL } from "./palette.js";
 const FIRST_ROWS = 10;
 const MAX_STRETCHES = 3;
 
-export function showSignals({ design, bands }) {
-  const stretches = stretchesOf(design.mechanism.segments);
+export function showSignals({ design, preview, bands }) {
+  const stretches = stretchesOf(design.mechanism.segments, preview.prior.atoms);
   const counted = design.signals.some((signal) => signal.present);
   const columns = ["When the risk is", "Share of days", "Believed risk", "Occupancy"];
   if (counted) columns.push("Present (90% range)");
@@ -58,28 +58,36 @@ export function showSignals({ design, bands }) {
 }
 
 /** Maps each signal's id, and REVEAL, to the stretches of risk where it is announced. */
-function stretchesOf(segments) {
+function stretchesOf(segments, atoms) {
+  const ownerOf = (risk) =>
+    segments.find(({ low, high }) => low === risk && high === risk) ??
+    segments.find(({ high }) => risk <= high);
+  const owners = new Map(atoms.map(({ risk }) => [number(risk), ownerOf(risk)]));
+
   const found = new Map();
-  for (const { low, high, action, signals } of segments) {
+  for (const segment of segments) {
+    const { low, high, action, signals } = segment;
+    // An end that reads the same as another segment's atom must not seem to include it.
+    const end = (risk, word) =>
+      ((owners.get(number(risk)) ?? segment) === segment ? "" : word) + number(risk);
+    const [from, to] = [end(low, "over "), end(high, "under ")];
     const draws = action === "reveal" ? [{ signal: REVEAL, probability: 1 }] : signals;
     for (const { signal, probability } of draws) {
       if (!found.has(signal)) found.set(signal, []);
       const last = found.get(signal).at(-1);
-      if (last?.high === low && last.probability === probability) last.high = high;
-      else found.get(signal).push({ low, high, probability });
+      if (last?.high === low && last.probability === probability) Object.assign(last, { high, to });
+      else found.get(signal).push({ high, from, to, probability });
     }
   }
   return found;
 }
 
 function describe(stretches) {
-  const span = (low, high) => (low === high ? number(low) : `${number(low)} to ${number(high)}`);
+  const span = (from, to) => (from === to ? from : `${from} to ${to}`);
   if (stretches.length > MAX_STRETCHES) {
-    return `Parts of ${span(stretches[0].low, stretches.at(-1).high)}`;
+    return `Parts of ${span(stretches[0].from, stretches.at(-1).to)}`;
   }
   const odds = (probability) =>
     probability < 1 ? ` (drawn ${percent(probability)} of the time)` : "";
-  return stretches
-    .map(({ low, high, probability }) => span(low, high) + odds(probability))
-    .join("; ");
+  return stretches.map(({ from, to, probability }) => span(from, to) + odds(probability)).join("; ");
 }

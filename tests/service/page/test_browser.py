@@ -81,6 +81,20 @@ def test_a_split_atom_is_drawn_in_both_colours(planner):
     assert prior["Signal 1"]["y"] == pytest.approx([0.1, 0.3])
 
 
+def test_the_table_says_who_has_an_atom_on_a_threshold(planner):
+    planner.open_example(CAPACITY)
+    planner.choose("Distribution", "Quantiles")
+    planner.field("Levels, %").fill("10, 30, 60, 90")
+    planner.field("Value at each level").fill("4, 10, 10, 18")
+    planner.field("Lowest").fill("2")
+    planner.field("Highest").fill("20")
+    planner.design()
+    assert [row[1] for row in planner.rows()] == [
+        "2 to under 10; 10 (drawn 93.3% of the time)",
+        "10 (drawn 6.7% of the time); over 10 to 20",
+    ]
+
+
 def test_the_number_of_levels_is_obeyed(planner):
     planner.open_example("Green, amber and red")
     assert len(planner.rows()) == 3
