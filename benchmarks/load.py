@@ -101,7 +101,7 @@ def run():
                 time.sleep(1)
         statuses = sum((each.result() for each in visits), Counter())
         for failure in server.events("request failed"):
-            note(failure["exception"])
+            note(failure["exception"][-500:])
 
     verdict(
         max(statuses) < 500,

@@ -30,6 +30,8 @@ OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
 
 # The longest wait for a lock or a free connection, before a caller is told to come back.
 BUSY_SECONDS = 15
+# Each connection has a cache of its own, and the system caches the file for all of them anyway.
+SQLITE_CACHE_KB = 256
 # A server that vanishes without closing its sockets is noticed in about ten seconds.
 _POSTGRES_DEFAULTS = {
     "application_name": "worksignal",
@@ -64,6 +66,7 @@ def _configure_postgres(connection: DBAPIConnection, _: object) -> None:
 def _configure_sqlite(connection: sqlite3.Connection, _: object) -> None:
     connection.execute(f"PRAGMA busy_timeout = {BUSY_SECONDS * 1000}")
     connection.execute("PRAGMA foreign_keys = ON")
+    connection.execute(f"PRAGMA cache_size = -{SQLITE_CACHE_KB}")
     deadline = time.monotonic() + BUSY_SECONDS
     while True:
         try:

@@ -5,8 +5,10 @@ average risk behind it is about normal around its posterior mean.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from statistics import fmean
+from typing import Any, Self
 
 import numpy as np
 from scipy import stats
@@ -16,7 +18,8 @@ from schemas.policies import Commitment
 from service.numerals import number, percent
 from service.policies.rule import SAME_RISK, Rule
 from service.policies.wording import REVEAL_LABEL
-from solvers.arrays import TINY, Floats
+from solvers.arrays import TINY, Floats, Ints
+from solvers.assembly import REVEAL
 
 # The chance that a sound policy fails an audit. All the tests share it.
 FALSE_ALARM = 0.01
@@ -26,17 +29,30 @@ MAX_WARNINGS = 20
 QUADRATURE_POINTS = 100_000
 
 
-def audit(commitment: Commitment, record: Sequence[tuple[int | None, float]]) -> Audit:
-    """`record` has the signal and the true risk of each announcement."""
-    rule, design = Rule(commitment), commitment.design
+@dataclass(frozen=True)
+class Record:
+    """The signal, or REVEAL, and the true risk of each announcement. It may be very long."""
+
+    signal: Ints
+    risk: Floats
+
+    @classmethod
+    def of(cls, announcements: Iterable[Sequence[Any]]) -> Self:
+        pairs = ((REVEAL if signal is None else signal, risk) for signal, risk in announcements)
+        table = np.fromiter(pairs, [("signal", np.intp), ("risk", float)])
+        return cls(table["signal"], table["risk"])
+
+
+def audit(commitment: Commitment, record: Record) -> Audit:
+    rule, design, total = Rule(commitment), commitment.design, len(record.risk)
     heard = defaultdict(list)
-    for signal, risk in record:
+    for signal, risk in zip(record.signal.tolist(), record.risk.tolist(), strict=True):
         heard[signal].append(risk)
 
     rows = []
     for each, spread in zip(design.signals, _spreads(rule), strict=True):
         risks = heard[each.id]
-        row = _row(each.id, rule.notices[each.id].label, each.probability, risks, len(record))
+        row = _row(each.id, rule.notices[each.id].label, each.probability, risks, total)
         row.promised_mean_risk = each.posterior_mean
         if len(risks) >= MIN_FOR_MEAN:
             error = max(spread / len(risks) ** 0.5, SAME_RISK * each.posterior_mean, TINY)
@@ -44,19 +60,19 @@ def audit(commitment: Commitment, record: Sequence[tuple[int | None, float]]) ->
                 abs(fmean(risks) - each.posterior_mean) / error
             )
         rows.append(row)
-    if design.reveal_probability or heard[None]:
-        rows.append(_row(None, REVEAL_LABEL, design.reveal_probability, heard[None], len(record)))
+    if design.reveal_probability or heard[REVEAL]:
+        rows.append(_row(None, REVEAL_LABEL, design.reveal_probability, heard[REVEAL], total))
 
-    outside = int(rule.is_outside(np.array([risk for _, risk in record], float)).sum())
+    outside = int(rule.is_outside(record.risk).sum())
     warnings = list(_departures(rows, outside))[:MAX_WARNINGS]
     return Audit(
-        announcements=len(record),
+        announcements=total,
         consistent=not warnings,
         promised_value=design.value,
-        realised_value=_realised_value(rule, record) if record else None,
+        realised_value=_realised_value(rule, record) if total else None,
         outside_support=outside,
         signals=rows,
-        summary=_verdict(len(record), consistent=not warnings),
+        summary=_verdict(total, consistent=not warnings),
         warnings=warnings,
     )
 
@@ -90,14 +106,13 @@ def _spreads(rule: Rule) -> list[float]:
     return [float(each) ** 0.5 for each in variance]
 
 
-def _realised_value(rule: Rule, record: Sequence[tuple[int | None, float]]) -> float:
+def _realised_value(rule: Rule, record: Record) -> float:
     """A utility is known only on the prior's support, so other risks count as its nearest end."""
     problem = rule.problem
-    risks: Floats = rule.snapped(np.array([risk for _, risk in record], float))
-    risks = risks.clip(problem.prior.low, problem.prior.high)
+    risks = rule.snapped(record.risk).clip(problem.prior.low, problem.prior.high)
     beliefs = [
-        risk if signal is None else rule.notices[signal].posterior_mean
-        for (signal, _), risk in zip(record, risks, strict=True)
+        risk if signal == REVEAL else rule.notices[signal].posterior_mean
+        for signal, risk in zip(record.signal.tolist(), risks.tolist(), strict=True)
     ]
     remote = problem.response.remote(np.array(beliefs))
     return float(problem.preference.utility(remote, risks).mean())

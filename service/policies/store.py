@@ -16,10 +16,12 @@ from schemas.announcements import Announcement, AnnouncementPage
 from schemas.policies import Commitment, Policy, PolicyPage, PolicySummary
 from service.database import newest_first
 from service.errors import ConflictError, NotFoundError
+from service.policies.audit import Record
 from service.policies.rule import Rule
 from service.policies.tables import announcements, packed, policies, unpacked
 
 CACHED_RULES = 32
+ROWS_AT_ONCE = 500
 UNKNOWN = "No policy has this id. GET /v1/policies lists them."
 
 _ID = re.compile("[0-9a-f]{32}")
@@ -92,12 +94,12 @@ class PolicyStore:
         items = [unpacked(Announcement, row) for row in rows]
         return AnnouncementPage(items=items, next_cursor=next_cursor)
 
-    def record(self, policy_id: str) -> list[tuple[int | None, float]]:
-        """The signal and the true risk of every announcement."""
+    def record(self, policy_id: str) -> Record:
         self.summary(policy_id)
         query = sa.select(announcements.c.signal, announcements.c.risk)
         query = query.where(announcements.c.policy_id == policy_id).order_by(announcements.c.number)
-        return [(row.signal, row.risk) for row in self._run(query)]
+        with self._engine.connect() as connection:
+            return Record.of(connection.execution_options(yield_per=ROWS_AT_ONCE).execute(query))
 
     def _load_rule(self, policy_id: str) -> Rule:
         return Rule(unpacked(Commitment, self._one(policy_id, policies.select())))

@@ -1,6 +1,7 @@
 """The main loop of a SolverProcess."""
 
 import fcntl
+import gc
 import importlib
 import os
 import signal
@@ -52,18 +53,27 @@ def _give_way() -> None:
         Path("/proc/self/oom_score_adj").write_text("1000")
 
 
+def _answer(connection: Connection) -> None:
+    function, arguments, reports = connection.recv()
+    options = {"report": lambda p: connection.send(("progress", p))} if reports else {}
+    try:
+        connection.send(("result", function(*arguments, **options)))
+    except ServiceError as error:
+        connection.send(("error", error))
+    except Exception:
+        connection.send(("error", RuntimeError(traceback.format_exc())))
+
+
 def serve(connection: Connection) -> None:
+    """Between calls, free what the last one left: a cycle can hold its arrays for minutes."""
+    modules = 0
     while True:
-        function, arguments, reports = connection.recv()
-        options = {"report": lambda p: connection.send(("progress", p))} if reports else {}
-        try:
-            connection.send(("result", function(*arguments, **options)))
-        except ServiceError as error:
-            connection.send(("error", error))
-        except Exception:
-            connection.send(("error", RuntimeError(traceback.format_exc())))
-        del arguments
+        gc.collect()
+        if modules != len(sys.modules):
+            modules = len(sys.modules)
+            gc.freeze()  # or every collection would walk the libraries
         heap.give_back()
+        _answer(connection)
 
 
 if __name__ == "__main__":

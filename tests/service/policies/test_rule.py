@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from service.policies.audit import audit
+from service.policies.audit import Record, audit
 from service.policies.rule import UNPREDICTABLE
 from tests.service.policies import offices
 from tests.service.policies.offices import rule_for
@@ -21,7 +21,7 @@ def live_through(rule, days, seed, distort=lambda risks: risks):
 
 
 def audit_of(rule, announced):
-    return audit(rule.commitment, [(each.signal, each.risk) for each in announced])
+    return audit(rule.commitment, Record.of((each.signal, each.risk) for each in announced))
 
 
 @pytest.mark.parametrize("name", NAMES)
