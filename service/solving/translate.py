@@ -10,6 +10,7 @@ import schemas.distributions
 import schemas.mechanism
 from schemas import preferences as wanted
 from schemas import workforce as workers
+from schemas.base import MAX_MAGNITUDE
 from schemas.designs import DesignRequest
 from service.errors import InvalidRequestError
 from solvers import costs, preferences
@@ -83,6 +84,11 @@ def to_distribution(
             raise InvalidProblemError(
                 field,
                 f"A risk cannot be negative, but this reaches {distribution.low:g}. Raise it to 0.",
+            )
+        if is_prior and distribution.high > MAX_MAGNITUDE:
+            raise InvalidProblemError(
+                "high",
+                f"The upper tail would reach {distribution.high:g}. Add high to end it sooner.",
             )
     return distribution
 

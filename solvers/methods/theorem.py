@@ -47,7 +47,7 @@ class Constants:
             )
         length = highest_risk or 1.0
         cells = floor(min(8 * self._risk_slope * length / epsilon, HUGE)) + 1
-        return Grid(cells / length, floor(min(4 * self.eta1 / epsilon, HUGE)) + 1)
+        return Grid(min(cells / length, HUGE), floor(min(4 * self.eta1 / epsilon, HUGE)) + 1)
 
 
 def estimate(problem: Problem) -> Constants:
@@ -86,7 +86,7 @@ def _value_fault(value: Distribution, kappa: float) -> str | None:
 
 def _steepest(function: Callable[[Floats], Floats], points: Floats, knots: Floats) -> float:
     """The steepest slope of any column of function(points), zooming in on the steepest step."""
-    points = extended(points, knots, 1e-9 * (points[-1] - points[0]))
+    points = extended(np.unique(points), knots, 1e-9 * (points[-1] - points[0]))
     slopes = [0.0]
     for _ in range(ZOOMS + 1 if len(points) > 1 else 0):
         try:
@@ -95,8 +95,10 @@ def _steepest(function: Callable[[Floats], Floats], points: Floats, knots: Float
             return inf
         if not rises.any():
             break
-        step = int((rises / np.diff(points)).argmax())
-        slopes.append(float(rises[step] / (points[step + 1] - points[step])))
+        with np.errstate(over="ignore"):
+            steepness = rises / np.diff(points)
+        step = int(steepness.argmax())
+        slopes.append(float(steepness[step]))
         around = points[max(step - 1, 0)], points[min(step + 2, len(points) - 1)]
         points = np.unique(np.linspace(*around, ZOOM_SAMPLES + 1))
     return inf if len(slopes) > ZOOMS and slopes[-1] > STILL_GROWING * slopes[-2] else max(slopes)

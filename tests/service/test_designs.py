@@ -148,6 +148,11 @@ def mixture(part):
             "/prior/values/1",
             "Sort",
         ),
+        (
+            {"prior": {"kind": "quantiles", "levels": [0.1, 0.9], "values": [1, 1e18]}},
+            "/prior/high",
+            "Add high",
+        ),
         ({"workforce": {}}, "/workforce/value", "either value"),
         (
             {"workforce": {"response": {"risk": [0, 1], "occupancy": [0, 1]}}},

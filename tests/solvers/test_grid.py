@@ -108,3 +108,9 @@ def test_a_fine_grid_is_refused_with_its_size():
 def test_atoms_on_the_grid_keep_their_place():
     request = study(formula("risk"), discrete([0.29, 0.57, 10], [0.25, 0.25, 0.5]))
     assert design(request, method="grid", delta=100, tau=5).grid.lp_value == pytest.approx(5.215)
+
+
+@pytest.mark.parametrize("risks", [[5e-324], [0, 5e-324], [7, 7 + 1e-15]])
+def test_theorem_2_gives_a_grid_for_risks_a_float_apart(risks):
+    request = study(formula("remote"), {"kind": "samples", "values": risks})
+    assert design(request, method="grid", epsilon=1).grid.lp_optimal
