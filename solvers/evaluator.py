@@ -74,6 +74,12 @@ class Evaluator:
                 total += over_atoms(prior, function, count[segments], count[segments + 1])
             return total
 
+        if not prior.parts:  # summed afresh, a light segment's mean keeps all its digits
+            every = np.arange(len(mass))
+            mass = integrate(lambda _, risk: np.ones(len(risk)), every, EMPTY)
+            moment = integrate(lambda index, risk: risk - mean[index], every, EMPTY)
+            mean = mean + moment / np.maximum(mass, TINY)
+
         value = exact = 0.0
         probability = belief = remote = EMPTY
         if len(signal):

@@ -69,13 +69,13 @@ class Law:
         even, cuts = np.linspace(points[0], points[-1], count), np.clip(cuts, points[0], points[-1])
         edges = np.unique(np.concatenate([edges, even, points, cuts]))
         levels, middles = self.smooth(edges), self.smooth((edges[1:] + edges[:-1]) / 2)
-        mass = np.diff(levels)
+        mass = np.diff(np.maximum.accumulate(levels))  # a narrow law's cdf jitters
         held = mass > 0
         share = (levels[1:] * 5 - levels[:-1] - middles * 4)[held] / (6 * mass[held])  # Simpson
         mean = edges[:-1][held] + np.diff(edges)[held] * share.clip(0.01, 0.99)
         mean, mass = np.append(mean, self.atoms), np.append(mass[held], self.masses)
         order = mean.argsort()
-        return mean[order], mass[order]
+        return mean[order], mass[order] / mass.sum()
 
 
 def _frozen(kind, low=0, high=1, **p):

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import replace
-from math import ceil, floor
+from math import ceil, floor, ulp
 
 import numpy as np
 
@@ -56,6 +56,7 @@ def about_solution(evaluator: Evaluator, solution: Solution, limits: Limits) -> 
 def about_outcome(problem: Problem, outcome: Outcome, headcount: int | None) -> Iterator[str]:
     if isinstance(problem.preference, Ranges):
         yield from _finite_office(problem, problem.preference, outcome, headcount)
+        yield from _lost_in_rounding(problem, problem.preference, outcome)
     if isinstance(problem.response, ObservedResponse):
         yield from _beyond_the_curve(problem, problem.response, outcome)
 
@@ -101,6 +102,19 @@ def _as_office(problem: Problem, ranges: Ranges, headcount: int) -> Capacity | N
         floor((limits[0, 1] + ranges.EDGE) * headcount),
     )
     return Capacity(headcount, most, fewest)
+
+
+def _lost_in_rounding(problem: Problem, ranges: Ranges, outcome: Outcome) -> Iterator[str]:
+    """A posterior mean is a difference of running sums, so a rare signal's has fewer digits."""
+    error = ulp(problem.span) / np.maximum(outcome.probability, RARE) + 2 * ulp(problem.bulk[1])
+    beliefs = outcome.posterior_mean + error * np.array([[-1], [1]])
+    limits = np.sort(ranges.limits[:, :2] + (-ranges.EDGE, ranges.EDGE), axis=None)
+    lower, upper = limits.searchsorted(1 - problem.response.remote(beliefs))
+    if (share := outcome.probability[lower != upper].sum()) > RARE:
+        yield (
+            f"On {percent(share)} of days a rounding error decides whether the target is met, so "
+            "the value may be off by that much. Widen the range, or use a less steep response."
+        )
 
 
 def _beyond_the_curve(problem: Problem, curve: ObservedResponse, outcome: Outcome) -> Iterator[str]:

@@ -2,8 +2,9 @@
 
 import pytest
 
-from tests.cases import sound_design
+from tests.cases import design, evaluate, problem_of, segment, sound_design, uniform
 from tests.problems import random_request
+from tests.scoring import Scorer
 
 SEEDS = {
     "an unlikely risk's low price must not raise the bound everywhere": 129,
@@ -22,3 +23,15 @@ SEEDS = {
 @pytest.mark.parametrize("seed", SEEDS.values(), ids=SEEDS)
 def test_it_stays_solved(seed):
     sound_design(random_request(seed))
+
+
+def test_a_target_a_few_floats_wide_is_scored_truly_and_warned_of():
+    request = random_request(5923)
+    reply = design(request)
+    value, _ = Scorer(request).score(reply.mechanism.model_dump()["segments"])
+    assert reply.value == pytest.approx(value, abs=1e-12)
+
+    target = problem_of(request).targets[0][1]
+    halves = segment(0, 2 * target - 0.1821, (0, 1)), segment(2 * target - 0.1821, 0.1821, (1, 1))
+    scored = evaluate(request | {"prior": uniform(0, 0.1821)}, halves)
+    assert any("a rounding error decides" in text for text in scored.warnings)
