@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from math import inf, ulp
 
 import numpy as np
@@ -134,21 +135,25 @@ class Problem:
         return points
 
     def _switch_points(self) -> Floats:
+        """Where a formula changes branch, if the risk is the belief or at either of its ends.
+
+        A kink that moves with the risk sweeps the band between the ends, which may be narrow.
+        """
         switches = self.preference.switches()
         if not switches:
             return EMPTY
         beliefs, found = self.spread_beliefs(128), []
         remote = self.response.remote(beliefs)
-        for switch in switches:
+        for switch, end in product(switches, (None,) if self.affine else (None, *self.bulk)):
 
-            def on_diagonal(x: Floats, _: Ints, switch: Switch = switch) -> Floats:
-                return switch(self.response.remote(x), x)
+            def side(
+                x: Floats, _: Ints, switch: Switch = switch, end: float | None = end
+            ) -> Floats:
+                return switch(self.response.remote(x), _risks(x, end))
 
-            change = np.flatnonzero(np.diff(switch(remote, beliefs) > 0))
+            change = np.flatnonzero(np.diff(switch(remote, _risks(beliefs, end)) > 0))
             if len(change):
-                found.append(
-                    find_roots(on_diagonal, beliefs[change], beliefs[change + 1], self.span)
-                )
+                found.append(find_roots(side, beliefs[change], beliefs[change + 1], self.span))
         return np.concatenate([EMPTY, *found])
 
     def spread_beliefs(self, count: int) -> Floats:
@@ -202,3 +207,7 @@ class Problem:
         reach = self.span * np.linspace(0, TAIL_REACH, 17)
         risks = np.append(self.bulk[0] - reach, self.bulk[1] + reach)
         return float(np.abs(self.worth(clamp(risks, self.prior.low, self.prior.high))).max())
+
+
+def _risks(beliefs: Floats, end: float | None) -> Floats:
+    return beliefs if end is None else np.full(beliefs.shape, end)

@@ -35,3 +35,9 @@ def test_a_target_a_few_floats_wide_is_scored_truly_and_warned_of():
     halves = segment(0, 2 * target - 0.1821, (0, 1)), segment(2 * target - 0.1821, 0.1821, (1, 1))
     scored = evaluate(request | {"prior": uniform(0, 0.1821)}, halves)
     assert any("a rounding error decides" in text for text in scored.warnings)
+
+
+def test_the_bound_sees_a_kink_that_sweeps_a_narrow_band_of_beliefs():
+    request = random_request(7282)
+    reply = sound_design(request)
+    assert design(request, tolerance=reply.tolerance / 10).value <= reply.upper_bound
