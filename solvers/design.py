@@ -41,7 +41,7 @@ class Solution:
 
 def default_tolerance(problem: Problem) -> float:
     share = FINE_TOLERANCE if problem.affine else COARSE_TOLERANCE
-    return max(share * problem.spread, ROUNDING * problem.magnitude)
+    return max(share * problem.spread, ROUNDING * problem.scale.magnitude)
 
 
 def optimal(

@@ -107,10 +107,9 @@ class Evaluator:
 
     @property
     def _precision(self) -> float | None:
-        problem = self.problem
-        return (
-            None if problem.stepwise else PRECISION * max(problem.spread, problem.magnitude / 100)
-        )
+        if self.problem.stepwise:
+            return None
+        return PRECISION * max(self.problem.spread, self.problem.scale.magnitude / 100)
 
     @cached_property
     def _breaks(self) -> Floats:

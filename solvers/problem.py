@@ -7,11 +7,12 @@ from math import inf, ulp
 
 import numpy as np
 
-from solvers.arrays import EMPTY, TINY, Floats, Ints, at_most, clamp, extended
+from solvers.arrays import EMPTY, Floats, at_most, clamp, extended
 from solvers.distributions import Distribution
-from solvers.preferences import Preference, Ranges, Switch
+from solvers.preferences import Preference, Ranges
 from solvers.response import Response
-from solvers.roots import find_roots
+from solvers.scale import CHANCE, Scale
+from solvers.switches import switch_points
 
 # Probability that the methods leave out at each end when they choose their grids.
 NEGLIGIBLE_TAIL = 1e-14
@@ -22,11 +23,9 @@ RESOLUTION = 1e-11
 EDGE_MARGIN, EDGE_SLACK = 1e-10, 1e-7
 # Turn an occupancy limit into a remote share: as stated, and with nearly all of the allowance.
 _WIDER = 1 + np.array([[[0], [-1]], [[0], [1]]]) * Ranges.EDGE * (1 - 1e-6)
-# The spread is at least this share of the utility's size and slope. The size is sampled this many
-# spans into each tail; even an exponential tail holds only 1e-21 of the probability beyond that.
-LEAST_SHARE, TAIL_REACH = 1e-6, 0.5
-# Far below any real unit of utility: what varies by less is a tail that has underflowed.
-LEAST_SPREAD = 1e-20
+# Where the utility is sampled in the negligible tails, in spans beyond the bulk. The cdf has no
+# digits left there, and past the last even an exponential tail holds only 1e-21.
+TAIL_REACH = np.linspace(0, 0.5, 17)
 
 
 @dataclass(frozen=True)
@@ -127,34 +126,23 @@ class Problem:
             found += [
                 self.response.kinks,
                 self.response.lowest_belief(remote),
-                self._switch_points(),
+                *self._switch_points(),
             ]
         points = np.concatenate(found)
         points = points[(points > self.prior.low) & (points < self.prior.high)]
         points.sort()
         return points
 
-    def _switch_points(self) -> Floats:
-        """Where a formula changes branch, if the risk is the belief or at either of its ends.
-
-        A kink that moves with the risk sweeps the band between the ends, which may be narrow.
-        """
-        switches = self.preference.switches()
-        if not switches:
-            return EMPTY
-        beliefs, found = self.spread_beliefs(128), []
+    def _switch_points(self) -> list[Floats]:
+        """A kink that moves with the risk sweeps a band of beliefs, so find the band's ends too."""
+        if not (switches := self.preference.switches()):
+            return []
+        beliefs, risks = self.spread_beliefs(128), (None,) if self.affine else (None, *self.bulk)
         remote = self.response.remote(beliefs)
-        for switch, end in product(switches, (None,) if self.affine else (None, *self.bulk)):
-
-            def side(
-                x: Floats, _: Ints, switch: Switch = switch, end: float | None = end
-            ) -> Floats:
-                return switch(self.response.remote(x), _risks(x, end))
-
-            change = np.flatnonzero(np.diff(switch(remote, _risks(beliefs, end)) > 0))
-            if len(change):
-                found.append(find_roots(side, beliefs[change], beliefs[change + 1], self.span))
-        return np.concatenate([EMPTY, *found])
+        return [
+            switch_points(switch, self.response, beliefs, remote, risk)
+            for switch, risk in product(switches, risks)
+        ]
 
     def spread_beliefs(self, count: int) -> Floats:
         """Up to 3·count beliefs: evenly spaced in risk, in probability and in remote share."""
@@ -166,48 +154,20 @@ class Problem:
         return extended(even, others, self.resolution)
 
     @cached_property
-    def _samples(self) -> tuple[Floats, Floats]:
-        """Some remote shares that can occur, and a row of utilities at some risks for each."""
+    def scale(self) -> Scale:
+        """From the utility on a grid of beliefs and risks."""
+        if self.preference.is_chance:
+            return CHANCE
         points = np.concatenate([self.spread_beliefs(32), at_most(64, self.kinks)])
         remote, risks = self.response.remote(points), np.array(self.bulk) if self.affine else points
         values = self.preference.utility(remote[:, None], risks)
-        return remote, np.broadcast_to(values, (len(remote), len(risks)))
-
-    @cached_property
-    def utility_range(self) -> tuple[float, float]:
-        """The least and the greatest utility found on a grid of beliefs and risks."""
-        if self.preference.is_chance:
-            return 0.0, 1.0
-        _, values = self._samples
-        return float(values.min()), float(values.max())
+        in_tails = EMPTY
+        if not self.prior.flat:
+            reach = self.span * TAIL_REACH
+            beyond = np.append(self.bulk[0] - reach, self.bulk[1] + reach)
+            in_tails = self.worth(clamp(beyond, self.prior.low, self.prior.high))
+        return Scale.of(remote, np.broadcast_to(values, (len(remote), len(risks))), in_tails)
 
     @property
-    def magnitude(self) -> float:
-        """The size of the utility, which sets its rounding error."""
-        return max(map(abs, self.utility_range))
-
-    @cached_property
     def spread(self) -> float:
-        """The scale of the utility, raised where rounding would swamp it."""
-        if self.preference.is_chance:
-            return 1.0
-        low, high = self.utility_range
-        blurred = max(self.magnitude, self._slope(), self._in_tails())
-        return max(high - low, LEAST_SHARE * blurred, LEAST_SPREAD)
-
-    def _slope(self) -> float:
-        """The utility's change per unit of the remote share, which has a rounding error too."""
-        remote, values = self._samples
-        return float(np.ptp(values, axis=0).max() / max(np.ptp(remote), TINY))
-
-    def _in_tails(self) -> float:
-        """The size of the utility just beyond the bulk, where the cdf has no digits left."""
-        if self.prior.flat:
-            return 0.0
-        reach = self.span * np.linspace(0, TAIL_REACH, 17)
-        risks = np.append(self.bulk[0] - reach, self.bulk[1] + reach)
-        return float(np.abs(self.worth(clamp(risks, self.prior.low, self.prior.high))).max())
-
-
-def _risks(beliefs: Floats, end: float | None) -> Floats:
-    return beliefs if end is None else np.full(beliefs.shape, end)
+        return self.scale.spread

@@ -76,7 +76,7 @@ class Search:
         standing = [max(bound, 2 * value - bound) for bound in self.bounds if floor <= bound < inf]
         if self.ceiling is not None:
             standing.append(self.ceiling)
-        return max(min(standing or self.evaluator.problem.utility_range[1:]), value)
+        return max(min(standing, default=self.evaluator.problem.scale.highest), value)
 
     @property
     def converged(self) -> bool:
