@@ -1,5 +1,6 @@
 """A solve blocks no other request, and its death harms nothing else."""
 
+import gc
 import subprocess
 import sys
 import time
@@ -9,9 +10,12 @@ from contextlib import closing, contextmanager
 import psutil
 import pytest
 
+from schemas.designs import DesignRequest
+from service.solving import tasks
+from service.solving.limits import DIRECT
 from service.solving.process import SolverOverranError, SolverProcess
 from tests.jobs import H_075, H_075_VALUE, QUICK, result, submit
-from tests.servers import client_for, eventually, is_gone, serving
+from tests.servers import PATIENCE, client_for, eventually, is_gone, serving
 
 SETTINGS = {"solver_processes": 1, "max_waiting_solves": 0}
 
@@ -85,6 +89,9 @@ def test_a_call_that_overruns_is_killed():
 def test_a_solver_dies_with_its_parent_even_while_it_holds_the_gil():
     script = """
 import os
+from schemas.designs import DesignRequest
+from service.solving import tasks
+from service.solving.limits import DIRECT
 from service.solving.process import SolverProcess
 solver = SolverProcess()
 print(solver.call(os.getpid, timeout=120), flush=True)
@@ -101,3 +108,9 @@ solver.call(sum, range(10**15), timeout=120)
             parent.kill()
             if not is_gone(solver):
                 solver.kill()
+
+
+def test_a_solver_keeps_no_garbage_between_calls():
+    with closing(SolverProcess()) as solver:
+        solver.call(tasks.design, DesignRequest.model_validate(H_075), DIRECT, timeout=PATIENCE)
+        assert solver.call(gc.collect, timeout=PATIENCE) == 0

@@ -16,7 +16,7 @@ def test_the_papers_finest_grid_finishes_within_a_gigabyte_while_the_service_ans
     settings = {"job_memory_mb": 1000, "solver_processes": 1}
     with serving(tmp_path, **settings) as (url, _), client_for(url) as client:
         job_id, answered = submit(client, finest), 0
-        while not look(client, job_id, wait=0.5)["finished_at"]:
+        while not look(client, job_id, wait=0.05)["finished_at"]:
             client.get("/healthz").raise_for_status()
             client.post("/v1/designs", json=QUICK).raise_for_status()
             answered += 1
