@@ -41,7 +41,8 @@ class Solution:
 
 def default_tolerance(problem: Problem) -> float:
     share = FINE_TOLERANCE if problem.affine else COARSE_TOLERANCE
-    return max(share * problem.spread, ROUNDING * problem.scale.magnitude)
+    jitter = min(problem.jitter, COARSE_TOLERANCE * problem.spread)
+    return max(share * problem.spread, ROUNDING * problem.scale.magnitude, jitter)
 
 
 def optimal(

@@ -169,5 +169,14 @@ class Problem:
         return Scale.of(remote, np.broadcast_to(values, (len(remote), len(risks))), in_tails)
 
     @property
+    def jitter(self) -> float:
+        """How far u moves between beliefs that count as one. That is much only at a cusp."""
+        if self.preference.is_chance:
+            return 0.0
+        near = at_most(64, self.kinks) + self.resolution * np.array([[-1], [0], [1]])
+        worth = self.worth(clamp(near, self.prior.low, self.prior.high))
+        return float(np.ptp(worth, axis=0).max(initial=0))
+
+    @property
     def spread(self) -> float:
         return self.scale.spread

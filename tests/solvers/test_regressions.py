@@ -17,6 +17,13 @@ SEEDS = {
     "an atom too light for a cell of its own must not hold the bound up": 2797,
     "all but nobody comes in, so the utility is the remote share's rounding": 3519,
     "the gap shows in one cell, but another is too wide": 3854,
+    "at a cusp, the rounding of a posterior mean shows in the value": 9139,
+    "the best belief is a narrow peak between two of the grid": 10543,
+}
+BOUNDS = {
+    "a kink sweeps a narrow band of beliefs": 7282,
+    "a peak hides between the last level's beliefs": 9707,
+    "an early level's rough bound stays the best": 12616,
 }
 
 
@@ -37,7 +44,8 @@ def test_a_target_a_few_floats_wide_is_scored_truly_and_warned_of():
     assert any("a rounding error decides" in text for text in scored.warnings)
 
 
-def test_the_bound_sees_a_kink_that_sweeps_a_narrow_band_of_beliefs():
-    request = random_request(7282)
+@pytest.mark.parametrize("seed", BOUNDS.values(), ids=BOUNDS)
+def test_a_finer_solve_stays_under_the_bound(seed):
+    request = random_request(seed)
     reply = sound_design(request)
     assert design(request, tolerance=reply.tolerance / 10).value <= reply.upper_bound

@@ -26,9 +26,9 @@ def candidates(problem: Problem, tolerance: float, deadline: Deadline) -> Iterat
     while True:
         gap = max(gap, tolerance / 2)
         plan = transport.solve(level.transport(), plan, LP_SHARE * gap, deadline)
-        certificate = certify(level, plan, gap, deadline)
+        certificate = certify(level, plan, gap, tolerance, deadline)
         if certificate.bound - plan.value < tolerance < gap / 2:  # it may be the last: take care
-            certificate = certify(level, plan, tolerance, deadline)
+            certificate = certify(level, plan, tolerance, tolerance, deadline)
         stage = f"column generation on {len(plan.lp.risk)} cells"
         yield Candidate(stage, mechanisms(level, plan, tolerance), certificate.bound)
         deadline.check()

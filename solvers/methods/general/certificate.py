@@ -39,12 +39,15 @@ class Certificate:
     cell_gaps: Floats
     """How much of the gap between the bound and the plan's value each cell holds."""
     missed: Floats
-    """Beliefs that would gain, at the plan's prices."""
+    """Beliefs that would gain at the plan's prices, the best first."""
     pooled: Ints
     """The cells of the risks that those beliefs would pool. They may hold none of the gap."""
 
 
-def certify(level: Level, plan: Plan, expected_gap: float, deadline: Deadline) -> Certificate:
+def certify(
+    level: Level, plan: Plan, expected_gap: float, tolerance: float, deadline: Deadline
+) -> Certificate:
+    """The bound may stay the best until the search ends, so it hides no peak near `tolerance`."""
     problem, precision = level.problem, PRECISION * expected_gap
     (risk, coarse_risks), (belief, coarse_beliefs) = fine_risks(level), fine_beliefs(level)
     mass = problem.prior.spread_onto(risk)
@@ -75,7 +78,8 @@ def certify(level: Level, plan: Plan, expected_gap: float, deadline: Deadline) -
     else:
         gain = survey(fine, coarse_beliefs)
         for _ in range(ZOOMS):
-            if not len(extra := _under_peaks(belief, gain, expected_gap, problem.resolution)):
+            extra = _under_peaks(belief, gain, PRECISION * tolerance, problem.resolution)
+            if not len(extra):
                 break
             closer = replace(fine, low=extra, high=extra, remote=problem.response.remote(extra))
             at = belief.searchsorted(extra)
@@ -88,15 +92,16 @@ def certify(level: Level, plan: Plan, expected_gap: float, deadline: Deadline) -
     cell_gaps += np.abs(sum_by(cell, drift, len(cell_gaps)))
     bound = float(mass @ ceiling + max(drift.sum(), 0))
     enough = cell_gaps.sum() / 4
-    return Certificate(bound, cell_gaps, belief[gain > enough], cell[gain_of_pool > enough])
+    best_first = np.argsort(-gain)[: np.count_nonzero(gain > enough)]
+    return Certificate(bound, cell_gaps, belief[best_first], cell[gain_of_pool > enough])
 
 
-def _under_peaks(belief: Floats, gain: Floats, expected_gap: float, resolution: float) -> Floats:
+def _under_peaks(belief: Floats, gain: Floats, allowance: float, resolution: float) -> Floats:
     """More beliefs, in the steps where the gain may peak well above what was seen."""
     seen = np.maximum(gain[1:], gain[:-1])
     unseen = seen + bulges(belief, gain, resolution) - np.maximum(seen, 0)
     steps = np.argsort(-unseen)[:MAX_PEAKS]
-    steps = steps[unseen[steps] > LARGE_GAIN * expected_gap]
+    steps = steps[unseen[steps] > allowance]
     return newcomers(belief, subdivide(belief[steps], belief[steps + 1], ZOOM), resolution)
 
 

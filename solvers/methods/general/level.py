@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, at_most, extended, piece_of, subdivide
+from solvers.arrays import Floats, Ints, at_most, extended, piece_of
 from solvers.distributions import Cuts, join
 from solvers.errors import StoppedError
 from solvers.methods.transport import Plan, Transport
@@ -70,7 +70,9 @@ class Level:
             used = beliefs[plan.signal[np.isin(plan.state, rough)]]
             marks = np.concatenate([used, missed]) + np.array([[-0.5], [0.5]]) * problem.resolution
             near = np.unique(piece_of(beliefs, marks))
-            points = subdivide(beliefs[near], beliefs[near + 1], 2)
+            points = (beliefs[near] + beliefs[near + 1]) / 2
+            # Halving alone would take a level for each binary digit of a narrow peak's place.
+            points[np.isin(near, piece_of(beliefs, missed[:1]))] = missed[:1]
             beliefs = extended(beliefs, points, problem.resolution)
         unchanged = len(cuts) == len(self.cuts) and len(beliefs) == len(self.beliefs)
         if unchanged or len(cuts) > MAX_CELLS:
