@@ -1,5 +1,6 @@
 """Ten times the input should cost at most fifteen times the time and the memory."""
 
+import gc
 import tracemalloc
 from functools import partial
 
@@ -61,6 +62,7 @@ def cost(work):
 
 
 def run():
+    gc.freeze()  # as the service does, or a large input would pay for a walk of the libraries
     inputs = [
         (f"{kind.__name__} with {wish}", partial(kind, request), 10_000)
         for kind in (samples, quantiles)

@@ -43,7 +43,7 @@ def candidates(problem: Problem, tolerance: float, deadline: Deadline) -> Iterat
         yield Candidate(f"LP on {len(beliefs)} beliefs", (blocks.mechanism(problem.prior),), bound)
         deadline.check()
 
-        marks = np.concatenate([blocks.marks(), missed, contraction.marks()])
+        marks = np.concatenate([blocks.marks(problem.prior), missed, contraction.marks()])
         sides = marks + np.array([[-1.0], [1.0]]) * problem.resolution
         near = np.unique(piece_of(beliefs, sides))
         wanted = [marks, subdivide(beliefs[near], beliefs[near + 1], ZOOM)]

@@ -27,10 +27,16 @@ class Blocks:
     reveals: Bools
     pairs: Floats
 
-    def marks(self) -> Floats:
-        """The ends and means of the pools."""
-        means, split = self.cuts.cells()[1], self.pairs[~np.isnan(self.pairs)]
-        return np.concatenate([self.cuts.risk[1:-1], means[~self.reveals], split])
+    def marks(self, prior: Distribution) -> Floats:
+        """The ends and means of the pools, and the risk at which each pair of signals parts.
+
+        Without a belief there, the LP can ask for means further apart than the pool allows.
+        """
+        (mass, means), paired = self.cuts.cells(), np.flatnonzero(~np.isnan(self.pairs[:, 0]))
+        low, high = self.pairs[paired].T
+        lower_mass = mass[paired] * (high - means[paired]) / (high - low)
+        parting = prior.quantile(self.cuts.level[paired] + lower_mass)
+        return np.concatenate([self.cuts.risk[1:-1], means[~self.reveals], low, high, parting])
 
     def mechanism(self, prior: Distribution) -> Mechanism:
         risks, levels = [prior.low], [0.0]
