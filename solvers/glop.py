@@ -24,6 +24,8 @@ from solvers.search import Deadline
 
 # Entries this small are rounding error where 0 was meant. GLOP answers ABNORMAL if they stay.
 NOISE = 1e-13
+# A solve takes under one pivot for each row and column. At this many, the simplex is cycling.
+PIVOTS = 5
 
 _BASIC, _AT_LOW = solution_pb2.BASIS_STATUS_BASIC, solution_pb2.BASIS_STATUS_AT_LOWER_BOUND
 _TIGHT = {"primal_feasibility_tolerance": 1e-11, "dual_feasibility_tolerance": 1e-11}
@@ -75,6 +77,8 @@ def maximise(program: Program, start: Basis, deadline: Deadline) -> Optimum:
         parameters.time_limit.FromMilliseconds(
             int(1000 * min(max(deadline.left(grace=True), 0), 1e6)) + 2
         )
+        if attempt < len(SETTINGS) - 1:
+            parameters.iteration_limit = PIVOTS * (len(program.objective) + len(program.low))
         hints = model_parameters_pb2.ModelSolveParametersProto()
         if attempt == 0:
             _set_basis(hints.initial_basis, start, program)

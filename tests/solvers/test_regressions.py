@@ -20,6 +20,7 @@ SEEDS = {
     "at a cusp, the rounding of a posterior mean shows in the value": 9139,
     "the best belief is a narrow peak between two of the grid": 10543,
     "a pool's two means are as far apart as they can be": 14063,
+    "GLOP cycles under its first setting": 20809,
 }
 BOUNDS = {
     "a kink sweeps a narrow band of beliefs": 7282,
