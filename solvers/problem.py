@@ -170,10 +170,11 @@ class Problem:
 
     @property
     def jitter(self) -> float:
-        """How far u moves between beliefs that count as one. That is much only at a cusp."""
+        """How far u moves between beliefs that are all but one. That is much only at a cusp."""
         if self.preference.is_chance:
             return 0.0
-        near = at_most(64, self.kinks) + self.resolution * np.array([[-1], [0], [1]])
+        # Not on the kink itself, where u would show the rounding of the kink's own place.
+        near = at_most(64, self.kinks) + self.resolution * np.array([[-4], [-1], [1], [4]])
         worth = self.worth(clamp(near, self.prior.low, self.prior.high))
         return float(np.ptp(worth, axis=0).max(initial=0))
 

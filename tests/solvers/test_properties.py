@@ -93,7 +93,7 @@ def test_answers_do_not_depend_on_units(solved, risk_unit, utility_unit):
         plain, scaled = map(design, requests)
         factor = 1 if kind in ("ranges", "ranges by risk", "capacity") else utility_unit
         assert scaled.converged
-        assert scaled.tolerance / factor == pytest.approx(plain.tolerance, rel=0.02)
+        assert scaled.tolerance / factor == pytest.approx(plain.tolerance, rel=1e-3)
         assert scaled.value / factor == pytest.approx(plain.value, abs=plain.tolerance)
 
 
