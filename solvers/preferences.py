@@ -172,9 +172,12 @@ class Ranges(Preference):
             rows = slice(bisect(occupancies, low), bisect(occupancies, high))
             self._covered[rows, bisect(risks, first) : bisect(risks, last) + (last == inf)] = 1
 
+    def step_of(self, remote: Floats) -> Ints:
+        """Two remote shares on the same step meet the same ranges."""
+        return self._occupancies.searchsorted(1 - remote, "right")
+
     def utility(self, remote: Floats, risk: Floats) -> Floats:
-        row = self._occupancies.searchsorted(1 - remote, "right")
-        return self._covered[row, self._risks.searchsorted(risk, "right")]
+        return self._covered[self.step_of(remote), self._risks.searchsorted(risk, "right")]
 
     def holds_at(self, risk: float) -> Bools:
         """Which ranges apply at this true risk."""

@@ -108,8 +108,7 @@ def _lost_in_rounding(problem: Problem, ranges: Ranges, outcome: Outcome) -> Ite
     """A posterior mean is a difference of running sums, so a rare signal's has fewer digits."""
     error = ulp(problem.span) / np.maximum(outcome.probability, RARE) + 2 * ulp(problem.bulk[1])
     beliefs = outcome.posterior_mean + error * np.array([[-1], [1]])
-    limits = np.sort(ranges.limits[:, :2] + (-ranges.EDGE, ranges.EDGE), axis=None)
-    lower, upper = limits.searchsorted(1 - problem.response.remote(beliefs))
+    lower, upper = ranges.step_of(problem.response.remote(beliefs))
     if (share := outcome.probability[lower != upper].sum()) > RARE:
         yield (
             f"On {percent(share)} of days a rounding error decides whether the target is met, so "
