@@ -89,9 +89,6 @@ def test_a_call_that_overruns_is_killed():
 def test_a_solver_dies_with_its_parent_even_while_it_holds_the_gil():
     script = """
 import os
-from schemas.designs import DesignRequest
-from service.solving import tasks
-from service.solving.limits import DIRECT
 from service.solving.process import SolverProcess
 solver = SolverProcess()
 print(solver.call(os.getpid, timeout=120), flush=True)
