@@ -13,6 +13,7 @@ SEEDS = {
     "the utility underflows wherever it can be reached": 313,
     "the desks are out of reach, so the chance is all but 0": 315,
     "the utility is 0 except where the cdf has run out of digits": 1913,
+    "the best posterior mean sits on a cusp": 2130,
     "an atom too light for a cell of its own must not hold the bound up": 2797,
     "all but nobody comes in, so the utility is the remote share's rounding": 3519,
     "the gap shows in one cell, but another is too wide": 3854,
@@ -31,11 +32,6 @@ BOUNDS = {
 @pytest.mark.parametrize("seed", SEEDS.values(), ids=SEEDS)
 def test_it_stays_solved(seed):
     sound_design(random_request(seed))
-
-
-@pytest.mark.parametrize("solver", [{}, {"tolerance": 1e-7}])
-def test_rounding_at_a_cusp_may_put_the_value_a_hair_above_the_bound(solver):
-    sound_design(random_request(2130), **solver)
 
 
 def test_a_target_a_few_floats_wide_is_scored_truly_and_warned_of():

@@ -3,7 +3,9 @@
 import pytest
 
 from solvers import glop
-from tests.cases import H_RHO_OPTIMUM, TRACKING, design, evaluate, h_rho, sound_design
+from solvers.evaluator import Evaluator
+from solvers.search import Search
+from tests.cases import H_RHO_OPTIMUM, TRACKING, design, evaluate, h_rho, problem_of, sound_design
 
 STALLED = {"max_number_of_iterations": 0, "use_preprocessing": False}
 ABNORMAL = {"max_valid_magnitude": 1e-3}
@@ -42,3 +44,12 @@ def test_a_tolerance_beyond_floats_ends_by_itself():
     reply = design(h_rho(0.75), tolerance=1e-300, time_limit=2)
     assert not reply.converged
     assert reply.value == pytest.approx(H_RHO_OPTIMUM, abs=1e-10)
+
+
+@pytest.mark.parametrize(("slip", "stands"), [(1e-8, True), (1e-6, False)])
+def test_a_beaten_bound_stands_only_if_rounding_explains_it(slip, stands):
+    evaluator = Evaluator(problem_of(h_rho(0.75)))
+    best = evaluator.no_information
+    search = Search(evaluator, 1e-7, best, bounds=[best.value - slip])
+    assert search.converged == stands
+    assert search.bound - best.value > 0.99 * slip
