@@ -10,7 +10,7 @@ serve: .venv/.serve  ## Serve on http://127.0.0.1:8000; pass options as ARGS="--
 	$(BIN)/worksignal serve $(ARGS)
 
 test: .venv/.dev  ## Run the tests; pass pytest options as ARGS="-k jobs"
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses auto --dist loadfile $(ARGS)
 
 lint: .venv/.dev  ## Check style, types and the import rule
 	$(BIN)/ruff check .
