@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import ConfigDict, Field, JsonValue, model_validator
 
-from schemas.base import WHOLE, NonNegative, Positive, Reply, Request, reject
+from schemas.base import MAX_MAGNITUDE, WHOLE, NonNegative, Positive, Reply, Request, reject
 from schemas.distributions import Distribution
 from schemas.mechanism import Mechanism
 from schemas.preferences import Preference
@@ -76,6 +76,23 @@ class SolverOptions(Request):
         return self
 
 
+Ratio = Annotated[float, Field(strict=True, ge=1, le=MAX_MAGNITUDE)]
+
+
+class Safeguards(Request):
+    """Limits that protect workers. Announcing the exact risk meets them all."""
+
+    max_understatement: Ratio | None = None
+    """The true risk is never more than this many times the average risk of its signal."""
+    reveal_above: NonNegative | None = None
+    """A risk above this is always announced exactly."""
+    max_exposure: Ratio | None = None
+    """Exposure is at most this many times that of announcing the exact risk."""
+    min_gain: NonNegative | None = None
+    """In units of utility. If the best design gains less than this over announcing the exact
+    risk, the exact risk is announced."""
+
+
 class DesignRequest(Request):
     """A workplace, and what its planner wants."""
 
@@ -89,6 +106,8 @@ class DesignRequest(Request):
     """The planner's utility (h)."""
     solver: SolverOptions | None = None
     """How to solve."""
+    safeguards: Safeguards | None = None
+    """Limits that protect workers. The design is the best of those that keep them."""
 
 
 class EvaluationRequest(DesignRequest):
@@ -139,6 +158,17 @@ class Benchmarks(Reply):
     """When the true risk is always announced."""
 
 
+class Exposure(Reply):
+    """E[risk × occupancy²]: how much infection workers meet at the office."""
+
+    value: float
+    """Under the mechanism."""
+    no_information: float
+    """When nothing is announced."""
+    full_information: float
+    """When the true risk is always announced."""
+
+
 class Evaluation(Reply):
     """What a mechanism attains."""
 
@@ -154,6 +184,11 @@ class Evaluation(Reply):
     """The result in plain words."""
     warnings: list[str]
     """What to know before relying on the result."""
+    exposure: Exposure | None = None
+    """What the mechanism costs workers. Null only in a design that was stored without it."""
+    understatement: float | None = None
+    """The largest true risk over the average risk of a signal that it can get; 1 at least. Null
+    when it is unbounded, and in a design that was stored without it."""
 
 
 class GridReport(Reply):

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from schemas.base import (
     Count,
     Headcount,
+    NonNegative,
     Number,
     Request,
     Share,
@@ -14,8 +15,10 @@ from schemas.base import (
     require_length,
     require_rising,
 )
+from schemas.text import ONE_LINE, ONE_LINE_SCHEMA
 from schemas.workforce import MAX_FORMULA_LENGTH
 
+MAX_DAYS = 31
 MAX_RANGES = 10_000
 MAX_RANGES_BY_RISK = 500
 MAX_TABLE_SIDE = 500
@@ -63,8 +66,17 @@ class RangesPreference(Request):
         return self
 
 
+class DayFactor(Request):
+    """A kind of day that is busier or quieter than the average."""
+
+    name: Annotated[str, Field(min_length=1, max_length=200), ONE_LINE, ONE_LINE_SCHEMA]
+    """What people call it, such as `Tuesday`."""
+    factor: NonNegative
+    """On this day the occupancy is this many times the usual, and 1 at most."""
+
+
 class CapacityPreference(Request):
-    """The chance that the people who come in fit the desks, when each decides independently."""
+    """The chance that the people who come in fit the desks."""
 
     kind: Literal["capacity"]
     """Selects this preference."""
@@ -74,6 +86,12 @@ class CapacityPreference(Request):
     """The most people who may be present."""
     min_present: Count = 0
     """The fewest people who should be present."""
+    correlation: Annotated[float, Field(strict=True, ge=0, lt=1)] | None = None
+    """How far workers decide alike (ρ). The number present is beta-binomial with α + β = 1/ρ − 1.
+    By default each decides independently. A calibration estimates it."""
+    days: list[DayFactor] | None = Field(default=None, max_length=MAX_DAYS, fail_fast=True)
+    """The days that one notice serves. The utility is their average. A calibration estimates
+    them."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

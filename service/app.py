@@ -17,10 +17,12 @@ from service.routes import (
     designs,
     health,
     jobs,
+    offices,
     page,
     policies,
     priors,
     public,
+    series,
     sweeps,
 )
 from service.settings import Settings
@@ -74,7 +76,8 @@ def create_app(settings: Settings) -> FastAPI:
     app.add_middleware(BodyLimit, settings)
     app.add_middleware(AccessGuard, settings)
     app.add_middleware(Observer, app.state.metrics)
-    for resource in (designs, sweeps, jobs, priors, calibrations, policies, public, health, page):
+    solving, reading = (designs, sweeps, jobs), (priors, series, calibrations)
+    for resource in (*solving, *reading, offices, policies, public, health, page):
         app.include_router(resource.router)
     handle_errors(app)
     describe(app)

@@ -42,6 +42,7 @@ def prepare_database(settings: Settings) -> None:
     """Wait for the database, and bring its tables up to date."""
     # These are slow to load, so they come after every quick check.
     from service.jobs import migrations as jobs
+    from service.offices import migrations as offices
     from service.policies import migrations as policies
 
     engine = database.connect(settings.database)
@@ -49,6 +50,7 @@ def prepare_database(settings: Settings) -> None:
         _wait_for(engine, settings.database_wait_seconds)
         jobs.migrate(engine)
         policies.migrate(engine)
+        offices.migrate(engine)
     except SQLAlchemyError as error:
         raise CommandError(
             f"Cannot use the database {engine.url.set(query={})}: "

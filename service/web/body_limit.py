@@ -6,7 +6,7 @@ from service.errors import TooLargeError
 from service.settings import MEGABYTE, Settings
 from service.web.problems import error_response
 
-CSV_PATHS = {"/v1/priors/forecast", "/v1/calibrations"}
+CSV_PATHS = {"/v1/priors/forecast", "/v1/calibrations", "/v1/series/attendance", "/v1/series/risk"}
 
 
 class BodyLimit:

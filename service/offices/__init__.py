@@ -1,0 +1,1 @@
+"""Offices: the standing things that booking systems talk to."""
