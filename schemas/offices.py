@@ -1,0 +1,247 @@
+"""An office: the standing thing that a booking system talks to."""
+
+import datetime
+import re
+from functools import cache
+from typing import Annotated, Literal, Self
+from zoneinfo import available_timezones
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    JsonValue,
+    StrictBool,
+    model_validator,
+)
+from pydantic_core import PydanticCustomError
+
+from schemas.base import Headcount, NonNegative, Reply, Request, reject
+from schemas.designs import Safeguards, SolverOptions
+from schemas.policies import Name, Phrase
+from schemas.preferences import Preference
+from schemas.workforce import Workforce
+
+# A year outside these is a slip, and date arithmetic fails near the ends of the calendar.
+YEARS = range(1900, 3000)
+
+EXAMPLE: dict[str, JsonValue] = {
+    "name": "Main office",
+    "timezone": "Europe/London",
+    "period": "week",
+    "risk_unit": "flu admissions per 100,000",
+    "preference": {"kind": "capacity", "headcount": 200, "desks": 80},
+    "bands": {"amber": 5, "red": 15},
+    "contact": "occupational health",
+}
+
+PeriodLength = Literal["day", "week"]
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+Colour = Literal["green", "amber", "red", "grey"]
+
+
+@cache
+def _timezones() -> dict[str, str]:
+    return {name.lower(): name for name in available_timezones() - {"localtime"}}
+
+
+def _timezone(name: str) -> str:
+    if known := _timezones().get(name.lower()):
+        return known
+    raise PydanticCustomError(
+        "timezone", "Give an IANA time zone, such as Europe/London or America/New_York."
+    )
+
+
+def _iso(value: object) -> object:
+    """Otherwise 20260112 would be read as seconds since 1970."""
+    if isinstance(value, datetime.date) or re.fullmatch(r"\d{4}-\d\d-\d\d", str(value)):
+        return value
+    raise PydanticCustomError("date", "Give a date as YYYY-MM-DD, such as 2026-01-12.")
+
+
+def _plausible(day: datetime.date) -> datetime.date:
+    if day.year not in YEARS:
+        raise PydanticCustomError("date", "Give a year from 1900 to 2999.")
+    return day
+
+
+def _lower(value: object) -> object:
+    return value.lower() if isinstance(value, str) else value
+
+
+Timezone = Annotated[str, Field(max_length=100), AfterValidator(_timezone)]
+Day = Annotated[datetime.date, BeforeValidator(_iso), AfterValidator(_plausible)]
+FirstDay = Annotated[Weekday, BeforeValidator(_lower)]
+
+
+class Bands(Request):
+    """Where the colours change. They go by the risk that a notice leads workers to believe."""
+
+    amber: NonNegative
+    """Notices are Amber from this risk, and Green below it."""
+    red: NonNegative
+    """Notices are Red from this risk."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.red < self.amber:
+            reject("red", f"red ({self.red:g}) must be at least amber ({self.amber:g}). Swap them.")
+        return self
+
+
+class OfficeRequest(Request):
+    """An office's settings."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE]})
+
+    name: Name
+    """What people call the office. It heads the workers' page."""
+    timezone: Timezone
+    """The IANA time zone in which periods begin and end."""
+    period: PeriodLength
+    """How long one measurement, and so one notice, lasts."""
+    risk_unit: Phrase
+    """What follows a risk in messages, such as `flu admissions per 100,000`."""
+    preference: Preference
+    """What the planner wants of the occupancy."""
+    workforce: Workforce | None = None
+    """How workers respond to the risk that they believe. By default it is fitted to the office's
+    attendance, afresh for each period."""
+    headcount: Headcount | None = None
+    """The number of workers, if neither `preference` nor `workforce` gives it."""
+    safeguards: Safeguards | None = None
+    """Limits that protect workers. `max_understatement` is 1.5 unless given, and for `capacity`
+    and `ranges`, `min_gain` is 0.01."""
+    solver: SolverOptions | None = None
+    """How to solve."""
+    bands: Bands | None = None
+    """The colours of notices. Without bands they are grey."""
+    contact: Name | None = None
+    """Who gives the exact figure to anyone who needs it. Messages say "ask" and then this."""
+    week_starts: FirstDay = "monday"
+    """The first day of a week."""
+    public: StrictBool = False
+    """Whether anyone with the link may read the notices, without a key."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.preference.kind == "welfare" and not (self.workforce and self.workforce.value):
+            reject(
+                "preference/kind",
+                "welfare adds up the workers' values, which attendance does not show. "
+                "Give workforce.value, or choose another preference.",
+            )
+        if len(counts := self._headcounts()) > 1:
+            reject(
+                "headcount" if self.headcount else "workforce/headcount",
+                f"The settings give {min(counts)} workers in one place and {max(counts)} in "
+                "another. Make them the same.",
+            )
+        return self
+
+    @property
+    def workers(self) -> int | None:
+        return min(self._headcounts(), default=None)
+
+    def _headcounts(self) -> set[int]:
+        places = self, self.workforce, self.preference
+        return {count for each in places if (count := getattr(each, "headcount", None))}
+
+
+class OfficeChanges(Request):
+    """New settings, for the periods that have no notice yet. What is left out stays as it is, and
+    null brings back a default."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"public": True}]})
+
+    name: Name | None = None
+    """What people call the office."""
+    timezone: Timezone | None = None
+    """The IANA time zone in which periods begin and end."""
+    period: PeriodLength | None = None
+    """How long a notice lasts. It is fixed once the office has a risk or a forecast."""
+    risk_unit: Phrase | None = None
+    """What follows a risk in messages. Stored risks are not converted."""
+    preference: Preference | None = None
+    """What the planner wants of the occupancy."""
+    workforce: Workforce | None = None
+    """How workers respond. Null has it fitted to attendance."""
+    headcount: Headcount | None = None
+    """The number of workers, if neither `preference` nor `workforce` gives it."""
+    safeguards: Safeguards | None = None
+    """Limits that protect workers. They change one by one, so those left out stay."""
+    solver: SolverOptions | None = None
+    """How to solve."""
+    bands: Bands | None = None
+    """The colours of notices."""
+    contact: Name | None = None
+    """Who gives the exact figure to anyone who needs it."""
+    week_starts: FirstDay | None = None
+    """The first day of a week. It is fixed once a weekly office has a risk or a forecast."""
+    public: StrictBool | None = None
+    """Whether anyone with the link may read the notices. This holds at once."""
+
+
+class Dates(Reply):
+    """The days of one period."""
+
+    start: datetime.date
+    """Its first day."""
+    end: datetime.date
+    """Its last day."""
+
+
+class CurrentPeriod(Dates):
+    """The period that holds today, in the office's time zone."""
+
+    has_notice: bool
+    """Whether its risk has been put."""
+    label: str | None = None
+    """Its notice's label. Null without one."""
+    colour: Colour | None = None
+    """Its notice's colour. Null without one."""
+
+
+class PublicPaths(Reply):
+    """What workers can read without a key, as paths on this server. They never change."""
+
+    page: str
+    """The workers' page."""
+    notice: str
+    """The current notice as JSON, for any origin."""
+    badge: str
+    """The current notice as an SVG image."""
+    banner: str
+    """The current notice as a page for an iframe."""
+    calendar: str
+    """The notices as an iCalendar feed."""
+
+
+class Office(OfficeRequest):
+    """An office, with the safeguards that are in force."""
+
+    model_config = ConfigDict(extra="ignore", json_schema_extra=None)
+
+    id: str
+    """The office's id."""
+    created_at: datetime.datetime
+    """When it was set up."""
+    current: CurrentPeriod
+    """The period that holds today."""
+    public_path: str | None = None
+    """The path of the workers' page. Null unless the office is public."""
+    public_paths: PublicPaths | None = None
+    """That path, and those of the embeds. Null unless the office is public."""
+    warnings: list[str]
+    """What the settings lack."""
+
+
+class OfficePage(Reply):
+    """One page of offices, newest first."""
+
+    items: list[Office]
+    """The offices."""
+    next_cursor: str | None = None
+    """The `cursor` of the next page. Null on the last."""

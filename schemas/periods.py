@@ -1,0 +1,250 @@
+"""An office's periods: each has one rule, one measurement and one notice."""
+
+import datetime
+from typing import Literal
+
+from pydantic import ConfigDict, Field
+
+from schemas.base import Count, NonNegative, Reply, Request
+from schemas.designs import Attendance, Design, Safeguards
+from schemas.distributions import Distribution
+from schemas.offices import Colour, Dates
+from schemas.policies import Message
+from schemas.preferences import Preference
+from schemas.series import AttendanceDay
+from schemas.workforce import Workforce
+
+Reason = Literal[
+    "pooling_pays",
+    "too_little_history",
+    "too_little_attendance",
+    "no_response",
+    "attendance_shifted",
+    "too_little_gain",
+    "no_design",
+]
+
+
+class ForecastRequest(Request):
+    """What everyone expects of one period's risk."""
+
+    model_config = ConfigDict(
+        json_schema_extra={"examples": [{"prior": {"kind": "uniform", "low": 2, "high": 8}}]}
+    )
+
+    prior: Distribution
+    """The forecast. It must not draw on the period's measurement, or on any unpublished risk."""
+
+
+class PeriodForecast(Dates):
+    """A stored forecast."""
+
+    prior: Distribution
+    """The prior of the period's rule."""
+
+
+class CorrectionRequest(Request):
+    """The right figure for a period whose notice was given for a wrong one."""
+
+    model_config = ConfigDict(
+        json_schema_extra={"examples": [{"risk": 5.2, "reason": "The figure was mistyped."}]}
+    )
+
+    risk: NonNegative
+    """The true risk."""
+    reason: Message
+    """Why it changed. Workers read this."""
+
+
+class AttendanceRequest(Request):
+    """One day's attendance."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"present": 76}]})
+
+    present: Count
+    """How many came in."""
+
+
+class NoticeWords(Reply):
+    """What a notice tells workers."""
+
+    signal: int | None
+    """The signal of the period's rule. Null when the risk itself is announced."""
+    label: str
+    """Green, Amber or Red. Without bands, Exact risk or Approximate risk."""
+    colour: Colour
+    """The colour of the band that `posterior_mean` is in. Grey without bands."""
+    message: str
+    """What workers read, under 512 characters."""
+    posterior_mean: float
+    """The risk that workers now expect."""
+    occupancy: float | None = None
+    """The share of workers expected to come in. Null while nothing shows how they respond."""
+    present: Attendance | None = None
+    """The number expected to come in. Null without `occupancy` or a headcount."""
+
+
+class OfficeNotice(NoticeWords, Dates):
+    """A period's one notice. `risk` and `warnings` are for the planner alone."""
+
+    valid_from: datetime.datetime
+    """When the period begins."""
+    valid_until: datetime.datetime
+    """When it has ended, and its true risk becomes public."""
+    risk: float
+    """The true risk. Showing it to workers before `valid_until` undoes the rule."""
+    announced_at: datetime.datetime
+    """When the notice was drawn, or last corrected."""
+    corrected: bool
+    """Whether this replaces an earlier notice."""
+    reason: Reason
+    """Why the period's rule pools some risks, or none."""
+    explanation: str
+    """The same in plain words, with what would change it."""
+    warnings: list[str]
+    """What the planner should know. They can give away the true risk."""
+
+
+class Correction(Reply):
+    """One entry in a period's trail."""
+
+    corrected_at: datetime.datetime
+    """When it was made."""
+    risk: float
+    """The risk that it gave."""
+    reason: str
+    """Why."""
+    replaced: OfficeNotice
+    """The notice that stood until then."""
+
+
+class RiskRange(Reply):
+    """What a prior expects of the risk."""
+
+    mean: float
+    """Its mean."""
+    low: float
+    """Its 5% quantile."""
+    high: float
+    """Its 95% quantile."""
+    min: float
+    """The lowest risk that it holds possible."""
+    max: float
+    """The highest risk that it holds possible."""
+
+
+class RuleStep(Reply):
+    """One line of a rule, as the workers' page prints it."""
+
+    risk: str
+    """The true risks, such as `above 3.2, up to 6.9`."""
+    notice: str
+    """What workers are told at them."""
+
+
+class PeriodRule(Reply):
+    """What is announced at each true risk of one period."""
+
+    pools: bool
+    """False when the exact risk is announced, whatever it is."""
+    reason: Reason
+    """Why. Only `pooling_pays` goes with a rule that pools."""
+    explanation: str
+    """The same in plain words, with what would change it."""
+    steps: list[RuleStep]
+    """The rule in words, by rising risk. Empty if it has too many steps to print."""
+    notices: list[NoticeWords]
+    """What each signal tells workers."""
+    prior_source: Literal["forecast", "history"] | None = None
+    """Where the prior came from. Null without one."""
+    expected_risk: RiskRange | None = None
+    """What the prior expects. Null without one."""
+    workforce_source: Literal["given", "fitted"] | None = None
+    """Where the workforce came from. Null without one."""
+    workforce: Workforce | None = None
+    """How workers were taken to respond."""
+    headcount: int | None = None
+    """The number of workers."""
+    preference: Preference
+    """The office's preference. A fit adds its `correlation` and `days` to `capacity`."""
+    safeguards: Safeguards
+    """The limits that the rule keeps."""
+    risk_unit: str
+    """What follows a risk in its messages."""
+    design: Design | None = None
+    """The mechanism and what it promises. Null unless the rule pools."""
+    warnings: list[str]
+    """What to know before relying on the rule."""
+
+
+class Period(Dates):
+    """One period's record. Until it has a notice, the rule is the one that it would get now."""
+
+    prior: Distribution | None = None
+    """What the rule takes everyone to believe before the notice. Null with too little history."""
+    rule: PeriodRule
+    """What is announced at each true risk."""
+    fixed_at: datetime.datetime | None = None
+    """When the rule was fixed, which is when the notice was drawn. Null until then."""
+    risk: float | None = None
+    """The true risk, from the notice or else the history. Null if there is neither."""
+    notice: OfficeNotice | None = None
+    """The notice as it stands. Null until the risk is put."""
+    corrections: list[Correction] = Field(default_factory=list)
+    """The trail, oldest first."""
+    attendance: list[AttendanceDay] = Field(default_factory=list)
+    """Its days that have a count."""
+
+
+class PeriodSummary(Dates):
+    """A period that has a risk or a forecast."""
+
+    risk: float | None = None
+    """The true risk, from the notice or else the history. Null if there is neither."""
+    has_forecast: bool
+    """Whether a forecast was put."""
+    fixed_at: datetime.datetime | None = None
+    """When the rule was fixed. Null without a notice."""
+    notice: OfficeNotice | None = None
+    """The notice as it stands. Null until the risk is put."""
+    attendance: list[AttendanceDay]
+    """Its days that have a count."""
+
+
+class PeriodPage(Reply):
+    """One page of periods, latest first."""
+
+    items: list[PeriodSummary]
+    """The periods."""
+    next_cursor: str | None = None
+    """The `cursor` of the next page. Null on the last."""
+
+
+class PublicNotice(Reply):
+    """What workers are told today."""
+
+    office: str
+    """The office's name."""
+    current: bool
+    """False when today has no notice. Then `label` and `message` say so, and the figures and
+    times are null."""
+    label: str
+    """A word or two for a banner."""
+    colour: Colour
+    """The colour of its band. Grey without bands, or without a notice."""
+    message: str
+    """What workers read, under 512 characters."""
+    posterior_mean: float | None = None
+    """The risk that the notice stands for."""
+    risk_unit: str | None = None
+    """Its unit."""
+    exact: bool | None = None
+    """Whether `posterior_mean` is the measured risk itself."""
+    corrected: bool | None = None
+    """Whether the notice replaces an earlier one."""
+    present: Attendance | None = None
+    """The number expected to come in, if that is known."""
+    valid_from: datetime.datetime | None = None
+    """When the notice's period began."""
+    valid_until: datetime.datetime | None = None
+    """When the notice runs out. Do not show it after that."""
