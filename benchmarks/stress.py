@@ -1,6 +1,6 @@
 """Tries to break the solvers and the formula parser with seeded random input.
 
-python -m benchmarks.stress [problems|extremes|formulas] [COUNT] [FIRST_SEED]
+python -m benchmarks.stress [problems|everyday|extremes|formulas] [COUNT] [FIRST_SEED]
 """
 
 import json
@@ -17,7 +17,9 @@ from service.errors import InvalidRequestError
 from service.solving import limits, tasks
 from service.web.validation import validate
 from tests.cases import design, formula, study
+from tests.everyday import everyday_request
 from tests.formulas import garbled, well_formed
+from tests.inspection import faults
 from tests.problems import Dice, extreme_request, random_request
 from tests.scoring import Scorer
 
@@ -42,12 +44,25 @@ def disputed(request, reply):
     return distance
 
 
-def problem(seed):
-    """Yield (finding, detail). A finding without a detail is only counted."""
-    request, started = random_request(seed), time.perf_counter()
+def timed_design(request):
+    started = time.perf_counter()
     with warnings.catch_warnings(action="error"):
-        reply = design(request)
+        reply = design(request, **request.get("solver", {}))
     SECONDS.append(time.perf_counter() - started)
+    return reply
+
+
+def everyday(seed):
+    """Yield (finding, detail). A finding without a detail is only counted."""
+    request = everyday_request(seed)
+    reply = timed_design(request)
+    yield reply.method, None
+    yield from faults(request, reply)
+
+
+def problem(seed):
+    request = random_request(seed)
+    reply = timed_design(request)
     gain = (reply.value - max(dict(reply.benchmarks).values())) / reply.tolerance
     yield reply.method, None
     if gain > 1:
@@ -89,12 +104,12 @@ def formula_text(seed):
     return answer_or_refusal(study(formula((garbled if seed % 10 else well_formed)(Dice(seed)))))
 
 
-KINDS = {"problems": problem, "extremes": extreme, "formulas": formula_text}
+KINDS = {"problems": problem, "everyday": everyday, "extremes": extreme, "formulas": formula_text}
 SECONDS = []
 
 
 def run(kind="problems", count=2000, first=0):
-    """Faults are named in capitals, with their size in tolerances."""
+    """Faults are named in capitals. A bare number beside one is its size in tolerances."""
     found = Counter()
     for seed in range(int(first), int(first) + int(count)):
         try:

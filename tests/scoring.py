@@ -1,11 +1,21 @@
 """A second opinion on any mechanism: brute force that shares no code with the solvers."""
 
 from functools import cached_property, reduce
+from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import Chebyshev
 from scipy import stats
 
 ALLOWANCE = 1e-9
+
+
+class Score(NamedTuple):
+    value: float
+    signals: dict  # {signal: (probability, posterior mean)}
+    exposure: float
+    understatement: float
+    highest_pooled: float
 
 
 class Law:
@@ -64,6 +74,10 @@ class Law:
 
     def cells(self, count, cuts=()):
         """The conditional means and masses of many small cells, and of the atoms, in order."""
+        return self.cells_with_tops(count, cuts)[:2]
+
+    def cells_with_tops(self, count, cuts=()):
+        """As `cells`, and the highest risk in each."""
         points = self.points
         edges = np.interp(np.linspace(0, len(points) - 1, count), np.arange(len(points)), points)
         even, cuts = np.linspace(points[0], points[-1], count), np.clip(cuts, points[0], points[-1])
@@ -75,7 +89,8 @@ class Law:
         mean = edges[:-1][held] + np.diff(edges)[held] * share.clip(0.01, 0.99)
         mean, mass = np.append(mean, self.atoms), np.append(mass[held], self.masses)
         order = mean.argsort()
-        return mean[order], mass[order] / mass.sum()
+        top = np.append(edges[1:][held], self.atoms)
+        return mean[order], mass[order] / mass.sum(), top[order]
 
 
 def _frozen(kind, low=0, high=1, **p):
@@ -154,10 +169,10 @@ class Scorer:
                         & (risk.clip(each.get("min_risk", 0), each.get("max_risk", np.inf)) == risk)
                     )
                 return 1.0 * met
-            case {"headcount": headcount, "desks": desks}:
+            case {"desks": _}:
                 shares, position = np.unique(present, return_inverse=True)
-                ends = np.array([[wish.get("min_present", 0) - 1], [desks]])
-                return np.diff(stats.binom.cdf(ends, headcount, shares), axis=0)[0][position]
+                factors = [day["factor"] for day in wish.get("days") or [{"factor": 1}]]
+                return self._fits(np.outer(factors, shares).clip(0, 1)).mean(axis=0)[position]
             case {"weight": weight}:
                 values, masses = self._values
                 best_first = (np.append(0, x[::-1].cumsum()) for x in (masses, values * masses))
@@ -174,6 +189,22 @@ class Scorer:
                 )
         return calculate(wish["expression"], risk=risk, remote=remote, occupancy=present) + 0 * risk
 
+    @cached_property
+    def _fits(self):
+        """The chance that the number present is acceptable, as a function of the occupancy."""
+        wish = self.preference
+        headcount, fewest, desks = wish["headcount"], wish.get("min_present", 0), wish["desks"]
+        if not wish.get("correlation"):
+            at_most = stats.binom.cdf
+            return lambda p: at_most(desks, headcount, p) - at_most(fewest - 1, headcount, p)
+        size, counts = 1 / wish["correlation"] - 1, np.arange(fewest, desks + 1)[:, None]
+        # It is a polynomial of the headcount's degree, whose later terms are below rounding.
+        return Chebyshev.interpolate(
+            lambda p: stats.betabinom.pmf(counts, headcount, size * p, size * (1 - p)).sum(axis=0),
+            min(headcount, int(10 * headcount**0.5)),
+            domain=(0, 1),
+        )
+
     def _exceeds(self, belief, remote):
         """Whether m(belief) > remote, without solving for m."""
         if self.value is None:
@@ -185,7 +216,8 @@ class Scorer:
         return self.value.cells(10 * self.count)
 
     @cached_property
-    def _jumps(self):
+    def jumps(self):
+        """The risks and beliefs at which a range starts or stops being met."""
         ranges = self.preference.get("ranges", [])
         if not ranges:
             return []
@@ -197,28 +229,48 @@ class Scorer:
         low, high = (np.full(len(limits), end) for end in self.prior.points[[0, -1]])
         return [*risks, *bisect(lambda x: self._exceeds(x, 1 - limits), low, high)]
 
-    def score(self, segments, nudge=0):
-        """The expected utility, and {signal: (probability, posterior mean)}. `nudge` moves m."""
+    def split(self, segments):
+        """The mean, mass and top of each small cell, and the first cell of each segment."""
         highs = np.array([segment["high"] for segment in segments])
-        risk, mass = self.prior.cells(self.count, [*highs, *self._jumps])
+        risk, mass, top = self.prior.cells_with_tops(self.count, [*highs, *self.jumps])
         owner = highs[:-1].searchsorted(risk)
         for index, segment in enumerate(segments):
             if segment["low"] == segment["high"]:
                 owner[risk == segment["low"]] = index
-        starts = owner.searchsorted(np.arange(len(segments) + 1))
-        revealed, sent = np.zeros(len(risk), bool), {}
+        return risk, mass, top, owner.searchsorted(np.arange(len(segments) + 1))
+
+    def score(self, segments, nudge=0):
+        """The expected utility, and {signal: (probability, posterior mean)}."""
+        return self.measure(segments, nudge)[:2]
+
+    def measure(self, segments, nudge=0):
+        """All that a mechanism attains. `nudge` moves m."""
+        risk, mass, top, starts = self.split(segments)
+        revealed, sent, tops = np.zeros(len(risk), bool), {}, {}
         for segment, start, stop in zip(segments, starts, starts[1:], strict=False):
             revealed[start:stop] = segment["action"] == "reveal"
             for draw in segment.get("signals", []):
                 part = risk[start:stop], mass[start:stop] * draw["probability"]
-                sent.setdefault(draw["signal"], []).append(part)
+                if part[1].any():
+                    sent.setdefault(draw["signal"], []).append(part)
+                    tops[draw["signal"]] = top[start:stop][part[1] > 0].max()
 
         sent = {signal: np.hstack(parts) for signal, parts in sent.items()}
-        sent = {signal: joint for signal, joint in sent.items() if joint[1].sum() > 0}
         signals = {s: (p.sum(), x[0] + p @ (x - x[0]) / p.sum()) for s, (x, p) in sent.items()}
         remote = self.remote(np.append([mean for _, mean in signals.values()], risk[revealed]))
         sizes = [joint.shape[1] for joint in sent.values()] + [1] * revealed.sum()
+        remote = (remote + nudge).clip(0, 1).repeat(sizes)
         risks, masses = np.hstack([*sent.values(), (risk[revealed], mass[revealed])])
-        return float(
-            masses @ self.utility((remote + nudge).clip(0, 1).repeat(sizes), risks)
-        ), signals
+        return Score(
+            value=float(masses @ self.utility(remote, risks)),
+            signals=signals,
+            exposure=float(masses @ (risks * (1 - remote) ** 2)),
+            understatement=max([1, *(tops[s] / signals[s][1] for s in tops if tops[s] > 0)]),
+            highest_pooled=max(tops.values(), default=0),
+        )
+
+    @cached_property
+    def disclosure(self):
+        """The score of always announcing the exact risk."""
+        low, high = self.prior.points[[0, -1]]
+        return self.measure([{"low": low, "high": high, "action": "reveal"}])

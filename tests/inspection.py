@@ -1,0 +1,96 @@
+"""Everything that brute force and the reference LP can hold against a design."""
+
+from math import inf
+
+from tests.printed import printed_rule
+from tests.reference import best_mechanism
+from tests.scoring import Scorer
+
+# A quick look first. What it finds counts only if finer cells find it too.
+CELL_COUNTS = (300, 5_000, 30_000)
+# As a share: how far brute force may put a figure beyond its limit, or from the reply's.
+ACCURACY = 1e-6
+# As shares of the tolerance: a disagreement on the value that counts, and a bound that is beaten.
+DISPUTE, BEATEN = 0.2, 0.05
+PRINTED_LOSS = 0.01
+
+
+def faults(request, reply):
+    """A list of (fault, detail)."""
+    found = [] if reply.converged else [("UNCONVERGED", reply.warnings[:1])]
+    for check in (_of_the_mechanism, _of_the_summary, _against_the_reference):
+        for cells in CELL_COUNTS:
+            if not (suspected := list(check(request, reply, Scorer(request, cells)))):
+                break
+        found += suspected
+    return found
+
+
+def broken(safeguards, scorer, score, accuracy=ACCURACY):
+    """The figure of each safeguard that a mechanism with this score breaks."""
+    figures = {
+        "max_understatement": score.understatement,
+        "reveal_above": score.highest_pooled,
+        "max_exposure": score.exposure and score.exposure / scorer.disclosure.exposure,
+    }
+    return {
+        name: float(figure)
+        for name, figure in figures.items()
+        if figure > safeguards.get(name, inf) * (1 + accuracy)
+    }
+
+
+def _segments(reply):
+    return reply.mechanism.model_dump()["segments"]
+
+
+def _of_the_mechanism(request, reply, scorer):
+    safeguards, segments = request.get("safeguards", {}), _segments(reply)
+    score, full = scorer.measure(segments), scorer.disclosure
+    if abs(score.value - reply.value) > DISPUTE * reply.tolerance:
+        yield "VALUE DISPUTED", f"{reply.value}, not {score.value}"
+    exposure = reply.exposure and (reply.exposure.value, reply.exposure.full_information)
+    expected = score.exposure, full.exposure
+    if not exposure or not all(map(_agree, exposure, expected)):
+        yield "EXPOSURE DISPUTED", f"{exposure}, not {expected}"
+    if not _agree(reply.understatement or inf, score.understatement):
+        yield "UNDERSTATEMENT DISPUTED", f"{reply.understatement}, not {score.understatement}"
+    if figures := broken(safeguards, scorer, score):
+        yield "SAFEGUARD BROKEN", figures
+    gain = score.value - full.value
+    if score.signals and gain < safeguards.get("min_gain", -inf) - reply.tolerance:
+        yield "SAFEGUARD BROKEN", {"min_gain": gain}
+    levels = request.get("solver", {}).get("max_signals")
+    if levels and (len(score.signals) > levels or any(len(s["signals"]) > 1 for s in segments)):
+        yield "NOT FEW LEVELS", f"{len(score.signals)} signals on {len(segments)} segments"
+
+
+def _agree(reported, scored):
+    return abs(reported - scored) <= ACCURACY * scored
+
+
+def _of_the_summary(request, reply, scorer):
+    if not (rule := printed_rule(reply.summary, *scorer.prior.points[[0, -1]])):
+        return
+    score = scorer.measure(rule)
+    if score.value < reply.value - PRINTED_LOSS:
+        yield "PRINTED RULE FALLS SHORT", f"{score.value}, not {reply.value}"
+    if figures := broken(request.get("safeguards", {}), scorer, score):
+        yield "PRINTED RULE UNSAFE", figures
+
+
+def _against_the_reference(request, reply, scorer):
+    safeguards = request.get("safeguards", {})
+    edges = [segment["high"] for segment in _segments(reply)]
+    beliefs = [signal.posterior_mean for signal in reply.signals]
+    score = scorer.measure(best_mechanism(scorer, safeguards, edges[:20], beliefs[:20]))
+    rival, full = score.value, scorer.disclosure.value
+    if broken(safeguards, scorer, score, accuracy=1e-9):
+        rival = full
+    if rival - full < safeguards.get("min_gain", 0) + reply.tolerance:
+        rival = full
+    detail = f"the LP attains {rival}, value {reply.value}, bound {reply.upper_bound}"
+    if rival > reply.upper_bound + BEATEN * reply.tolerance:
+        yield "BOUND BEATEN", detail
+    if rival > reply.value + reply.tolerance and reply.method != "thresholds":
+        yield "SHORT OF THE LP", detail
