@@ -1,9 +1,9 @@
 """Our methods beside the paper's LP. Our times include the bound, the evaluation and the reply."""
 
-from benchmarks import baseline
 from benchmarks.measuring import in_new_process, note, timed, verdict
 from schemas.designs import DesignRequest
 from service.solving import limits, tasks
+from tests import baseline
 from tests.cases import H_RHO_OPTIMUM, POOLING, TRACKING, h_rho, problem_of
 
 BASELINE_SECONDS = 10

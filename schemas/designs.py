@@ -122,7 +122,7 @@ class EvaluationRequest(DesignRequest):
 
 
 class Attendance(Reply):
-    """How many come in, when each worker decides independently."""
+    """How many come in. It allows for a `capacity` preference's `correlation` and `days`."""
 
     expected: float
     """The expected number present."""

@@ -34,6 +34,8 @@ class Solution:
     stopped: StoppedError | None
     """Why the method ended before its goal."""
     regime: Regime | None = None
+    forgone: float | None = None
+    """The gain that was given up, if it was under `min_gain` and the exact risk is announced."""
 
     def __post_init__(self) -> None:
         assert self.outcome.value <= self.upper_bound
@@ -43,6 +45,21 @@ def default_tolerance(problem: Problem) -> float:
     share = FINE_TOLERANCE if problem.affine else COARSE_TOLERANCE
     jitter = min(problem.jitter, COARSE_TOLERANCE * problem.spread)
     return max(share * problem.spread, ROUNDING * problem.scale.magnitude, jitter)
+
+
+def best_design(
+    evaluator: Evaluator,
+    shape: PaperLP | int | None,
+    tolerance: float,
+    deadline: Deadline,
+    report: Report | None = None,
+) -> Solution:
+    """`shape` restricts the mechanism: to the paper's grid, or to this many threshold levels."""
+    if isinstance(shape, PaperLP):
+        return on_grid(evaluator, shape, tolerance, deadline, report)
+    if shape:
+        return few_levels(evaluator, shape, tolerance, deadline, report)
+    return optimal(evaluator, tolerance, deadline, report)
 
 
 def optimal(

@@ -1,20 +1,17 @@
 """The one place where a mechanism becomes numbers: Bayes' rule, then expected utility."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from math import inf
 
 import numpy as np
 
-from solvers.arrays import EMPTY, TINY, Floats, Ints, at_most, clamp, sum_by
+from solvers.arrays import EMPTY, TINY, Bools, Floats, Ints, clamp, sum_by
 from solvers.assembly import disclosure, silence
+from solvers.distributions import Cuts
 from solvers.mechanism import Mechanism
 from solvers.problem import Problem
 from solvers.quadrature import Integrand, over_atoms, over_density
-
-# The error allowed on one panel, as a share of the utility's spread.
-PRECISION = 1e-12
-PANELS = 32
-MAX_KINKS = 20_000
 
 
 @dataclass(frozen=True)
@@ -27,6 +24,12 @@ class Outcome:
     posterior_mean: Floats
     remote: Floats
     reveal_probability: float
+    exposure: float = 0.0
+    """E[risk × occupancy²]."""
+    understatement: float = 1.0
+    """The largest risk over the mean of a signal that it can get; 1 at least, and maybe ∞."""
+    highest_pooled: float = 0.0
+    """The highest risk that can get a signal."""
 
     def in_order(self) -> "Outcome":
         """With the signals that are used, numbered by rising posterior mean."""
@@ -34,9 +37,12 @@ class Outcome:
         order = used[self.posterior_mean[used].argsort(kind="stable")]
         ids = np.zeros(len(self.probability), np.intp)
         ids[order] = np.arange(len(order))
-        signals = self.probability[order], self.posterior_mean[order], self.remote[order]
-        return Outcome(
-            self.mechanism.renumbered(ids), self.value, *signals, self.reveal_probability
+        return replace(
+            self,
+            mechanism=self.mechanism.renumbered(ids),
+            probability=self.probability[order],
+            posterior_mean=self.posterior_mean[order],
+            remote=self.remote[order],
         )
 
 
@@ -46,87 +52,101 @@ class Evaluator:
 
     @cached_property
     def no_information(self) -> Outcome:
-        problem, mechanism = self.problem, silence(self.problem.prior)
+        problem, prior = self.problem, self.problem.prior
+        mechanism = silence(prior)
         if not problem.affine:
             return self.evaluate(mechanism)
-        belief = np.array([problem.prior.mean])
+        belief = np.array([prior.mean])
         remote = problem.response.remote(belief)
         value = float(problem.preference.utility(remote, belief)[0])
-        return Outcome(mechanism, value, mechanism.probability, belief, remote, 0.0)
+        exposure = prior.mean * (1 - float(remote[0])) ** 2
+        harm = exposure, _understatement(np.array([prior.high]), belief), prior.high
+        return Outcome(mechanism, value, mechanism.probability, belief, remote, 0.0, *harm)
 
     @cached_property
     def full_information(self) -> Outcome:
-        return self.evaluate(disclosure(self.problem.prior))
+        problem = self.problem
+        value, exposure = problem.revealed_worth.total, problem.revealed_exposure.total
+        mechanism = disclosure(problem.prior)
+        return Outcome(mechanism, self._bounded(value), EMPTY, EMPTY, EMPTY, 1.0, exposure)
+
+    def broken(self, outcome: Outcome) -> list[str]:
+        """The names of the problem's safeguards that this outcome breaks."""
+        exposure = outcome.exposure / max(self.full_information.exposure, TINY)
+        figures = outcome.understatement, outcome.highest_pooled, exposure
+        return self.problem.safeguards.broken(*figures)
 
     def evaluate(self, mechanism: Mechanism) -> Outcome:
+        if not len(mechanism.signal):
+            return replace(self.full_information, mechanism=mechanism)
         problem, prior = self.problem, self.problem.prior
+        segment, signal = mechanism.segment, mechanism.signal
         cuts, inclusive = mechanism.cuts(prior)
-        mass, mean = cuts.cells()
-        segment, signal, utility = mechanism.segment, mechanism.signal, problem.preference.utility
+        mass, mean = self._segments(cuts, inclusive)
 
-        def integrate(function: Integrand, segments: Ints, breaks: Floats) -> Floats:
-            total = np.zeros(len(segments))
-            if prior.parts:
-                low, high = cuts.risk[segments], cuts.risk[segments + 1]
-                total += over_density(prior, function, low, high, breaks, self._precision)
-            if len(prior.atoms):
-                count = prior.atoms_below(cuts.risk, inclusive)
-                total += over_atoms(prior, function, count[segments], count[segments + 1])
-            return total
+        joint = mass[segment] * mechanism.probability  # of each draw
+        probability = sum_by(signal, joint)
+        shift = sum_by(signal, joint * (mean[segment] - prior.mean))
+        belief = clamp(prior.mean + shift / np.maximum(probability, TINY), prior.low, prior.high)
+        remote, utility = problem.response.remote(belief), problem.preference.utility
+        if problem.affine:
+            value = probability @ utility(remote, belief)
+        else:
+            sent = remote[signal]
+            each = self._integrate(lambda i, risk: utility(sent[i], risk), cuts, inclusive, segment)
+            value = mechanism.probability @ each
+        exposure = probability @ (belief * (1 - remote) ** 2)
 
-        if not prior.parts:  # summed afresh, a light segment's mean keeps all its digits
-            every = np.arange(len(mass))
-            mass = integrate(lambda _, risk: np.ones(len(risk)), every, EMPTY)
-            moment = integrate(lambda index, risk: risk - mean[index], every, EMPTY)
-            mean = mean + moment / np.maximum(mass, TINY)
+        reveal_probability = 0.0
+        if (reveals := mechanism.reveals).any():
+            value += problem.revealed_worth.over_cells(cuts)[reveals].sum()
+            exposure += problem.revealed_exposure.over_cells(cuts)[reveals].sum()
+            reveal_probability = min(float(mass[reveals].sum()), 1.0)
 
-        value = exact = 0.0
-        probability = belief = remote = EMPTY
-        if len(signal):
-            joint = mass[segment] * mechanism.probability
-            probability = sum_by(signal, joint)
-            shift = sum_by(signal, joint * (mean[segment] - prior.mean))
-            belief = clamp(
-                prior.mean + shift / np.maximum(probability, TINY), prior.low, prior.high
-            )
-            remote = problem.response.remote(belief)
-            if problem.affine:
-                value += float(probability @ utility(remote, belief))
-            else:
-                sent = remote[signal]
-                each = integrate(
-                    lambda draw, risk: utility(sent[draw], risk), segment, self._breaks
-                )
-                value += float(mechanism.probability @ each)
-        if len(revealed := mechanism.reveals.nonzero()[0]):
-            value += float(integrate(lambda _, x: problem.worth(x), revealed, self._kinks).sum())
-            exact = min(float(mass[revealed].sum()), 1.0)
-        if problem.preference.is_chance:
-            value = min(max(value, 0.0), 1.0)
-        return Outcome(mechanism, value, probability, belief, remote, exact)
-
-    @property
-    def _precision(self) -> float | None:
-        if self.problem.stepwise:
-            return None
-        return PRECISION * max(self.problem.spread, self.problem.scale.magnitude / 100)
-
-    @cached_property
-    def _breaks(self) -> Floats:
-        """Where panels start when the occupancy is fixed."""
-        problem = self.problem
-        if problem.stepwise:
-            return np.sort(problem.preference.risk_knots())
-        even = np.linspace(*problem.bulk, PANELS + 1)
-        return np.unique(
-            np.concatenate([even, problem.prior.landmarks, problem.preference.risk_knots()])
+        happens = joint > 0
+        top = prior.highest_below(cuts)[1:][segment[happens]]
+        return Outcome(
+            mechanism,
+            self._bounded(float(value)),
+            probability,
+            belief,
+            remote,
+            reveal_probability,
+            float(exposure),
+            _understatement(top, belief[signal[happens]]),
+            float(top.max(initial=0)),
         )
 
-    @cached_property
-    def _kinks(self) -> Floats:
-        """Where panels start when the occupancy follows the risk."""
-        problem = self.problem
-        if problem.stepwise:
-            return problem.kinks
-        found = self._breaks, problem.spread_beliefs(PANELS), at_most(MAX_KINKS, problem.kinks)
-        return np.unique(np.concatenate(found))
+    def _bounded(self, value: float) -> float:
+        return min(max(value, 0.0), 1.0) if self.problem.preference.is_chance else value
+
+    def _segments(self, cuts: Cuts, inclusive: Bools) -> tuple[Floats, Floats]:
+        """Each segment's probability and mean risk."""
+        mass, mean = self.problem.prior.cells(cuts)
+        if self.problem.prior.parts:
+            return mass, mean
+        # Summed afresh, a light segment's mean keeps all its digits.
+        every = np.arange(len(mass))
+        mass = self._integrate(lambda _, risk: np.ones(len(risk)), cuts, inclusive, every)
+        moment = self._integrate(lambda i, risk: risk - mean[i], cuts, inclusive, every)
+        return mass, mean + moment / np.maximum(mass, TINY)
+
+    def _integrate(self, function: Integrand, cuts: Cuts, inclusive: Bools, which: Ints) -> Floats:
+        """For each i, the integral of function(i, risk) over segment which[i]."""
+        problem, prior = self.problem, self.problem.prior
+        total = np.zeros(len(which))
+        if prior.parts:
+            ends = cuts.risk[which], cuts.risk[which + 1]
+            total += over_density(prior, function, *ends, problem.breaks, problem.panel_error)
+        if len(prior.atoms):
+            count = prior.atoms_below(cuts.risk, inclusive)
+            total += over_atoms(prior, function, count[which], count[which + 1])
+        return total
+
+
+def _understatement(top: Floats, belief: Floats) -> float:
+    """The largest ratio of each draw's highest risk to its signal's mean."""
+    above = top > belief
+    if (belief[above] <= TINY).any():
+        return inf
+    return float((top[above] / belief[above]).max(initial=1))

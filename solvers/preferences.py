@@ -4,16 +4,16 @@ from abc import ABC, abstractmethod
 from bisect import bisect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from math import inf, isfinite, nextafter, sqrt
+from math import inf, isfinite, nextafter
 from typing import ClassVar
 
 import numpy as np
-from scipy import special
 
 from solvers.arrays import EMPTY, TINY, Bools, Floats, Ints, clamp, piece_of
 from solvers.finiteness import Interval, evaluate_finite, require_finite
 from solvers.formula import Formula, parse
 from solvers.response import Equilibrium
+from solvers.turnout import Turnout
 
 Switch = Callable[[Floats, Floats], Floats]
 
@@ -48,26 +48,41 @@ class Preference(ABC):
 
 @dataclass(frozen=True)
 class Capacity(Preference):
-    """P(min_present ≤ Binomial(headcount, occupancy) ≤ desks)."""
+    """P(min_present ≤ number present ≤ desks), averaged over the days that one notice serves.
+
+    On each of those days the occupancy is multiplied by one of `factors`, up to 1.
+    """
 
     headcount: int
     desks: int
     min_present: int = 0
+    correlation: float = 0.0
+    factors: tuple[float, ...] = (1.0,)
     is_chance = True
 
-    def utility(self, remote: Floats, risk: Floats) -> Floats:
-        return self._at_most(self.desks, remote) - self._at_most(self.min_present - 1, remote)
+    @property
+    def turnout(self) -> Turnout:
+        return Turnout(self.headcount, self.correlation)
 
-    def _at_most(self, count: int, remote: Floats) -> Floats:
-        if not 0 <= count < self.headcount:
-            return np.full(remote.shape, float(count >= 0))
-        return special.betainc(self.headcount - count, count + 1, remote)
+    def utility(self, remote: Floats, risk: Floats) -> Floats:
+        if self.factors == (1.0,):
+            return self._fits(remote)
+        occupancies = np.minimum(np.multiply.outer(self.factors, 1 - remote), 1)
+        average: Floats = self._fits(1 - occupancies).mean(axis=0)
+        return average
+
+    def _fits(self, remote: Floats) -> Floats:
+        fits = self.turnout.at_most(self.desks, remote)
+        if self.min_present:
+            fits = fits - self.turnout.at_most(self.min_present - 1, remote)
+        return fits
 
     def remote_knots(self) -> Floats:
-        limits: Floats = (
-            1 - np.array([[self.desks + 0.5], [self.min_present - 0.5]]) / self.headcount
-        )
-        return (limits + np.arange(-6, 7) / (2 * sqrt(self.headcount))).ravel()
+        limits = np.array([[self.desks + 0.5], [self.min_present - 0.5]]) / self.headcount
+        steep = (limits + np.arange(-6, 7) * self.turnout.scatter).ravel()
+        # A day's occupancy also bends where its factor carries it to 1.
+        knots = np.append(steep, 1)[:, None] / np.unique([f for f in self.factors if f > TINY])
+        return 1 - knots.ravel()
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,9 @@ import numpy as np
 from solvers.arrays import EMPTY, Floats, at_most, clamp, extended
 from solvers.distributions import Distribution
 from solvers.preferences import Preference, Ranges
+from solvers.quadrature import RunningIntegral
 from solvers.response import Response
+from solvers.safeguards import UNGUARDED, Safeguards
 from solvers.scale import CHANCE, Scale
 from solvers.switches import switch_points
 
@@ -26,6 +28,12 @@ _WIDER = 1 + np.array([[[0], [-1]], [[0], [1]]]) * Ranges.EDGE * (1 - 1e-6)
 # Where the utility is sampled in the negligible tails, in spans beyond the bulk. The cdf has no
 # digits left there, and past the last even an exponential tail holds only 1e-21.
 TAIL_REACH = np.linspace(0, 0.5, 17)
+# An integral starts from this many even panels, and a panel for each of so many kinks at most.
+PANELS, MAX_KINKS = 32, 20_000
+_PANEL_EDGES = np.linspace(0, 1, PANELS + 1)
+# The error allowed on one panel, as a share of the utility's spread and of the mean risk. It is
+# that of a cruder rule than the one that is used, so the true error is far smaller.
+UTILITY_ERROR, EXPOSURE_ERROR = 1e-12, 1e-9
 
 
 @dataclass(frozen=True)
@@ -35,6 +43,7 @@ class Problem:
     prior: Distribution
     response: Response
     preference: Preference
+    safeguards: Safeguards = UNGUARDED
 
     def check(self) -> None:
         if not self.stepwise:
@@ -44,6 +53,10 @@ class Problem:
     def worth(self, belief: Floats) -> Floats:
         """u(μ) = h(m(μ), μ): the utility when the belief is right."""
         return self.preference.utility(self.response.remote(belief), belief)
+
+    def exposure(self, belief: Floats) -> Floats:
+        """μ·(1 − m(μ))²: the exposure when the belief is right."""
+        return belief * (1 - self.response.remote(belief)) ** 2
 
     @property
     def stepwise(self) -> bool:
@@ -181,3 +194,37 @@ class Problem:
     @property
     def spread(self) -> float:
         return self.scale.spread
+
+    @property
+    def panel_error(self) -> float | None:
+        """The precision of integrals of the utility. None says that it is constant on a panel."""
+        if self.stepwise:
+            return None
+        return UTILITY_ERROR * max(self.spread, self.scale.magnitude / 100)
+
+    @cached_property
+    def breaks(self) -> Floats:
+        """Where panels start when the occupancy is fixed."""
+        knots = self.preference.risk_knots()
+        return np.sort(knots) if self.stepwise else np.union1d(self._even_breaks, knots)
+
+    @cached_property
+    def _even_breaks(self) -> Floats:
+        low, high = self.bulk
+        return np.concatenate([low + (high - low) * _PANEL_EDGES, self.prior.landmarks])
+
+    @cached_property
+    def revealed_worth(self) -> RunningIntegral:
+        """The utility that announcing the exact risk earns."""
+        breaks = self.kinks
+        if not self.stepwise:
+            found = self.breaks, self.spread_beliefs(PANELS), at_most(MAX_KINKS, breaks)
+            breaks = np.unique(np.concatenate(found))
+        return RunningIntegral(self.prior, self.worth, breaks, self.panel_error)
+
+    @cached_property
+    def revealed_exposure(self) -> RunningIntegral:
+        """The exposure that announcing the exact risk brings."""
+        breaks = np.concatenate([self._even_breaks, at_most(MAX_KINKS, self.response.kinks)])
+        breaks.sort()
+        return RunningIntegral(self.prior, self.exposure, breaks, EXPOSURE_ERROR * self.prior.mean)

@@ -4,13 +4,13 @@ On each panel the integrand is interpolated and integrated by parts against the 
 density, so it stays accurate where the density jumps or is infinite.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from solvers.arrays import Floats, Ints, clamp, expand, sum_by
-from solvers.distributions import Distribution
+from solvers.arrays import Floats, Ints, clamp, expand, running_sum, sum_by
+from solvers.distributions import Cuts, Distribution
 
 Integrand = Callable[[Ints, Floats], Floats]
 """f(i, x): the integrand of interval i at risk x. The arguments broadcast."""
@@ -31,6 +31,7 @@ def _rule(order: int) -> tuple[Floats, Floats]:
 
 _NODES, _FINE = _rule(8)
 _, _COARSE = _rule(4)
+_SPLITS = np.linspace(0, 1, SPLIT + 1)
 
 
 def over_atoms(prior: Distribution, function: Integrand, first: Ints, last: Ints) -> Floats:
@@ -66,22 +67,95 @@ def over_density(
             np.maximum(edges[piece], low[owner]),
             np.minimum(edges[piece + 1], high[owner]),
         )
-        if precision is None:
-            mass = prior.smooth_cdf(stop) - prior.smooth_cdf(start)
-            total += sum_by(owner, mass * function(owner, (start + stop) / 2), len(low))
-            continue
-        for round_ in range(MAX_ROUNDS, 0, -1):
-            value, error = _panels(prior, function, owner, start, stop)
-            rough = error > precision
-            if round_ == 1 or rough.sum() * SPLIT > MAX_PANELS:
-                rough[:] = False
-            total += sum_by(owner[~rough], value[~rough], len(low))
-            if not rough.any():
-                break
-            points = np.linspace(start[rough], stop[rough], SPLIT + 1, axis=1)
-            owner = owner[rough].repeat(SPLIT)
-            start, stop = points[:, :-1].ravel(), points[:, 1:].ravel()
+        for owners, _, values in _settled(prior, function, owner, start, stop, precision):
+            total += sum_by(owners, values, len(low))
     return total
+
+
+class RunningIntegral:
+    """The integral of one function of the risk, up to any cut. Its panels are settled once."""
+
+    def __init__(
+        self,
+        prior: Distribution,
+        function: Callable[[Floats], Floats],
+        breaks: Floats,
+        precision: float | None,
+    ) -> None:
+        """`breaks` and `precision` are as for `over_density`."""
+        self._prior, self._function, self._is_stepwise = prior, function, precision is None
+        self.total = 0.0
+        if prior.parts:
+            inner = breaks[(breaks > prior.low) & (breaks < prior.high)]
+            edges = np.concatenate(((prior.low,), inner, (prior.high,)))
+            panels = np.zeros(len(inner) + 1, np.intp), edges[:-1], edges[1:]
+            _, starts, values = zip(*_settled(prior, self._at, *panels, precision), strict=True)
+            start, value = np.concatenate(starts), np.concatenate(values)
+            order = start.argsort(kind="stable")
+            self._starts, self._before = start[order], running_sum(value[order])
+            self.total += float(self._before[-1])
+        if len(prior.atoms):
+            at_atoms = function(prior.atoms)
+            self._at_atoms = np.append(at_atoms, 0)
+            self._before_atoms = running_sum(prior.atom_masses * at_atoms)
+            self.total += float(self._before_atoms[-1])
+
+    def _at(self, _: Ints, risk: Floats) -> Floats:
+        return self._function(risk)
+
+    def up_to(self, cuts: Cuts) -> Floats:
+        prior, risk, total = self._prior, cuts.risk, np.zeros(len(cuts))
+        if prior.parts:
+            panel = self._starts[1:].searchsorted(risk, "right")
+            rule = _constant_panels if self._is_stepwise else _panels
+            rest, _ = rule(prior, self._at, panel, self._starts[panel], risk)
+            total += self._before[panel] + rest
+        if len(prior.atoms):
+            atom = prior.atoms.searchsorted(risk)  # the first that the cut may split
+            taken = cuts.level - prior.cut_at(risk, False).level
+            total += self._before_atoms[atom] + taken * self._at_atoms[atom]
+        return total
+
+    def over_cells(self, cuts: Cuts) -> Floats:
+        """The integral between each cut and the next."""
+        sums = self.up_to(cuts)
+        return sums[1:] - sums[:-1]
+
+
+def _settled(
+    prior: Distribution,
+    function: Integrand,
+    owner: Ints,
+    start: Floats,
+    stop: Floats,
+    precision: float | None,
+) -> Iterator[tuple[Ints, Floats, Floats]]:
+    """Split panels until each is within `precision`. Yields their owners, starts and integrals."""
+    if precision is None:
+        yield owner, start, _constant_panels(prior, function, owner, start, stop)[0]
+        return
+    for rounds_left in range(MAX_ROUNDS, 0, -1):
+        value, error = _panels(prior, function, owner, start, stop)
+        rough = error > precision
+        if rounds_left == 1 or not 0 < np.count_nonzero(rough) * SPLIT <= MAX_PANELS:
+            yield owner, start, value
+            return
+        yield owner[~rough], start[~rough], value[~rough]
+        points = start[rough, None] + (stop - start)[rough, None] * _SPLITS
+        points[:, -1] = stop[rough]
+        owner, start, stop = (
+            owner[rough].repeat(SPLIT),
+            points[:, :-1].ravel(),
+            points[:, 1:].ravel(),
+        )
+
+
+def _constant_panels(
+    prior: Distribution, function: Integrand, owner: Ints, start: Floats, stop: Floats
+) -> tuple[Floats, Floats]:
+    """Each panel's integral, and its error of 0, where f is constant inside each."""
+    mass = prior.smooth_cdf(stop) - prior.smooth_cdf(start)
+    return mass * function(owner, (start + stop) / 2), np.zeros(len(mass))
 
 
 def _panels(

@@ -18,6 +18,13 @@ MIN_DELTA = 1e-30
 
 class GridRun:
     def __init__(self, problem: Problem, options: SolverOptions, limits: Limits) -> None:
+        for name in ("max_understatement", "reveal_above", "max_exposure"):
+            if isfinite(getattr(problem.safeguards, name)):
+                raise InvalidRequestError.at(
+                    f"/safeguards/{name}",
+                    f"The paper's LP cannot honour {name}. Remove it, or remove "
+                    '"method": "grid" and the grid\'s fields from solver.',
+                )
         given = options.lipschitz.model_dump(exclude_none=True) if options.lipschitz else {}
         self._constants = replace(theorem.estimate(problem), **given)
         if options.epsilon:

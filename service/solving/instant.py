@@ -14,7 +14,7 @@ INSTANT_LENGTH = 256
 def is_instant(request: DesignRequest) -> bool:
     options, workforce, preference = request.solver, request.workforce, request.preference
     restricted = options and (options.method != "auto" or options.max_signals)
-    if restricted or preference.kind != "ranges":
+    if restricted or request.safeguards or preference.kind != "ranges":
         return False
     costs = [cost for cost in (workforce.c1, workforce.c2) if cost]
     return (

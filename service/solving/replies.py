@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from math import inf
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from schemas.designs import Attendance, DesignRequest, Signal
 from schemas.mechanism import Mechanism
+from service.solving.translate import day_factors
 from solvers import mechanism as solved
 from solvers.evaluator import Evaluator, Outcome
+from solvers.turnout import Turnout
 
-INTERVAL = np.array([0.05, 0.95])
+INTERVAL = (0.05, 0.95)
 
 
 def headcount_of(request: DesignRequest) -> int | None:
@@ -21,19 +23,26 @@ def headcount_of(request: DesignRequest) -> int | None:
     return request.workforce.headcount
 
 
-def attendance(headcount: int, occupancy: float) -> Attendance:
-    """Binomial(headcount, occupancy): its mean and its 5% and 95% quantiles."""
-    mean = headcount * occupancy
-    reach = 3 + 2 * (mean * (1 - occupancy)) ** 0.5  # both quantiles are this near the mean
-    first = max(int(mean - reach), 0)
-    counts = np.arange(first, min(int(mean + reach) + 1, headcount))
-    at_most = special.betainc(headcount - counts, counts + 1, 1 - occupancy)
-    low, high = (first + at_most.searchsorted(INTERVAL)).tolist()
-    return Attendance(expected=mean, low=low, high=high)
+def attendance(
+    headcount: int, occupancy: float, correlation: float = 0.0, factors: Sequence[float] = (1.0,)
+) -> Attendance:
+    """The mean and the 5% and 95% quantiles, on a day that has one of `factors` at random."""
+    occupancies = np.array([min(factor * occupancy, 1) for factor in factors])
+    low, high = Turnout(headcount, correlation).quantiles(INTERVAL, occupancies)
+    expected = headcount * float(occupancies.sum()) / len(factors)
+    return Attendance(expected=expected, low=low, high=high)
+
+
+def present_of(request: DesignRequest, occupancy: float) -> Attendance | None:
+    """How many of the request's workers come in. None without a headcount."""
+    headcount, wish = headcount_of(request), request.preference
+    if headcount and wish.kind == "capacity":
+        return attendance(headcount, occupancy, wish.correlation or 0.0, day_factors(wish))
+    return attendance(headcount, occupancy) if headcount else None
 
 
 def evaluation_fields(
-    evaluator: Evaluator, outcome: Outcome, ids: Sequence[int], headcount: int | None
+    evaluator: Evaluator, outcome: Outcome, ids: Sequence[int], request: DesignRequest
 ) -> dict[str, Any]:
     """The numbers that a design and an evaluation share."""
     columns = outcome.probability.tolist(), outcome.posterior_mean.tolist(), outcome.remote.tolist()
@@ -50,11 +59,17 @@ def evaluation_fields(
                 posterior_mean=mean,
                 occupancy=1 - remote,
                 remote_share=remote,
-                present=attendance(headcount, 1 - remote) if headcount else None,
+                present=present_of(request, 1 - remote),
             )
             for id_, probability, mean, remote in zip(ids, *columns, strict=True)
         ],
         "reveal_probability": outcome.reveal_probability,
+        "exposure": {
+            "value": outcome.exposure,
+            "no_information": evaluator.no_information.exposure,
+            "full_information": evaluator.full_information.exposure,
+        },
+        "understatement": outcome.understatement if outcome.understatement < inf else None,
     }
 
 

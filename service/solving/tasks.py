@@ -53,15 +53,11 @@ def design(
     tell = partial(_tell, report) if report else None
     with translate.pointing_at():
         tolerance = options.tolerance or options.epsilon or solve.default_tolerance(problem)
-        if grid:
-            solution = solve.on_grid(evaluator, grid.lp, tolerance, deadline, tell)
-        elif options.max_signals:
-            solution = solve.few_levels(evaluator, options.max_signals, tolerance, deadline, tell)
-        else:
-            solution = solve.optimal(evaluator, tolerance, deadline, tell)
+        shape = grid.lp if grid else options.max_signals
+        solution = solve.best_design(evaluator, shape, tolerance, deadline, tell)
     outcome = solution.outcome
     return Design(
-        **replies.evaluation_fields(evaluator, outcome, range(len(outcome.remote)), headcount),
+        **replies.evaluation_fields(evaluator, outcome, range(len(outcome.remote)), request),
         upper_bound=solution.upper_bound,
         tolerance=solution.tolerance,
         converged=solution.converged,
@@ -98,7 +94,7 @@ def evaluate(request: EvaluationRequest) -> Evaluation:
     evaluator, headcount = Evaluator(problem), replies.headcount_of(request)
     with translate.pointing_at():
         outcome = evaluator.evaluate(replace(mechanism, signal=signal))
-        fields = replies.evaluation_fields(evaluator, outcome, ids.tolist(), headcount)
+        fields = replies.evaluation_fields(evaluator, outcome, ids.tolist(), request)
     fields["signals"] = [each for each in fields["signals"] if each.probability > 0]
     return Evaluation(
         **fields,

@@ -19,6 +19,7 @@ from solvers.errors import InvalidProblemError
 from solvers.mechanism import Mechanism
 from solvers.problem import Problem
 from solvers.response import Equilibrium, ObservedResponse, Response
+from solvers.safeguards import UNGUARDED, Safeguards
 
 # The parameters of each constructor are the fields of its schema.
 _DISTRIBUTIONS: dict[str, Callable[..., Distribution]] = {
@@ -49,8 +50,11 @@ def pointing_at(pointer: str = "") -> Iterator[None]:
 
 def to_problem(request: DesignRequest) -> Problem:
     prior, response = to_prior(request.prior), to_response(request.workforce)
+    guards = UNGUARDED
+    if request.safeguards:
+        guards = Safeguards(**request.safeguards.model_dump(exclude_none=True))
     with pointing_at():
-        problem = Problem(prior, response, _to_preference(request.preference, response))
+        problem = Problem(prior, response, _to_preference(request.preference, response), guards)
         problem.check()
     return problem
 
@@ -122,7 +126,8 @@ def _to_preference(spec: wanted.Preference, response: Response) -> preferences.P
         case wanted.RangesPreference():
             return preferences.Ranges(np.array([_limits(each) for each in spec.ranges], float))
         case wanted.CapacityPreference():
-            return preferences.Capacity(spec.headcount, spec.desks, spec.min_present)
+            limits = spec.headcount, spec.desks, spec.min_present
+            return preferences.Capacity(*limits, spec.correlation or 0.0, day_factors(spec))
         case wanted.WelfarePreference():
             if not isinstance(response, Equilibrium):
                 raise InvalidProblemError(
@@ -136,6 +141,10 @@ def _to_preference(spec: wanted.Preference, response: Response) -> preferences.P
             return preferences.Table(*(np.array(each, float) for each in axes))
         case wanted.ExpressionPreference():
             return preferences.Expression(spec.expression)
+
+
+def day_factors(spec: wanted.CapacityPreference) -> tuple[float, ...]:
+    return tuple(day.factor for day in spec.days or ()) or (1.0,)
 
 
 def _limits(spec: wanted.OccupancyRange) -> tuple[float, ...]:

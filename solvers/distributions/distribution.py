@@ -165,15 +165,46 @@ class Distribution:
         x = find_roots(surplus_at, np.array([start]), np.array([x1]))
         return float(x[0]), float(self.cut_at(x, x <= min(x0, x1)).level[0])
 
-    @cached_property
+    def cells(self, cuts: Cuts) -> tuple[Floats, Floats]:
+        """As `cuts.cells`, but a cell that holds one atom has exactly that atom as its mean."""
+        mass, mean = cuts.cells()
+        if len(self.atoms):
+            lowest, highest = self.lowest_above(cuts)[:-1], self.highest_below(cuts)[1:]
+            mean = np.where(mass > 0, clamp(mean, lowest, highest), mean)
+        return mass, mean
+
+    def highest_below(self, cuts: Cuts) -> Floats:
+        """The highest value that occurs below each cut: its own risk, unless it is in a gap."""
+        starts, _, levels = self._gaps
+        if not len(levels):
+            return cuts.risk
+        gap = levels[:-1].searchsorted(cuts.level)
+        return np.where(levels[gap] == cuts.level, np.minimum(starts[gap], cuts.risk), cuts.risk)
+
+    def lowest_above(self, cuts: Cuts) -> Floats:
+        """The lowest value that occurs above each cut."""
+        _, ends, levels = self._gaps
+        if not len(levels):
+            return cuts.risk
+        gap = levels[:-1].searchsorted(cuts.level)
+        return np.where(levels[gap] == cuts.level, np.maximum(ends[gap], cuts.risk), cuts.risk)
+
+    @property
     def gaps(self) -> tuple[Floats, Floats]:
         """The starts and ends of the open intervals that hold no probability."""
-        empty = self.table.level[1:] == self.table.level[:-1]
+        return self._gaps[:2]
+
+    @cached_property
+    def _gaps(self) -> tuple[Floats, Floats, Floats]:
+        """Each gap's start, end and level."""
+        table = self.table
+        empty = table.level[1:] == table.level[:-1]
         if not empty[1::2].any():
-            return EMPTY, EMPTY
+            return EMPTY, EMPTY, EMPTY
         change = np.diff(empty, prepend=False, append=False).nonzero()[0]
-        starts, ends = self.table.risk[change[::2]], self.table.risk[change[1::2]]
-        return starts[starts < ends], ends[starts < ends]
+        starts, ends = table[change[::2]], table[change[1::2]]
+        wide = starts.risk < ends.risk
+        return starts.risk[wide], ends.risk[wide], starts.level[wide]
 
 
 def _merged(lists: Sequence[Floats]) -> Floats:

@@ -1,7 +1,7 @@
 import pytest
 
-from benchmarks import baseline
 from service.errors import InvalidRequestError
+from tests import baseline
 from tests.cases import (
     H_RHO_OPTIMUM,
     POOLING,

@@ -1,0 +1,123 @@
+"""How many of a finite workforce come in, when a share p is expected to.
+
+If each worker decides alone, the number is binomial. If their decisions have a correlation ρ, each
+day first draws its own share from a beta distribution with mean p and α + β = 1/ρ − 1, which makes
+the number beta-binomial.
+"""
+
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from math import asin, pi, sqrt
+
+import numpy as np
+from scipy import special
+
+from solvers.arrays import TINY, Floats, clamp
+
+# A correlation that adds less than this share to the variance is none.
+NO_EFFECT = 1e-12
+# Up to this many workers, a beta-binomial is summed term by term.
+SUMMED = 2000
+# A chance is tabulated at this many shares, within this many standard deviations of its middle.
+SHARES, REACH = 400, 10
+_SCORES = np.linspace(-7.5, 7.5, 76)
+_WEIGHTS = special.softmax(-(_SCORES**2) / 2)
+
+
+@dataclass(frozen=True)
+class Turnout:
+    headcount: int
+    correlation: float = 0.0
+
+    @property
+    def scatter(self) -> float:
+        """The standard deviation of the share present when half are expected, its largest."""
+        return sqrt(self.correlation + (1 - self.correlation) / self.headcount) / 2
+
+    @property
+    def independent(self) -> bool:
+        return self.correlation * (self.headcount - 1) < NO_EFFECT
+
+    def at_most(self, count: int, remote: Floats) -> Floats:
+        """The chance that no more than `count` come in, at each remote share."""
+        if not 0 <= count < self.headcount:
+            return np.full(remote.shape, float(count >= 0))
+        if self.independent:
+            return special.betainc(self.headcount - count, count + 1, remote)
+        return _tabulated(self, count)(remote)
+
+    def quantiles(self, levels: Sequence[float], occupancies: Floats) -> list[int]:
+        """Of the number present, on a day that has one of these occupancies at random."""
+        everyone = self.headcount
+        if self.independent:
+            means = everyone * occupancies
+            reach = 3 + 2 * sqrt((means * (1 - occupancies)).max())  # holds 5% to 95%
+            first, last = max(int(means.min() - reach), 0), int(means.max() + reach) + 1
+            if last - first <= SUMMED:
+                counts = np.arange(first, min(last, everyone))[:, None]
+                chances = special.betainc(everyone - counts, counts + 1, 1 - occupancies)
+                return [first + int(n) for n in chances.mean(axis=1).searchsorted(levels)]
+        elif everyone <= SUMMED:
+            cdf = self.summed(occupancies).mean(axis=0)
+            return [int(count) for count in cdf[:-1].searchsorted(levels)]
+
+        def chance(count: int) -> float:
+            if self.independent:
+                return float(self.at_most(count, 1 - occupancies).mean())
+            return float(self.integrated(count, occupancies).mean())
+
+        return [bisect_left(range(everyone), level, key=chance) for level in levels]
+
+    def _shapes(self, occupancy: Floats) -> tuple[Floats, Floats]:
+        """α and β, as columns."""
+        size = 1 / self.correlation - 1
+        share = occupancy[:, None]
+        return np.maximum(size * share, TINY), np.maximum(size * (1 - share), TINY)
+
+    def summed(self, occupancy: Floats) -> Floats:
+        """The whole cdf at each occupancy, of shape (occupancies, headcount + 1)."""
+        (alpha, beta), count = self._shapes(occupancy), np.arange(self.headcount)
+        absent = self.headcount - count
+        next_over_this = (absent / (count + 1)) * ((alpha + count) / (beta + (absent - 1)))
+        logs = np.zeros((len(occupancy), self.headcount + 1))
+        np.log(next_over_this).cumsum(axis=1, out=logs[:, 1:])
+        cdf: Floats = special.softmax(logs, axis=1).cumsum(axis=1)
+        return cdf
+
+    def integrated(self, count: int, occupancy: Floats) -> Floats:
+        """The cdf at one count, in a time that does not grow with the headcount.
+
+        At most `count` come in when the day's share is below the reluctance of worker count + 1,
+        which has a beta distribution too. The narrower of the two is integrated over.
+        """
+        share, reluctance = self._shapes(occupancy), (count + 1, self.headcount - count)
+        levels = special.ndtr(_SCORES)
+        if self.correlation * self.headcount > 1:
+            chances = special.betainc(*share, special.betaincinv(*reluctance, levels))
+        else:
+            chances = special.betaincc(*reluctance, special.betaincinv(*share, levels))
+        total: Floats = chances @ _WEIGHTS
+        return total
+
+
+@lru_cache(32)
+def _tabulated(turnout: Turnout, count: int) -> Callable[[Floats], Floats]:
+    """`at_most` as a spline in arcsin √occupancy, in which it has one width everywhere."""
+    from scipy.interpolate import PPoly, make_interp_spline  # slow to load, and seldom needed
+
+    middle, reach = asin(sqrt((count + 0.5) / turnout.headcount)), REACH * turnout.scatter
+    angles = np.linspace(max(middle - reach, 0), min(middle + reach, pi / 2), SHARES)
+    occupancy = np.sin(angles) ** 2
+    if turnout.headcount <= SUMMED:
+        chances = turnout.summed(occupancy)[:, count]
+    else:
+        chances = turnout.integrated(count, occupancy)
+    spline = PPoly.from_spline(make_interp_spline(angles, chances, k=5))
+
+    def at_most(remote: Floats) -> Floats:
+        angle = np.arccos(np.sqrt(clamp(remote, 0, 1)))
+        return clamp(spline(clamp(angle, angles[0], angles[-1])), 0, 1)
+
+    return at_most
