@@ -1,5 +1,8 @@
 """Uses the page as a planner does: by its labels and buttons."""
 
+import json
+from contextlib import contextmanager
+
 from playwright.sync_api import expect
 
 # Milliseconds. Only a failing test waits this long.
@@ -7,13 +10,13 @@ PATIENCE = 90_000
 
 
 class Planner:
-    def __init__(self, page, url):
+    def __init__(self, page, url, view=""):
         self.page, self.url, self.faults = page, url, []
         page.set_default_timeout(PATIENCE)
         page.on("pageerror", lambda error: self.faults.append(str(error)))
         page.on("console", self._check_message)
         page.on("request", self._check_request)
-        page.goto(url)
+        page.goto(f"{url}/{view}")
 
     def _check_message(self, message):
         if message.type == "error" and "Failed to load resource" not in message.text:
@@ -31,6 +34,17 @@ class Planner:
 
     def press(self, name):
         self.page.get_by_role("button", name=name).click()
+
+    def upload(self, label, text):
+        file = {"name": "export.csv", "mimeType": "text/csv", "buffer": text.encode()}
+        self.field(label).set_input_files(file)
+
+    @contextmanager
+    def keeping(self):
+        """Waits until the address has taken up the change that is made inside."""
+        before = self.page.evaluate("location.href")
+        yield
+        expect(self.page).not_to_have_url(before)
 
     def open_example(self, name):
         self.choose("Start from an example", name)
@@ -60,6 +74,11 @@ class Planner:
         return self.page.locator("#signals tbody tr").evaluate_all(script)
 
     def traces(self, chart):
-        """What a chart draws, by the name of each trace."""
-        drawn = self.page.locator(f"#{chart}-chart").evaluate("chart => chart.data")
-        return {trace.get("name"): trace for trace in drawn}
+        """What a chart draws, by the name of each series."""
+        script = """canvas => Chart.getChart(canvas).data.datasets.map(({label, data}) => JSON.stringify(
+            [label, {x: data.map(({x}) => x), y: data.map(({y}) => y)}]))"""
+        return dict(map(json.loads, self.page.locator(f"#{chart}-chart canvas").evaluate(script)))
+
+    def see_compliance(self):
+        self.page.locator("#compliance").scroll_into_view_if_needed()
+        expect(self.page.locator("#compliance-chart")).to_be_visible()

@@ -2,6 +2,12 @@
 
 const uniform = (low, high) => ({ kind: "uniform", low, high });
 
+const FLU_SEASON = {
+  prior: { kind: "beta", alpha: 2.5, beta: 4, low: 0, high: 30 },
+  workforce: { value: uniform(0, 10) },
+  preference: { kind: "capacity", headcount: 200, desks: 90 },
+};
+
 const PAPER_BALANCE = {
   prior: uniform(0, 10),
   workforce: { value: uniform(0, 6) },
@@ -12,12 +18,20 @@ const PAPER_BALANCE = {
 };
 
 export const EXAMPLES = [
+  { name: "200 people, 90 desks, a flu season", request: FLU_SEASON },
   {
-    name: "200 people, 90 desks, a flu season",
+    name: "The same, with safeguards and busy days",
     request: {
-      prior: { kind: "beta", alpha: 2.5, beta: 4, low: 0, high: 30 },
-      workforce: { value: uniform(0, 10) },
-      preference: { kind: "capacity", headcount: 200, desks: 90 },
+      ...FLU_SEASON,
+      preference: {
+        ...FLU_SEASON.preference,
+        correlation: 0.005,
+        days: [
+          { name: "Midweek", factor: 1.1 },
+          { name: "Monday and Friday", factor: 0.9 },
+        ],
+      },
+      safeguards: { max_understatement: 1.5 },
     },
   },
   {

@@ -16,3 +16,9 @@ export function percent(share) {
   if (share < 1 - ROUNDING_ERROR && share >= 0.9995) return ">99.9%";
   return `${Number((100 * share).toFixed(1))}%`;
 }
+
+/** A ratio as "4% more", "4% less" or "The same". */
+export function change(ratio) {
+  const points = Math.round(100 * (ratio - 1));
+  return points ? `${number(Math.abs(points))}% ${points > 0 ? "more" : "less"}` : "The same";
+}

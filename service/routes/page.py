@@ -1,6 +1,5 @@
 """The planner's page, and the files that it loads."""
 
-from importlib.metadata import distribution
 from pathlib import Path
 
 from fastapi import APIRouter, Request, Response
@@ -9,20 +8,17 @@ from service.errors import NotFoundError
 from service.web.assets import MEDIA_TYPES, send_file
 
 FOLDER = Path(__file__).parents[1] / "page"
-# Found without importing plotly, which the server never needs.
-PLOTLY = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
 FILES = {
     path.relative_to(FOLDER).as_posix(): path
     for path in FOLDER.rglob("*")
     if path.suffix in MEDIA_TYPES
-} | {PLOTLY.name: PLOTLY}
+}
 
 HEADERS = {
     "Cache-Control": "no-cache",  # kept, but checked against its ETag, so an upgrade shows at once
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; connect-src 'self'; img-src 'self'; "
-        "style-src 'self' 'unsafe-inline'; "  # Plotly writes its own styles
-        "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+        "style-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
     ),
     "Referrer-Policy": "same-origin",
 }

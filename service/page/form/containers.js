@@ -31,7 +31,7 @@ export const group =
  */
 export const choice = (label, options, pick) => (value) => {
   const entries = Object.entries(options);
-  const menu = element("select");
+  const menu = element("select", { autocomplete: "off" }); // or Back would set it unheard
   menu.append(...entries.map(([name, option]) => new Option(option.label, name)));
   menu.value = value === undefined ? entries[0][0] : pick(value);
   const head = labelled(label, menu, " ");
@@ -45,7 +45,7 @@ export const choice = (label, options, pick) => (value) => {
     node.children[1].replaceWith(opened[menu.value].node);
   }
   node.append(head, element("div"));
-  menu.addEventListener("change", () => open());
+  menu.addEventListener("input", () => open());
   open(value);
 
   async function read(pointer, reading) {
@@ -68,10 +68,10 @@ export const variants = (kinds) =>
 
 export const byKind = (value) => value.kind;
 
-/** An array with at least one row. */
+/** An array with at least one row, unless it is `optional`. */
 export const list =
-  (noun, field, start) =>
-  (values = [start]) => {
+  (noun, field, start, { optional } = {}) =>
+  (values = optional ? [] : [start]) => {
     const rows = [];
     const more = element("button", { type: "button" }, `Add a ${noun}`);
     const node = element("div", { className: "stack" }, more);
@@ -93,7 +93,7 @@ export const list =
     }
 
     function changed() {
-      for (const row of rows) row.remove.hidden = rows.length === 1;
+      for (const row of rows) row.remove.hidden = rows.length === 1 && !optional;
       node.dispatchEvent(new Event("input", { bubbles: true }));
     }
     values.forEach(add);
@@ -102,7 +102,7 @@ export const list =
     function read(pointer, reading) {
       node.dataset.pointer = pointer;
       const readRow = async (row, index) => (await row.read(`${pointer}/${index}`, reading)) ?? {};
-      return Promise.all(rows.map(readRow));
+      return rows.length ? Promise.all(rows.map(readRow)) : undefined;
     }
     return { node, read };
   };

@@ -1,13 +1,16 @@
-// Puts each fault beside its field.
+// Puts each fault of a form beside its field.
 
-import { byId, element, newId } from "../dom.js";
+import { element, newId } from "../dom.js";
 
 const CONTROLS = "input, select, textarea";
 
-export function clearFaults() {
-  byId("failure").hidden = true;
-  for (const message of byId("form").querySelectorAll(".fault:not(#failure)")) {
-    const control = byId("form").querySelector(`[aria-describedby~="${message.id}"]`);
+/** Where the faults go that belong to no field. */
+const alertOf = (form) => form.querySelector("[role=alert]");
+
+export function clearFaults(form) {
+  alertOf(form).hidden = true;
+  for (const message of form.querySelectorAll(".fault:not([role=alert])")) {
+    const control = form.querySelector(`[aria-describedby~="${message.id}"]`);
     if (control) {
       control.removeAttribute("aria-invalid");
       describe(control, (ids) => ids.filter((id) => id !== message.id));
@@ -16,22 +19,28 @@ export function clearFaults() {
   }
 }
 
-/** Faults with no field go above the button. The first field at fault gets the focus. */
-export function showFaults(faults) {
+/** The first field at fault gets the focus. */
+export function showFaults(form, faults) {
   const unplaced = [];
   for (const fault of faults) {
-    const { node, entry } = fault.node ? fault : locate(fault.pointer ?? "");
+    const { node, entry } = fault.node ? fault : locate(form, fault.pointer ?? "");
     const detail = entry ? `Entry ${entry}: ${fault.detail}` : fault.detail;
     if (node) mark(node, detail);
     else unplaced.push(detail);
   }
-  Object.assign(byId("failure"), { textContent: unplaced.join(" "), hidden: !unplaced.length });
-  byId("form").querySelector("[aria-invalid]")?.focus();
+  Object.assign(alertOf(form), { textContent: unplaced.join(" "), hidden: !unplaced.length });
+  form.querySelector("[aria-invalid]")?.focus();
+}
+
+/** Shows what a call threw. Anything but the service's own refusal is also reported as a bug. */
+export function showFailure(form, error) {
+  showFaults(form, error.faults?.length ? error.faults : [{ detail: error.message }]);
+  if (!error.faults) reportError(error);
 }
 
 /** The nearest field on the way to a pointer, and the entry meant if that field holds a list. */
-function locate(pointer) {
-  const nodes = [...byId("fields").querySelectorAll("[data-pointer]")];
+function locate(form, pointer) {
+  const nodes = [...form.querySelectorAll("[data-pointer]")];
   const steps = pointer.split("/");
   for (let depth = steps.length; depth > 1; depth--) {
     const prefix = steps.slice(0, depth).join("/");

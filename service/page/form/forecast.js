@@ -18,33 +18,37 @@ const query = group({
   }),
 });
 
-export function forecast() {
+/** It starts from what it gave `asTyped`: the query, and what was `last` read with it. */
+export function forecast(start = {}) {
   const picker = element("input", { type: "file", accept: ".csv,.tsv,.txt,text/csv" });
   const fileField = labelled(
     "Forecast file",
     picker,
     "As a forecast hub publishes it. If it holds several forecasts, you will be shown the choices.",
   );
-  const selection = query();
+  const selection = query(start.query);
   const note = element("p", { className: "hint", role: "status" });
   const node = element("div", { className: "stack" }, fileField, selection.node, note);
-  let last = {};
+  let last = start.last ?? {};
+  note.textContent = last.note ?? "";
+  picker.addEventListener("input", () => (last = {}));
 
   async function read(pointer, reading) {
-    const { faults, signal } = reading;
+    const { faults, signal, asTyped } = reading;
+    if (asTyped) return { kind: "forecast", query: await selection.read("forecast", reading), last };
     const earlierFaults = faults.length;
     const [file] = picker.files;
     const search = toSearch(await selection.read("forecast", reading));
+    if (faults.length === earlierFaults && search === last.search) return last.prior;
     if (!file) faults.push({ node: fileField, detail: "Choose a file." });
     if (faults.length > earlierFaults) return;
-    if (file === last.file && search === last.search) return last.prior;
 
     last = {};
     note.textContent = "";
     try {
-      const reply = await call("POST", `v1/priors/forecast?${search}`, { csv: file, signal });
-      last = { file, search, prior: reply.prior };
-      note.textContent = describe(reply);
+      const reply = await call("POST", `v1/priors/forecast?${search}`, { file, signal });
+      last = { search, prior: reply.prior, note: describe(reply) };
+      note.textContent = last.note;
       return reply.prior;
     } catch (error) {
       if (error.status === 413) faults.push({ node: fileField, detail: error.message });

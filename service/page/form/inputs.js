@@ -2,13 +2,11 @@
 //
 // A field is a function from its starting value to `{node, read}`. `read(pointer, reading)` gives
 // the JSON value, or undefined when blank. It marks the node with the pointer, so that the service's
-// faults find it, and adds faults of its own to `reading.faults`.
+// faults find it, and adds faults of its own to `reading.faults`. With `reading.asTyped` it gives
+// the text as it stands, which is also a starting value.
 
 import { element, newId } from "../dom.js";
-
-const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
-
-class Unreadable extends Error {}
+import { split, toCount, toNumber, toPercent, toShare, Unreadable } from "./numerals.js";
 
 export function labelled(label, control, hint) {
   control.id = newId();
@@ -20,9 +18,10 @@ export function labelled(label, control, hint) {
 
 /** A field with `blank`, which says what leaving it empty means, is optional. */
 function input(label, { blank, hint, rows, short, show = String, parse }) {
-  return (value) => {
+  return (start) => {
+    const value = start ?? "";
     const control = element(rows ? "textarea" : "input", {
-      value: value === undefined ? "" : show(value),
+      value: typeof value === "string" ? value : show(value),
       placeholder: blank ?? "",
       required: !blank,
       spellcheck: false,
@@ -33,9 +32,10 @@ function input(label, { blank, hint, rows, short, show = String, parse }) {
     const node = labelled(label, control, hint);
     node.classList.toggle("short", Boolean(short));
 
-    function read(pointer, { faults }) {
+    function read(pointer, { faults, asTyped }) {
       node.dataset.pointer = pointer;
       const typed = control.value.trim();
+      if (asTyped) return blank && !typed ? undefined : control.value;
       try {
         if (typed) return parse(typed);
         if (!blank) throw new Unreadable("Fill this in.");
@@ -48,32 +48,12 @@ function input(label, { blank, hint, rows, short, show = String, parse }) {
   };
 }
 
-function toNumber(typed) {
-  const plain = typed.replace("−", "-");
-  if (DECIMAL.test(plain) && Number.isFinite(Number(plain))) return Number(plain);
-  throw new Unreadable(`“${typed.slice(0, 40)}” is not a number. Write one like 1250 or 0.5.`);
-}
-
-// Scaling by 100 leaves dust: 0.07 × 100 is 7.000000000000001.
-const tidy = (value) => Number(value.toPrecision(14));
-const toPercent = (share) => tidy(100 * share);
-
-function toShare(typed) {
-  const value = toNumber(typed.replace(/\s*%$/, ""));
-  if (value < 0 || value > 100) throw new Unreadable("Give a percentage from 0 to 100.");
-  return tidy(value / 100);
-}
-
-function split(typed) {
-  // In "0,5 1,5" or "1,000; 2,000" the commas are inside numbers; `toNumber` then says so.
-  const commasInside = /\d,\d/.test(typed) && /\d[\s;]+[\d.-]/.test(typed);
-  return typed.split(commasInside ? /[\s;]+/ : /[\s;,]+/).filter(Boolean);
-}
-
 export const text = (label, options) => input(label, { parse: String, ...options });
 
 export const number = (label, options) =>
   input(label, { short: true, parse: toNumber, ...options });
+
+export const count = (label, options) => number(label, { parse: toCount, ...options });
 
 export const percent = (label, options) =>
   input(`${label}, %`, { short: true, show: toPercent, parse: toShare, ...options });

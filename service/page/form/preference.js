@@ -1,7 +1,7 @@
 // The fields of every kind of goal.
 
 import { byKind, choice, folded, group, list, variants } from "./containers.js";
-import { matrix, number, numbers, percent, percents, text } from "./inputs.js";
+import { count, matrix, number, numbers, percent, percents, text } from "./inputs.js";
 
 const RANGE = group({
   min_occupancy: percent("At least", { blank: "0" }),
@@ -12,13 +12,22 @@ const RANGE = group({
   }),
 });
 
+const DAY = group({ name: text("Day", { short: true }), factor: number("Times the usual") });
+
 const GOALS = variants({
   capacity: {
     label: "Everyone who comes gets a desk",
     fields: {
-      headcount: number("Workers"),
-      desks: number("Desks"),
-      min_present: number("Fewest in", { blank: "0" }),
+      headcount: count("Workers"),
+      desks: count("Desks"),
+      min_present: count("Fewest in", { blank: "0" }),
+      "...swings": folded("Swings from day to day", {
+        correlation: number("Correlation", {
+          blank: "0",
+          hint: "How far workers decide alike, from 0 to under 1. A calibration estimates it.",
+        }),
+        days: list("day", DAY, { name: "Tuesday", factor: 1.2 }, { optional: true }),
+      }),
     },
     start: { headcount: 200, desks: 90 },
   },

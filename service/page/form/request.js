@@ -32,6 +32,25 @@ const solver = group({
   ),
 });
 
+const safeguards = group({
+  max_understatement: number("Most understatement", {
+    blank: "No limit",
+    short: false,
+    hint: "With 1.5, the true risk is never more than 1.5 times what workers believe.",
+  }),
+  reveal_above: number("Always reveal a risk above", { blank: "No limit", short: false }),
+  max_exposure: number("Most exposure", {
+    blank: "No limit",
+    short: false,
+    hint: "With 1, workers meet no more infection than if you said everything.",
+  }),
+  min_gain: number("Least gain", {
+    blank: "0",
+    short: false,
+    hint: "Say everything unless the design gains this much utility. 0.01 is 1 day in 100.",
+  }),
+});
+
 export const designRequest = group({
   prior: section(
     "The risk",
@@ -40,5 +59,6 @@ export const designRequest = group({
   ),
   workforce: section("The workers", "How they respond to the risk they believe.", workforce),
   preference: section("What you want", "The design makes the most of this on average.", preference),
+  safeguards: section("Safeguards", "Limits that protect workers, at some cost.", safeguards),
   solver: section("The banner", "Three levels give a green, amber and red scheme.", solver),
 });

@@ -2,7 +2,7 @@
 
 import { byKind, choice, folded, group, variants } from "./containers.js";
 import { DISTRIBUTIONS } from "./distributions.js";
-import { number, numbers, percent, percents, text } from "./inputs.js";
+import { count, number, numbers, percent, percents, text } from "./inputs.js";
 
 const COSTS = variants({
   power: {
@@ -57,7 +57,7 @@ const MODELS = {
 export const workforce = group({
   "...model": choice("Described by", MODELS, (given) => (given.response ? "response" : "value")),
   "...size": folded("Number of workers", {
-    headcount: number("Workers in all", {
+    headcount: count("Workers in all", {
       blank: "Not given",
       hint: "Adds the number present to each signal. A goal about desks has its own.",
     }),

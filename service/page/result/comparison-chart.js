@@ -1,7 +1,8 @@
 // The design against saying everything and saying nothing.
 
+import { draw, INK } from "../charts.js";
 import { byId } from "../dom.js";
-import { INK, plot, POLICIES } from "./plot.js";
+import { POLICIES } from "./palette.js";
 
 export function drawComparison({ request, design, measure }) {
   const bars = [
@@ -16,26 +17,20 @@ export function drawComparison({ request, design, measure }) {
   const labels = values.map(measure.show);
   const [least, most] = [Math.min(0, ...values), Math.max(measure.isChance ? 1 : 0, ...values)];
   const room = 0.14 * (most - least) || 1;
-  const trace = {
-    type: "bar",
-    x: bars.map(({ name }) => name.replace(" ", "<br>")),
-    y: values,
-    text: labels,
-    textposition: "outside",
-    textfont: { size: 15, weight: 600, color: INK },
-    cliponaxis: false,
-    constraintext: "none",
-    marker: { color: bars.map(({ colour }) => colour), cornerradius: 4 },
-    hoverinfo: "skip",
-  };
+  const names = bars.map(({ name }) => name);
+  const colour = bars.map((bar) => bar.colour);
+  const series = { mark: "bars", x: names, y: values, colour, borderRadius: 4, barPercentage: 0.75 };
   byId("comparison-hint").textContent = `${measure.name}. Higher is better.`;
-  const description = bars.map(({ name }, index) => `${name}: ${labels[index]}.`).join(" ");
-  return plot("comparison-chart", description, [trace], {
-    xaxis: { showgrid: false, tickangle: 0, tickfont: { size: 13, color: INK } },
-    yaxis: {
-      range: [least < 0 ? least - room : 0, most + room],
-      tickformat: measure.isChance ? ".0%" : "",
+  const description = names.map((name, index) => `${name}: ${labels[index]}.`).join(" ");
+  draw(byId("comparison-chart"), description, [series], {
+    x: {
+      type: "category",
+      offset: true,
+      show: (index) => names[index].split(" "),
+      ticks: { color: INK, autoSkip: false },
+      grid: { display: false },
     },
-    bargap: 0.4,
+    y: { min: least, max: most + room, show: measure.show },
+    notes: values.map((y, x) => ({ x, y: Math.max(y, 0), text: labels[x], size: 15 })),
   });
 }

@@ -1,8 +1,10 @@
 // The paper's compliance curve: how often the goal is met as the limit varies, from a sweep.
 
 import { call } from "../api.js";
+import { draw, SHARES } from "../charts.js";
 import { byId } from "../dom.js";
-import { marker, plot, POLICIES } from "./plot.js";
+import { number, percent } from "../format.js";
+import { POLICIES } from "./palette.js";
 
 const SWEEP_SECONDS = 20;
 // Every request of a sweep repeats the prior, so a large one is sent in several sweeps.
@@ -18,6 +20,7 @@ export async function drawCompliance({ request, preview }, signal) {
   hint.textContent = `Solving ${what.limits.length} designs…`;
   chart.style.visibility = "hidden";
   try {
+    await inSight(byId("compliance"), signal); // dozens of solves, for a reader who looks
     const { max_signals } = request.solver ?? {};
     const vary = (limit) => ({
       ...request,
@@ -26,7 +29,7 @@ export async function drawCompliance({ request, preview }, signal) {
     });
     const results = await sweep(what.limits.map(vary), signal);
     const designs = results.map(({ design }) => design);
-    await draw(what, designs);
+    drawCurves(what, designs);
     const rough = designs.filter((design) => !design?.converged).length;
     hint.textContent = "How often the goal is met, with a design made for each limit.";
     if (rough) hint.append(` ${rough} of ${designs.length} are missing or may be low.`);
@@ -34,6 +37,16 @@ export async function drawCompliance({ request, preview }, signal) {
   } catch (error) {
     if (!signal.aborted) hint.textContent = `This curve could not be drawn. ${error.message}`;
   }
+}
+
+function inSight(node, signal) {
+  return new Promise((resume) => {
+    const watcher = new IntersectionObserver((sightings) => {
+      if (sightings.some(({ isIntersecting }) => isIntersecting)) resume();
+    });
+    watcher.observe(node);
+    signal.addEventListener("abort", () => watcher.disconnect());
+  });
 }
 
 /** The limits to try and the preference at each, or null when the goal has no single limit. */
@@ -57,7 +70,7 @@ function whatIf({ preference }, { occupancy, silent_occupancy: silent }) {
       limits: rising([...counts, desks], fewest, Infinity),
       preference: (limit) => ({ ...preference, desks: limit }),
       yours: desks,
-      axis: { title: "Desks" },
+      axis: { title: "Desks", show: (desks) => number(desks) },
     };
   }
   const [range, ...others] = preference.ranges ?? [];
@@ -68,7 +81,7 @@ function whatIf({ preference }, { occupancy, silent_occupancy: silent }) {
     limits: rising(shares, least, 1),
     preference: (limit) => ({ kind: "ranges", ranges: [{ ...range, max_occupancy: limit }] }),
     yours,
-    axis: { title: "Highest acceptable occupancy", tickformat: ".0%", hoverformat: ".1%" },
+    axis: { title: "Highest acceptable occupancy", show: percent },
   };
 }
 
@@ -82,31 +95,24 @@ async function sweep(requests, signal) {
   return results;
 }
 
-function draw({ limits, yours, axis }, designs) {
-  const line = ({ name, colour }, value, style) => ({
-    x: limits,
-    y: designs.map((design) => design && value(design)),
-    name,
-    mode: "lines",
-    line: { color: colour, width: 2.5, ...style },
-    hovertemplate: "%{y:.1%}",
-  });
-  const traces = [
-    line({ ...POLICIES.design, name: "Best design" }, (design) => design.value, { width: 3.5 }),
-    line(POLICIES.full_information, (design) => design.benchmarks.full_information, {
-      dash: "dash",
+function drawCurves({ limits, yours, axis }, designs) {
+  function line({ name, colour }, value, style) {
+    const y = designs.map((design) => (design ? value(design) : null));
+    const tip = (index) => `${name} at ${axis.show(limits[index])}: ${percent(y[index])}`;
+    return { mark: "line", name, x: limits, y, colour, tip, clip: false, ...style };
+  }
+  const series = [
+    line({ ...POLICIES.design, name: "Best design" }, ({ value }) => value, { borderWidth: 3.5 }),
+    line(POLICIES.full_information, ({ benchmarks }) => benchmarks.full_information, {
+      borderDash: [6, 4],
     }),
-    line(POLICIES.no_information, (design) => design.benchmarks.no_information),
+    line(POLICIES.no_information, ({ benchmarks }) => benchmarks.no_information),
   ];
-  return plot(
-    "compliance-chart",
-    "How often each policy meets the goal, as the limit varies.",
-    traces,
-    {
-      xaxis: axis,
-      yaxis: { title: "Days on target", range: [-0.03, 1.04], tickformat: ".0%" },
-      hovermode: "x unified",
-      shapes: [marker(yours, "Your limit")],
-    },
-  );
+  const description = "How often each policy meets the goal, as the limit varies.";
+  draw(byId("compliance-chart"), description, series, {
+    x: { ...axis, min: limits[0], max: limits.at(-1) },
+    y: { ...SHARES, title: "Days on target" },
+    interaction: { mode: "index" },
+    notes: [{ x: yours, text: "Your limit" }],
+  });
 }

@@ -1,7 +1,8 @@
 // The curl command that sends the same request, and the design as a file.
 
-import { address, hasKey } from "../api.js";
-import { byId } from "../dom.js";
+import { key } from "../access.js";
+import { address } from "../api.js";
+import { byId, copy } from "../dom.js";
 
 /** Inside single quotes a shell treats nothing as special, but the quote itself. */
 const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
@@ -14,7 +15,7 @@ export function showCurl({ request, design, asJob }) {
   // No line of the body can end it early, since JSON escapes line breaks.
   const command = [
     `curl ${quoted(address(asJob ? "v1/jobs" : "v1/designs"))} \\`,
-    hasKey() && '  -H "Authorization: Bearer $WORKSIGNAL_API_KEY" \\',
+    key() && '  -H "Authorization: Bearer $WORKSIGNAL_API_KEY" \\',
     "  -H 'Content-Type: application/json' --data-binary @- <<'JSON'",
     `{\n${parts.join(",\n")}\n}`,
     "JSON\n",
@@ -22,20 +23,9 @@ export function showCurl({ request, design, asJob }) {
   byId("curl").textContent = command.filter(Boolean).join("\n");
   byId("job-hint").hidden = !asJob;
   byId("copy").textContent = "Copy";
-  byId("copy").onclick = copy;
+  byId("copy").onclick = () => copy(byId("curl"), byId("copy"));
 
   URL.revokeObjectURL(byId("download").href);
   const file = new Blob([JSON.stringify(design, null, 2)], { type: "application/json" });
   byId("download").href = URL.createObjectURL(file);
-}
-
-async function copy() {
-  try {
-    await navigator.clipboard.writeText(byId("curl").textContent);
-    byId("copy").textContent = "Copied";
-  } catch {
-    // Browsers keep the clipboard from pages on plain HTTP.
-    getSelection().selectAllChildren(byId("curl"));
-    byId("copy").textContent = "Selected: now copy it";
-  }
 }

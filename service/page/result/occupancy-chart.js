@@ -1,7 +1,9 @@
 // Occupancy against believed risk, with the target and the signals.
 
+import { ACCENT, draw, MUTED, SHARES } from "../charts.js";
+import { byId } from "../dom.js";
+import { number, percent } from "../format.js";
 import { REVEAL } from "./palette.js";
-import { INK, MUTED, plot } from "./plot.js";
 
 const TARGET_FILL = "rgba(29, 91, 158, 0.13)";
 const MAX_LABELS = 5;
@@ -11,34 +13,34 @@ export function drawOccupancy({ request, preview, design, bands }) {
   const [low, high] = [risks[0], risks.at(-1)];
   const margin = (high - low) / 30 || 1;
   const zones = targetZones(request.preference, low - margin, high + margin);
-  const curve = {
+  const curve = (name, y, style) => ({
+    mark: "line",
+    name,
     x: risks,
-    mode: "lines",
-    hovertemplate: "%{y:.1%} at risk %{x:.4~g}<extra></extra>",
-  };
-  const traces = [
+    y,
+    tip: (index) => `${percent(y[index])} at risk ${number(risks[index])}`,
+    ...style,
+  });
+  const series = [
+    signalPoints(design.signals, bands),
+    curve("Response", occupancy, { colour: MUTED, borderWidth: 2 }),
+    ...revealedLine(design.mechanism.segments, preview),
     zones
-      ? zoneTrace(zones)
-      : {
-          ...curve,
-          y: ideal,
-          name: "Your ideal",
-          line: { color: "#1d5b9e", width: 1.5, dash: "dash" },
-        },
-    ...revealedTrace(design.mechanism.segments, preview),
-    { ...curve, y: occupancy, name: "Response", line: { color: MUTED, width: 2 } },
-    signalTrace(design.signals, bands),
+      ? zoneArea(zones)
+      : curve("Your ideal", ideal, { colour: ACCENT, borderWidth: 1.5, borderDash: [6, 4] }),
   ];
-  return plot(
-    "occupancy-chart",
-    "Occupancy against believed risk, with the target and the signals.",
-    traces,
-    {
-      xaxis: { title: "Risk that workers believe", range: [low - margin, high + margin] },
-      yaxis: { title: "Occupancy", range: [-0.02, 1.04], tickformat: ".0%" },
-      showlegend: true,
-    },
-  );
+  const named = design.signals.length <= MAX_LABELS ? design.signals : [];
+  const description = "Occupancy against believed risk, with the target and the signals.";
+  draw(byId("occupancy-chart"), description, series, {
+    x: { title: "Risk that workers believe", min: low - margin, max: high + margin },
+    y: { ...SHARES, title: "Occupancy", max: 1.04 },
+    notes: named.map(({ id, posterior_mean: x, occupancy: y }) => ({
+      x,
+      y,
+      text: `Signal ${id}`,
+      lift: 14,
+    })),
+  });
 }
 
 /** Rectangles of acceptable occupancy, or null for a goal that scores every occupancy. */
@@ -56,46 +58,44 @@ function targetZones(preference, left, right) {
   }));
 }
 
-const zoneTrace = (zones) => ({
+const zoneArea = (zones) => ({
+  mark: "area",
   x: zones.flatMap(({ left, right }) => [left, right, right, left, left, null]),
   y: zones.flatMap(({ bottom, top }) => [bottom, bottom, top, top, bottom, null]),
   name: zones.some((zone) => zone.byRisk) ? "Target at that true risk" : "Target",
-  mode: "lines",
-  fill: "toself",
-  fillcolor: TARGET_FILL,
-  line: { color: "rgba(29, 91, 158, 0.4)", width: 1 },
-  hoverinfo: "skip",
+  colour: TARGET_FILL,
+  borderColor: "rgba(29, 91, 158, 0.4)",
+  borderWidth: 1,
 });
 
-function revealedTrace(segments, { risks, occupancy }) {
+function revealedLine(segments, { risks, occupancy }) {
   const revealed = segments.filter(({ action }) => action === "reveal");
   if (!revealed.length) return [];
   const isRevealed = (risk) => revealed.some(({ low, high }) => low <= risk && risk <= high);
   const y = risks.map((risk, index) => (isRevealed(risk) ? occupancy[index] : null));
-  const line = { color: REVEAL.colour, width: 9 };
-  return [{ x: risks, y, name: "Risk revealed", mode: "lines", line, hoverinfo: "skip" }];
+  const { colour } = REVEAL;
+  return [{ mark: "line", name: "Risk revealed", x: risks, y, colour, borderWidth: 9 }];
 }
 
-function signalTrace(signals, bands) {
+function signalPoints(signals, bands) {
   const few = signals.length <= MAX_LABELS;
+  const radii = signals.map(({ probability }) => (few ? 4.5 : 3) + 6 * Math.sqrt(probability));
   return {
+    mark: "points",
     x: signals.map((signal) => signal.posterior_mean),
     y: signals.map((signal) => signal.occupancy),
-    customdata: signals.map(({ id, probability }) => [id, probability]),
-    mode: few ? "markers+text" : "markers",
-    texttemplate: "Signal %{customdata[0]}",
-    textposition: "top right",
-    textfont: { color: INK },
-    cliponaxis: false,
-    showlegend: false,
-    marker: {
-      color: signals.map(({ id }) => bands.get(id).colour),
-      size: signals.map(({ probability }) => (few ? 9 : 6) + 12 * Math.sqrt(probability)),
-      opacity: 1,
-      line: { color: "white", width: few ? 1.5 : 0 },
+    colour: signals.map(({ id }) => bands.get(id).colour),
+    pointRadius: radii,
+    pointHoverRadius: radii,
+    borderColor: "white",
+    borderWidth: few ? 1.5 : 0,
+    tip(index) {
+      const { id, probability, posterior_mean: mean, occupancy } = signals[index];
+      return [
+        `Signal ${id}, on ${percent(probability)} of days`,
+        `Believed risk ${number(mean)}`,
+        `Occupancy ${percent(occupancy)}`,
+      ];
     },
-    hovertemplate:
-      "Signal %{customdata[0]}, on %{customdata[1]:.1%} of days<br>" +
-      "Believed risk %{x:.4~g}<br>Occupancy %{y:.1%}<extra></extra>",
   };
 }

@@ -1,7 +1,12 @@
-// One colour for each signal, shared by the charts and the table.
+// One colour for each policy and each signal, shared by the charts and the table.
 
 import { number } from "../format.js";
 
+export const POLICIES = {
+  design: { name: "This design", colour: "#1d5b9e" },
+  full_information: { name: "Saying everything", colour: "#7d8ea3" },
+  no_information: { name: "Saying nothing", colour: "#bcc5cf" },
+};
 export const REVEAL = { name: "The risk itself", colour: "#a9b6c6" };
 
 // Beyond this many signals nobody can tell their colours apart, so neighbours share one.

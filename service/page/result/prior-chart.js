@@ -1,7 +1,12 @@
 // The prior, coloured by what is announced. Where a draw decides, the colours are stacked.
 
+import { draw, INK } from "../charts.js";
+import { byId } from "../dom.js";
+import { number, percent } from "../format.js";
 import { REVEAL } from "./palette.js";
-import { INK, marker, plot } from "./plot.js";
+
+// A colour that is announced less often has no room for its name.
+const LEAST_NAMED_SHARE = 0.08;
 
 export function drawPrior({ preview, design, bands }) {
   const { low, high, mean, atoms, masses } = preview.prior;
@@ -11,43 +16,26 @@ export function drawPrior({ preview, design, bands }) {
   const smooth = masses.some((mass) => mass > 0);
   const width = high - low || Math.max(high, 1);
 
-  const traces = [
-    ...(smooth ? areas(pieces(preview.prior, segments), used, shares) : []),
-    ...(atoms.length ? columns(atoms, segments, used, shares, width / 70, smooth) : []),
-  ];
+  const hills = smooth ? areas(pieces(preview.prior, segments), used, shares) : [];
+  const spikes = atoms.length ? columns(atoms, segments, used, shares, smooth) : [];
   const margin = atoms.length ? width / 40 : 0;
-  const chance = { title: "Chance of that exact risk", tickformat: "~%", rangemode: "tozero" };
-  const density = {
-    title: "Likelihood",
-    showticklabels: false,
-    showgrid: false,
-    rangemode: "tozero",
-  };
-  return plot(
-    "prior-chart",
-    "The prior by announcement. The table of signals has the numbers.",
-    traces,
-    {
-      xaxis: {
-        title: "True risk",
-        range: [low - margin, high + margin],
-        showgrid: false,
-        ticks: "outside",
-      },
-      yaxis: smooth ? density : chance,
-      yaxis2: smooth &&
-        atoms.length && {
-          ...chance,
-          overlaying: "y",
-          tickmode: "auto",
-          side: "right",
-          showgrid: false,
-        },
-      barmode: "stack",
-      showlegend: true,
-      shapes: [marker(mean, "Average risk")],
+  const plain = { min: 0, grace: "20%", grid: { display: false } };
+  const chance = { ...plain, title: "Chance of that exact risk", show: percent, stacked: true };
+  const density = { ...plain, title: "Likelihood", ticks: { display: false } };
+  const description = "The prior by announcement. The table of signals has the numbers.";
+  draw(byId("prior-chart"), description, [...spikes, ...hills], {
+    x: {
+      title: "True risk",
+      min: low - margin,
+      max: high + margin,
+      offset: false,
+      stacked: true,
+      grid: { drawOnChartArea: false, offset: false },
     },
-  );
+    y: smooth ? density : chance,
+    ...(smooth && atoms.length && { y2: { ...chance, position: "right" } }),
+    notes: [{ x: mean, text: "Average risk" }, ...hills.flatMap(({ note }) => note ?? [])],
+  });
 }
 
 /** Maps each band to the chance that a segment announces it. */
@@ -84,37 +72,44 @@ function areas(cut, used, shares) {
     );
     const roof = floor.map((below, index) => below + heights[index >> 1]);
     const outline = { x: [...x, ...x.toReversed()], y: [...roof, ...floor.toReversed()] };
-    floor = roof;
-    return {
-      ...outline,
-      name: band.name,
-      mode: "none",
-      fill: "toself",
-      fillcolor: band.colour,
-      line: { simplify: false },
-      hoveron: "fills",
-      hoverinfo: "text",
+    const middle = middleOf(cut, heights);
+    const note = middle >= 0 && {
+      x: (cut[middle].from + cut[middle].to) / 2,
+      y: floor[2 * middle] + heights[middle] / 2,
       text: band.name,
+      lift: -4,
     };
+    floor = roof;
+    return { mark: "area", ...outline, ...band, ...(note && { note }) };
   });
 }
 
-function columns(atoms, segments, used, shares, width, beside) {
+/** The piece that halves an area, or -1 when the area is too small to name. */
+function middleOf(cut, heights) {
+  let sum = 0;
+  const sums = cut.map(({ from, to }, index) => (sum += (to - from) * heights[index]));
+  return sum < LEAST_NAMED_SHARE ? -1 : sums.findIndex((part) => part >= sum / 2);
+}
+
+function columns(atoms, segments, used, shares, beside) {
   const owners = atoms.map(
     ({ risk }) =>
       segments.find(({ low, high }) => low === risk && high === risk) ??
       segments.find(({ high }) => risk <= high) ??
       segments.at(-1),
   );
-  return used.map((band) => ({
-    type: "bar",
-    x: atoms.map(({ risk }) => risk),
-    y: atoms.map(({ probability }, i) => probability * shares.get(owners[i]).get(band) || null),
-    yaxis: beside ? "y2" : "y",
-    width,
-    name: band.name,
-    showlegend: !beside,
-    marker: { color: band.colour, line: { color: beside ? INK : "white", width: 1 } },
-    hovertemplate: `${band.name}<br>Risk %{x:.4~g}: %{y:.1%} of days<extra></extra>`,
-  }));
+  return used.map((band) => {
+    const y = atoms.map(({ probability }, i) => probability * shares.get(owners[i]).get(band));
+    return {
+      mark: "bars",
+      ...band,
+      x: atoms.map(({ risk }) => risk),
+      y: y.map((chance) => chance || null),
+      yAxisID: beside ? "y2" : "y",
+      barThickness: 12,
+      borderColor: beside ? INK : "white",
+      borderWidth: 1,
+      tip: (i) => [band.name, `Risk ${number(atoms[i].risk)}: ${percent(y[i])} of days`],
+    };
+  });
 }

@@ -1,7 +1,7 @@
 // Shows a design.
 
-import { byId, element } from "../dom.js";
-import { number, percent } from "../format.js";
+import { byId, figure, items } from "../dom.js";
+import { change, number, percent } from "../format.js";
 import { drawComparison } from "./comparison-chart.js";
 import { drawCompliance } from "./compliance-chart.js";
 import { showCurl } from "./curl.js";
@@ -22,11 +22,10 @@ const METHODS = {
 };
 
 /** `solved` holds the `request`, its `preview`, its `design`, and whether it ran `asJob`. */
-export async function showResult(solved, signal) {
+export function showResult(solved, signal) {
   const { request, preview, design } = solved;
   const measure = ["ranges", "capacity"].includes(request.preference.kind) ? CHANCE : UTILITY;
   const view = { ...solved, measure, bands: bandsOf(design.signals, preview.prior.mean) };
-  const items = (texts) => texts.map((text) => element("li", {}, text));
 
   byId("design").hidden = false;
   byId("design").classList.remove("stale");
@@ -36,10 +35,31 @@ export async function showResult(solved, signal) {
   byId("summary").textContent = design.summary;
   byId("facts").replaceChildren(...items(facts(view)));
   byId("warnings").replaceChildren(...items(design.warnings));
+  byId("costs").replaceChildren(...costs(design));
   showSignals(view);
   showCurl(view);
   drawCompliance(view, signal); // fills in by itself, and reports its own failure
-  await Promise.all([drawPrior(view), drawOccupancy(view), drawComparison(view)]);
+  drawPrior(view);
+  drawOccupancy(view);
+  drawComparison(view);
+}
+
+function costs({ exposure, understatement }) {
+  if (!exposure) return [];
+  const { value, full_information: open, no_information: silent } = exposure;
+  return [
+    figure(
+      "Exposure, against saying everything",
+      open > 0 ? change(value / open) : number(value),
+      `Risk × occupancy² averages ${number(value)}. Saying everything gives ${number(open)}, ` +
+        `and saying nothing ${number(silent)}.`,
+    ),
+    figure(
+      "Worst understatement",
+      understatement === null ? "Unbounded" : `${number(understatement, 3)} times`,
+      "The most that the true risk can exceed what workers believe.",
+    ),
+  ];
 }
 
 function facts({ request, design }) {

@@ -1,6 +1,6 @@
 // The signals as a table.
 
-import { byId, element } from "../dom.js";
+import { byId, element, tableParts } from "../dom.js";
 import { number, percent } from "../format.js";
 import { REVEAL } from "./palette.js";
 
@@ -16,12 +16,8 @@ export function showSignals({ design, preview, bands }) {
   function row(name, colour, cells) {
     const swatch = element("span", { className: "swatch" });
     swatch.style.background = colour;
-    const data = columns.map((column, index) => {
-      const cell = element("td", {}, cells[index] ?? "Varies");
-      cell.dataset.column = column;
-      return cell;
-    });
-    return element("tr", {}, element("th", { scope: "row" }, swatch, name), ...data);
+    const data = columns.map((_, index) => cells[index] ?? "Varies");
+    return [element("span", {}, swatch, name), ...data];
   }
 
   const signalRow = ({ id, probability, posterior_mean: mean, occupancy, present }) =>
@@ -34,18 +30,16 @@ export function showSignals({ design, preview, bands }) {
     ]);
 
   function fill(count) {
-    const body = element("tbody");
-    for (const signal of design.signals.slice(0, count)) body.append(signalRow(signal));
+    const rows = design.signals.slice(0, count).map(signalRow);
     if (design.reveal_probability > 0) {
       const cells = [
         describe(stretches.get(REVEAL)),
         percent(design.reveal_probability),
         "The true one",
       ];
-      body.append(row(REVEAL.name, REVEAL.colour, cells));
+      rows.push(row(REVEAL.name, REVEAL.colour, cells));
     }
-    const titles = ["Announce", ...columns].map((title) => element("th", { scope: "col" }, title));
-    byId("signals").replaceChildren(element("thead", {}, element("tr", {}, ...titles)), body);
+    byId("signals").replaceChildren(...tableParts(["Announce", ...columns], rows));
     byId("all-signals").hidden = design.signals.length <= count;
   }
 

@@ -19,7 +19,7 @@ def browser():
     expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
         options = ["--disable-gpu", "--no-proxy-server"]
-        # One context, so that Plotly is downloaded and compiled once.
+        # One context, so that the scripts are downloaded and compiled once.
         yield playwright.chromium.launch(executable_path=path, args=options).new_context()
 
 
@@ -28,10 +28,10 @@ def visit(browser):
     """Opens the page. A script error, a policy violation or a foreign request fails the test."""
     planners = []
 
-    def open_page(url, width=1400):
+    def open_page(url, view="#/designer", width=1400):
         page = browser.new_page()
         page.set_viewport_size({"width": width, "height": 900})
-        planners.append(Planner(page, url))
+        planners.append(Planner(page, url, view))
         return planners[-1]
 
     yield open_page

@@ -37,7 +37,7 @@ def test_the_papers_example_is_shown_in_full(planner):
     assert occupancy[None]["x"] == pytest.approx([7.5, 15])
     assert planner.traces("comparison")[None]["y"] == pytest.approx([2 / 3, 1 / 3, 0])
 
-    expect(planner.page.locator("#compliance-chart")).to_be_visible()
+    planner.see_compliance()
     curves = planner.traces("compliance")
     limits, best = (np.array(curves["Best design"][axis]) for axis in "xy")
     belief = 10 / limits[1:] - 10  # the lowest that meets each limit
@@ -122,7 +122,7 @@ def test_hundreds_of_signals_stay_readable(planner):
 def test_faults_appear_beside_their_fields_and_go_when_cured(planner):
     planner.open_example(CAPACITY)
     highest = planner.field("Highest")
-    for typed, message in [("", "Fill this in"), ("2,5", "not a number"), ("1", "above low")]:
+    for typed, message in [("", "Fill this in"), ("2,5,", "not a number"), ("1", "above low")]:
         highest.fill(typed)
         planner.press("Design the announcements")
         assert message in planner.fault_of(highest)
@@ -154,8 +154,7 @@ def test_a_forecast_file_offers_its_choices_as_text(planner):
     planner.press("Design the announcements")
     assert planner.fault_of(planner.field("Forecast file")) == "Choose a file."
 
-    upload = {"name": "hub.csv", "mimeType": "text/csv", "buffer": csv.encode()}
-    planner.field("Forecast file").set_input_files(upload)
+    planner.upload("Forecast file", csv)
     planner.press("Design the announcements")
     assert MARKUP in planner.fault_of(planner.field("Location"))
 
@@ -243,7 +242,7 @@ def test_the_keyboard_alone_is_enough(planner):
 def test_a_phone_needs_no_sideways_scrolling(visit, url):
     planner = visit(url, width=340)
     planner.design()
-    expect(planner.page.locator("#compliance-chart")).to_be_visible()
     expect(planner.page.locator("#headline")).to_be_in_viewport()
+    planner.see_compliance()
     too_wide = "all => all.filter(one => one.scrollWidth > one.clientWidth).map(one => one.id)"
     assert planner.page.locator("html, .card, .scroll, .chart, pre").evaluate_all(too_wide) == []

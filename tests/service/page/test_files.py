@@ -1,5 +1,7 @@
 import pytest
 
+CHARTS = "/static/vendor/chart.umd.min.js"
+
 
 def test_the_page_may_run_only_its_own_scripts(client):
     reply = client.get("/")
@@ -7,11 +9,11 @@ def test_the_page_may_run_only_its_own_scripts(client):
     assert "script-src 'self';" in reply.headers["content-security-policy"]
 
 
-def test_plotly_is_compressed_and_sent_only_once(client):
-    packed = client.get("/static/plotly.min.js")
-    plain = client.get("/static/plotly.min.js", headers={"Accept-Encoding": "identity"})
-    again = client.get("/static/plotly.min.js", headers={"If-None-Match": packed.headers["etag"]})
-    assert "plotly.js v" in packed.text[:100]
+def test_the_chart_library_is_compressed_and_sent_only_once(client):
+    packed = client.get(CHARTS)
+    plain = client.get(CHARTS, headers={"Accept-Encoding": "identity"})
+    again = client.get(CHARTS, headers={"If-None-Match": packed.headers["etag"]})
+    assert "Chart.js v" in packed.text[:100]
     assert packed.content == plain.content
     assert packed.num_bytes_downloaded < plain.num_bytes_downloaded / 2
     assert (again.status_code, again.content) == (304, b"")

@@ -1,0 +1,131 @@
+// The designer: reads the form, solves, and shows the design or what went wrong.
+
+import { keep, workIn } from "./address.js";
+import { call } from "./api.js";
+import { byId } from "./dom.js";
+import { EXAMPLES } from "./examples.js";
+import { clearFaults, showFailure } from "./form/faults.js";
+import { readTyped, readValue } from "./form/reading.js";
+import { designRequest } from "./form/request.js";
+import { number } from "./format.js";
+import { showResult } from "./result/result.js";
+import { solve } from "./solve.js";
+
+let form;
+let visit; // aborts when the reader leaves the designer
+let run = new AbortController();
+
+export async function show(root, { query, signal }) {
+  const work = await workIn(query).catch(() => null);
+  signal.throwIfAborted();
+  visit = signal;
+  visit.addEventListener("abort", () => run.abort());
+  root.append(byId("designer").content.cloneNode(true));
+  listen();
+
+  const menu = byId("example");
+  menu.append(...EXAMPLES.map(({ name }) => new Option(name)));
+  menu.value = work?.example ?? query.get("example");
+  menu.selectedIndex = Math.max(menu.selectedIndex, 0);
+  if (work === undefined) return open(EXAMPLES[menu.selectedIndex].request);
+  try {
+    open(work.typed);
+  } catch {
+    fill(EXAMPLES[0].request);
+    markStale("This link is damaged, perhaps cut short. The form holds an example instead.");
+  }
+}
+
+function listen() {
+  byId("form").addEventListener("submit", async (event) => {
+    event.preventDefault();
+    const result = byId("result");
+    const belowTheForm = result.offsetTop > byId("form").offsetTop;
+    if ((await design()) && belowTheForm) {
+      result.focus({ preventScroll: true });
+      result.scrollIntoView();
+    }
+  });
+  byId("fields").addEventListener("input", () => {
+    const why = "The form has changed. Design again to bring the result up to date.";
+    if (byId("working").hidden) markStale(why);
+    else stop(why);
+    remember();
+  });
+  byId("cancel").addEventListener("click", () => stop("Cancelled."));
+  byId("example").addEventListener("change", ({ target }) =>
+    open(EXAMPLES[target.selectedIndex].request),
+  );
+}
+
+function fill(values) {
+  form = designRequest(values);
+  byId("fields").replaceChildren(form.node);
+}
+
+function open(values) {
+  fill(values);
+  design();
+}
+
+async function remember() {
+  keep({ example: byId("example").value, typed: await readTyped(form) }, visit);
+}
+
+/** Resolves to whether a design is now on the page. */
+async function design() {
+  run.abort();
+  run = new AbortController();
+  const { signal } = run;
+  clearFaults(byId("form"));
+  showWorking({ stage: "Solving" });
+  markStale(byId("design").hidden ? "Solving…" : "");
+  try {
+    const request = await readValue(form, signal);
+    remember(); // with what a forecast file gave
+    const preview = await call("POST", "v1/previews", { json: request, signal });
+    const solved = await solve(
+      request,
+      signal,
+      (progress) => signal.aborted || showWorking(progress),
+    );
+    signal.throwIfAborted();
+    byId("status").textContent = "";
+    showResult({ request, preview, ...solved }, signal);
+    return true;
+  } catch (error) {
+    if (signal.aborted) return false;
+    showFailure(byId("form"), error);
+    markStale("That gave no design. The form says what went wrong.");
+    return false;
+  } finally {
+    if (!signal.aborted) showWorking(null);
+  }
+}
+
+function showWorking(progress) {
+  if (!progress && document.activeElement === byId("cancel")) byId("submit").focus();
+  byId("working").hidden = byId("cancel").hidden = !progress;
+  if (!progress) return;
+  const { stage, fraction, value, gap } = progress;
+  if (fraction) byId("progress").value = fraction;
+  else byId("progress").removeAttribute("value");
+  byId("stage").textContent = [
+    stage.charAt(0).toUpperCase() + stage.slice(1),
+    value != null && `best so far ${number(value, 6)}`,
+    gap != null && `gap ${number(gap, 2)}`,
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}
+
+function markStale(why) {
+  byId("design").classList.add("stale");
+  byId("status").textContent = why;
+}
+
+function stop(why) {
+  run.abort();
+  showWorking(null);
+  markStale(why);
+}
