@@ -2,7 +2,7 @@
 
 from math import inf
 
-from tests.printed import printed_rule
+from tests.printed import rule_of_summary
 from tests.reference import best_mechanism
 from tests.scoring import Scorer
 
@@ -70,7 +70,7 @@ def _agree(reported, scored):
 
 
 def _of_the_summary(request, reply, scorer):
-    if not (rule := printed_rule(reply.summary, *scorer.prior.points[[0, -1]])):
+    if not (rule := rule_of_summary(reply.summary, *scorer.prior.points[[0, -1]])):
         return
     score = scorer.measure(rule)
     if score.value < reply.value - PRINTED_LOSS:

@@ -1,29 +1,39 @@
-"""Reads the rule in a summary as a planner would, so that it can be scored as printed."""
+"""Reads a printed rule as a person would, so that it can be scored as printed."""
 
 import re
+from math import inf, nextafter
 
-NUMBER = r"\d[\d,]*(?:\.\d+)?(?:e[-+]\d+)?"
-STEP = re.compile(
-    r"(?:the exact risk|signal (?P<signal>\d+) \([^)]*\)) when (?:the risk|it) is "
-    rf"(?:higher|(?P<relation>up to|below|exactly) (?P<limit>{NUMBER}))"
+NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]\d+)?"
+END = re.compile(rf"(up to|below|exactly) ({NUMBER})")
+CLAUSE = re.compile(
+    r"(?:the exact risk|signal (\d+) \([^)]*\)) when (?:the risk|it) is "
+    rf"(higher|{NUMBER} or more|{END.pattern})"
 )
 
 
-def printed_rule(summary, low, high):
+def rule_of_summary(summary, low, high):
     """Segments from `low` to `high`, or None if the summary spells out no thresholds."""
-    segments = []
-    for step in STEP.finditer(summary):
-        end = float(step["limit"].replace(",", "")) if step["limit"] else high
-        if step["relation"] == "below":
-            end -= 1e-13 * end
-        start = segments[-1]["high"] if segments else min(low, end)
-        if step["relation"] == "exactly":
-            start = end
-            if segments:
-                segments[-1]["high"] = end
-        elif segments and end <= start:
-            continue
-        draws = [{"signal": int(step["signal"]), "probability": 1}] if step["signal"] else []
+    steps = [
+        {"risks": risks, "signals": [{"signal": int(signal), "odds": "100%"}] if signal else []}
+        for signal, risks, *_ in CLAUSE.findall(summary)
+    ]
+    return rule_of_steps(steps, low, high) if steps else None
+
+
+def rule_of_steps(steps, low, high):
+    """The segments of a printout's steps. Each starts where the one before ends."""
+    segments, start = [], min(low, 0) - 1
+    for step in steps:
+        end = max(high, nextafter(start, inf))
+        if found := END.search(step["risks"]):
+            end = float(found[2].replace(",", ""))
+            end = nextafter(end, -inf) if found[1] == "below" else end
+        assert start < end, steps
+        draws = [
+            {"signal": draw["signal"], "probability": float(draw["odds"].rstrip("%")) / 100}
+            for draw in step["signals"]
+        ]
         action = "signal" if draws else "reveal"
         segments.append({"low": start, "high": end, "action": action, "signals": draws})
-    return segments or None
+        start = end
+    return segments

@@ -3,12 +3,15 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import replace
-from math import ceil, floor, ulp
+from math import ceil, floor, inf, ulp
 
 import numpy as np
 
+from schemas.designs import DesignRequest
 from service.numerals import number, percent
+from service.solving import harms, slips
 from service.solving.limits import Limits
+from service.solving.replies import attendance, headcount_of
 from solvers.design import Solution
 from solvers.errors import OutOfTimeError
 from solvers.evaluator import Evaluator, Outcome
@@ -22,6 +25,13 @@ ON_LIMIT = 1e-6
 RARE = 1e-6
 # A promise that a finite office misses by less than this is kept well enough.
 NOTICEABLE = 0.01
+# A goal that is met on fewer days than this is out of reach.
+HOPELESS = 0.01
+# The methods that restrict a mechanism's shape, and so can lose to a benchmark.
+SHAPES = {
+    "grid": ("this grid", "Use a finer grid, or the auto method."),
+    "thresholds": ("so few levels (max_signals)", "Allow more levels, or remove max_signals."),
+}
 
 
 def about_solution(evaluator: Evaluator, solution: Solution, limits: Limits) -> Iterator[str]:
@@ -37,28 +47,71 @@ def about_solution(evaluator: Evaluator, solution: Solution, limits: Limits) -> 
     elif not solution.converged:
         cure = "Use a finer grid." if solution.method == "grid" else "Raise solver.tolerance."
         yield f"The value may be {number(gap, 3)} below the optimum, beyond the tolerance. {cure}"
-    if solution.regime == "unreachable":
-        low, high = 1 - evaluator.problem.response.remote(evaluator.problem.prior.ends.risk)
-        yield (
-            f"No announcement reaches any range: over this prior, occupancy stays between "
-            f"{high:.1%} and {low:.1%}. Widen the ranges or use other measures."
-        )
     benchmarks = {
-        "announcing nothing": evaluator.no_information.value,
-        "announcing the exact risk": evaluator.full_information.value,
+        "announcing nothing": evaluator.no_information,
+        "announcing the exact risk": evaluator.full_information,
     }
     for name, benchmark in benchmarks.items():
-        if benchmark > value + 1e-11 * evaluator.problem.spread:
-            cause = "this grid" if solution.method == "grid" else "so few levels (max_signals)"
-            yield f"With {cause}, the value is {number(benchmark - value, 3)} worse than {name}."
+        loss = benchmark.value - value
+        # A loss that the safeguards ask for is the planner's choice, and the summary shows it.
+        chosen = solution.forgone is not None or evaluator.broken(benchmark)
+        if solution.method in SHAPES and loss > 1e-11 * evaluator.problem.spread and not chosen:
+            cause, cure = SHAPES[solution.method]
+            yield f"With {cause}, the value is {number(loss, 3)} worse than {name}. {cure}"
 
 
-def about_outcome(problem: Problem, outcome: Outcome, headcount: int | None) -> Iterator[str]:
+def about_outcome(
+    request: DesignRequest, evaluator: Evaluator, outcome: Outcome, most: float | None = None
+) -> Iterator[str]:
+    """For designs and evaluations alike. `most` is what the best design can attain, if known."""
+    problem = evaluator.problem
+    yield from slips.about_request(request, evaluator)
+    if problem.preference.is_chance and outcome.value < HOPELESS:
+        yield from _out_of_reach(evaluator, most)
     if isinstance(problem.preference, Ranges):
-        yield from _finite_office(problem, problem.preference, outcome, headcount)
+        yield from _finite_office(problem, problem.preference, outcome, headcount_of(request))
         yield from _lost_in_rounding(problem, problem.preference, outcome)
     if isinstance(problem.response, ObservedResponse):
         yield from _beyond_the_curve(problem, problem.response, outcome)
+    yield from harms.about_workers(evaluator, outcome)
+
+
+def _out_of_reach(evaluator: Evaluator, most: float | None) -> Iterator[str]:
+    """A goal that is met on next to no days, whatever is announced."""
+    problem, silent = evaluator.problem, evaluator.no_information
+    limit, opening, cure = _unguarded_limit(problem), "No announcement", ""
+    if limit >= HOPELESS:
+        if most is None or most >= HOPELESS:
+            return
+        if harms.is_guarded(problem):
+            opening, cure = f"{opening} within the safeguards", " Looser safeguards may help too."
+    days = "" if limit == 0 else f" on even {percent(HOPELESS)} of days"
+    occupancy = 1 - float(silent.remote[0])
+    if isinstance(office := problem.preference, Capacity):
+        present = attendance(office.headcount, occupancy, office.correlation, office.factors)
+        changes = [f"raise desks to {present.high:,}"] * (present.high > office.desks)
+        changes += [f"lower min_present to {present.low:,}"] * (present.low < office.min_present)
+        advice = f"To fit them, {' and '.join(changes)}" if changes else "Widen the limits"
+        yield (
+            f"{opening} makes the number present fit{days}: at the average risk, {present.low:,} "
+            f"to {present.high:,} people come in. {advice}, or use other measures.{cure}"
+        )
+    else:
+        fullest, emptiest = 1 - problem.response.remote(problem.prior.ends.risk)
+        yield (
+            f"{opening} reaches any range{days}: over this prior, occupancy stays between "
+            f"{emptiest:.1%} and {fullest:.1%}, and the risk between {number(problem.prior.low)} "
+            f"and {number(problem.prior.high)}. Widen the ranges or use other measures.{cure}"
+        )
+
+
+def _unguarded_limit(problem: Problem) -> float:
+    """The value if workers could be led to believe any of the prior's risks, on any day."""
+    if not isinstance(ranges := problem.preference, Ranges):
+        return float(problem.worth(np.append(problem.spread_beliefs(32), problem.kinks)).max())
+    first, last = problem.targets
+    prior, (lowest, highest) = problem.prior, ranges.limits[first <= last, 2:].T
+    return float((prior.cdf(highest) - prior.cdf(np.nextafter(lowest, -inf))).sum())
 
 
 def _finite_office(
@@ -131,5 +184,6 @@ def _beyond_the_curve(problem: Problem, curve: ObservedResponse, outcome: Outcom
         yield (
             f"On {percent(share)} of days this relies on beliefs beyond the ends of the response "
             f"curve ({number(low)} to {number(high)}), where occupancy is assumed to stay flat. "
-            "Extend the curve if workers would respond there."
+            "Extend the curve if workers would respond there, and check that it has the prior's "
+            "units."
         )

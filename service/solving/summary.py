@@ -1,21 +1,75 @@
-"""A result in a sentence or two that a facilities manager understands."""
+"""A result in a few sentences that a facilities manager understands."""
 
-from itertools import pairwise
-from math import log10
+from collections.abc import Sequence
+from math import ceil, inf
 
-from service.numerals import number, percent
-from solvers.arrays import Floats
+from service.numerals import in_full, number, percent
+from service.solving.printing import printed_steps
 from solvers.evaluator import Evaluator, Outcome
 from solvers.preferences import Capacity, Ranges
+from solvers.problem import Problem
 
 MAX_LISTED_SEGMENTS = 4
 
 
-def describe_design(evaluator: Evaluator, outcome: Outcome) -> str:
-    return f"{_rule(outcome, evaluator.problem.prior.atoms)} {describe_result(evaluator, outcome)}"
+def describe_design(evaluator: Evaluator, outcome: Outcome, forgone: float | None = None) -> str:
+    """`forgone` is the gain that was given up under `min_gain`."""
+    rule = _rule(evaluator, outcome)
+    if forgone is not None:
+        rule += f" {_too_little(evaluator.problem, forgone)}"
+    return f"{rule} {describe_result(evaluator, outcome)}"
 
 
 def describe_result(evaluator: Evaluator, outcome: Outcome) -> str:
+    sentences = [_value(evaluator, outcome)]
+    if outcome.probability.any():
+        sentences += [_cost(evaluator, outcome), _guarantees(evaluator, outcome)]
+    else:
+        sentences.append("Nothing is hidden from workers, so no exposure is added.")
+    return " ".join(filter(None, sentences))
+
+
+def added_exposure(evaluator: Evaluator, outcome: Outcome) -> float:
+    """As a share of the exposure when the exact risk is always announced. It may be negative."""
+    if full := evaluator.full_information.exposure:
+        return outcome.exposure / full - 1
+    return inf if outcome.exposure else 0.0
+
+
+def exposure_in_words(added: float) -> str:
+    """Completes "Workers' exposure is … the exact risk were announced"."""
+    if abs(added) < 1e-6:
+        return "the same as if"
+    if added > 9:
+        return f"{number(added + 1, 2) if added < inf else 'many'} times as high as if"
+    size = f"{abs(added):.1%}" if abs(added) >= 5e-4 else "under 0.1%"
+    return f"{size} {'higher' if added > 0 else 'lower'} than if"
+
+
+def understatement_in_words(ratio: float) -> str:
+    """Rounded up, so that it is a true limit. What passes a round figure by 1e-6 is that figure."""
+    if ratio > 1e6:
+        return "over a million times"
+    return f"{in_full(ceil(100 * ratio - 1e-4) / 100)} times"
+
+
+def gain_in_words(problem: Problem, gain: float) -> str:
+    if problem.preference.is_chance:
+        return f"{number(100 * gain, 3)}% of days"
+    return f"{number(gain, 3)} in utility"
+
+
+def _too_little(problem: Problem, forgone: float) -> str:
+    least = in_full(problem.safeguards.min_gain or 0.0)
+    if forgone <= 1e-9 * problem.spread:
+        return f"Withholding it would gain nothing, and min_gain is {least}."
+    return (
+        f"Withholding it would gain only {gain_in_words(problem, forgone)}, "
+        f"which is under the min_gain of {least}."
+    )
+
+
+def _value(evaluator: Evaluator, outcome: Outcome) -> str:
     values = outcome.value, evaluator.no_information.value, evaluator.full_information.value
     match evaluator.problem.preference:
         case Ranges():
@@ -31,9 +85,34 @@ def describe_result(evaluator: Evaluator, outcome: Outcome) -> str:
     )
 
 
-def _rule(outcome: Outcome, atoms: Floats) -> str:
-    draws, edges = outcome.mechanism.draws(), outcome.mechanism.edges.tolist()
-    count = len(outcome.probability)
+def _cost(evaluator: Evaluator, outcome: Outcome) -> str:
+    exposure = exposure_in_words(added_exposure(evaluator, outcome))
+    worst = "the true risk is never above what they expect"
+    if outcome.understatement > 1 + 1e-6:
+        ratio = understatement_in_words(outcome.understatement)
+        worst = f"at worst the true risk is {ratio} what they expect"
+    return f"Workers' exposure to infection is {exposure} they knew the exact risk, and {worst}."
+
+
+def _guarantees(evaluator: Evaluator, outcome: Outcome) -> str:
+    """Only those that the mechanism keeps. A warning names the others."""
+    guards, broken = evaluator.problem.safeguards, evaluator.broken(outcome)
+    extra = f"over {number(100 * (guards.max_exposure - 1), 9)}% " * (guards.max_exposure > 1)
+    promises = {
+        "max_understatement": "the true risk is never over {} times what workers expect",
+        "reveal_above": "a risk above {} is announced exactly",
+        "max_exposure": f"exposure is never {extra}higher than with the exact risk",
+    }
+    kept = [
+        text.format(in_full(limit))
+        for name, text in promises.items()
+        if (limit := getattr(guards, name)) < inf and name not in broken
+    ]
+    return f"The safeguards guarantee that {_listed(kept)}." if kept else ""
+
+
+def _rule(evaluator: Evaluator, outcome: Outcome) -> str:
+    draws, count = outcome.mechanism.draws(), len(outcome.probability)
     if count == 0:
         return "Always announce the exact risk."
     if count == 1 and all(draws):
@@ -49,19 +128,15 @@ def _rule(outcome: Outcome, atoms: Floats) -> str:
         effect = low if low == high else f"between {low} and {high}"
         rule = f"Announce {which}, chosen by the risk{drawn}{rest}"
         return f"{rule}; a signal brings in {effect} of workers."
-    # Enough digits to tell the thresholds apart.
-    narrowest = min(high - low for low, high in pairwise(edges) if high > low)
-    digits = min(max(4, int(log10(edges[-1] / narrowest)) + 2), 15)
-    steps, stops_short = [], outcome.mechanism.stops_short(atoms)
-    for index, ((low, high), each) in enumerate(zip(pairwise(edges), draws, strict=True)):
-        if low == high:
-            place = f"is exactly {number(low, digits)}"
-        elif index == len(draws) - 1:
-            place = "is higher"
-        else:
-            place = f"is {'below' if stops_short[index] else 'up to'} {number(high, digits)}"
+    clauses: list[str] = []
+    for step in printed_steps(evaluator, outcome):
         action = "the exact risk"
-        for signal in each:
+        for signal in step.odds:
             action = f"signal {signal} ({percent(1 - outcome.remote[signal])} come in)"
-        steps.append(f"{action} when {'it' if index else 'the risk'} {place}")
-    return f"Announce {', '.join(steps[:-1])}, and {steps[-1]}."
+        place = step.end or ("higher" if step.risks.startswith("above") else step.risks)
+        clauses.append(f"{action} when {'it' if clauses else 'the risk'} is {place}")
+    return f"Announce {_listed(clauses)}."
+
+
+def _listed(clauses: Sequence[str]) -> str:
+    return ", and ".join(filter(None, (", ".join(clauses[:-1]), clauses[-1])))

@@ -15,18 +15,21 @@ from schemas.designs import (
     SolverOptions,
 )
 from schemas.equilibria import Equilibria, EquilibriaRequest, EquilibriumPoint
+from schemas.printouts import PrintedDraw, PrintedStep, Printout
 from service.errors import InvalidRequestError
 from service.solving import caveats, replies, summary, translate
 from service.solving.grids import GridRun
 from service.solving.limits import Limits
+from service.solving.printing import printed_steps
 from solvers import design as solve
-from solvers.evaluator import Evaluator
+from solvers.evaluator import Evaluator, Outcome
 from solvers.problem import Problem
 from solvers.response import Equilibrium
 from solvers.search import Deadline
 
 # A mechanism may leave this much of the prior uncovered, for ends that were rounded.
 UNCOVERED = 1e-9
+MAX_PRINTED = 2000
 
 
 def check(request: DesignRequest, limits: Limits) -> None:
@@ -49,13 +52,13 @@ def design(
     options = request.solver or SolverOptions()
     deadline = Deadline(min(options.time_limit or limits.default_seconds, limits.max_seconds))
     problem, grid = _prepare(request, limits)
-    evaluator, headcount = Evaluator(problem), replies.headcount_of(request)
+    evaluator = Evaluator(problem)
     tell = partial(_tell, report) if report else None
     with translate.pointing_at():
         tolerance = options.tolerance or options.epsilon or solve.default_tolerance(problem)
         shape = grid.lp if grid else options.max_signals
         solution = solve.best_design(evaluator, shape, tolerance, deadline, tell)
-    outcome = solution.outcome
+    outcome, most = solution.outcome, solution.upper_bound + max(solution.forgone or 0, 0)
     return Design(
         **replies.evaluation_fields(evaluator, outcome, range(len(outcome.remote)), request),
         upper_bound=solution.upper_bound,
@@ -65,11 +68,11 @@ def design(
         regime=solution.regime,
         mechanism=replies.from_mechanism(outcome.mechanism),
         grid=grid.report() if grid else None,
-        summary=summary.describe_design(evaluator, outcome),
+        summary=summary.describe_design(evaluator, outcome, solution.forgone),
         warnings=[
             *caveats.about_solution(evaluator, solution, limits),
             *(grid.warnings() if grid else ()),
-            *caveats.about_outcome(problem, outcome, headcount),
+            *caveats.about_outcome(request, evaluator, outcome, most),
         ],
     )
 
@@ -80,7 +83,8 @@ def _tell(
     report(Progress(stage=stage, fraction=done, value=value, upper_bound=bound, gap=bound - value))
 
 
-def evaluate(request: EvaluationRequest) -> Evaluation:
+def _scored(request: EvaluationRequest) -> tuple[Evaluator, Outcome, list[int]]:
+    """The outcome numbers its signals from 0. The list has the caller's id for each."""
     problem, mechanism = translate.to_problem(request), translate.to_mechanism(request.mechanism)
     prior = problem.prior
     start, stop = prior.cut_at(mechanism.edges[[0, -1]], np.array([False, True])).level
@@ -91,15 +95,41 @@ def evaluate(request: EvaluationRequest) -> Evaluation:
             f"Extend the segments to cover the prior, from {prior.low} to {prior.high}.",
         )
     ids, signal = np.unique(mechanism.signal, return_inverse=True)
-    evaluator, headcount = Evaluator(problem), replies.headcount_of(request)
+    evaluator = Evaluator(problem)
     with translate.pointing_at():
-        outcome = evaluator.evaluate(replace(mechanism, signal=signal))
-        fields = replies.evaluation_fields(evaluator, outcome, ids.tolist(), request)
+        return evaluator, evaluator.evaluate(replace(mechanism, signal=signal)), ids.tolist()
+
+
+def evaluate(request: EvaluationRequest) -> Evaluation:
+    evaluator, outcome, ids = _scored(request)
+    with translate.pointing_at():
+        fields = replies.evaluation_fields(evaluator, outcome, ids, request)
     fields["signals"] = [each for each in fields["signals"] if each.probability > 0]
     return Evaluation(
         **fields,
         summary=summary.describe_result(evaluator, outcome),
-        warnings=list(caveats.about_outcome(problem, outcome, headcount)),
+        warnings=list(caveats.about_outcome(request, evaluator, outcome)),
+    )
+
+
+def printout(request: EvaluationRequest) -> Printout:
+    if sum(len(each.signals) or 1 for each in request.mechanism.segments) > MAX_PRINTED:
+        raise InvalidRequestError.at(
+            "/mechanism/segments",
+            f"A rule of over {MAX_PRINTED:,} segments and draws is too long to print. "
+            "Design a shorter one with solver.max_signals.",
+        )
+    evaluator, outcome, ids = _scored(request)
+    with translate.pointing_at():
+        steps = printed_steps(evaluator, outcome)
+    return Printout(
+        steps=[
+            PrintedStep(
+                risks=step.risks,
+                signals=[PrintedDraw(signal=ids[s], odds=odds) for s, odds in step.odds.items()],
+            )
+            for step in steps
+        ]
     )
 
 

@@ -27,7 +27,9 @@ def test_a_design(client):
     assert reply["summary"] == (
         "Announce signal 0 (57% come in) when the risk is up to 10, and signal 1 (40% come in) "
         "when it is higher. Occupancy is on target on 67% of days, against 0% when nothing is "
-        "announced and 33% when the exact risk always is."
+        "announced and 33% when the exact risk always is. Workers' exposure to infection is 0.7% "
+        "higher than if they knew the exact risk, and at worst the true risk is 1.34 times what "
+        "they expect."
     )
 
 
