@@ -1,10 +1,13 @@
-"""How to read a CSV file that does not say so itself."""
+"""How to read a file that does not say so itself, and what was read."""
 
+import datetime
 from typing import Annotated, Literal
 
 from pydantic import Field
 
-from schemas.base import Request
+from schemas.base import Reply, Request
+
+MAX_QUERY_LENGTH = 200
 
 CodePage = Literal[
     "cp1250",
@@ -24,7 +27,8 @@ CodePage = Literal[
     "macroman",
 ]
 DecimalMark = Literal["point", "comma"]
-QueryText = Annotated[str, Field(min_length=1, max_length=200)]
+DateOrder = Literal["day_first", "month_first"]
+QueryText = Annotated[str, Field(min_length=1, max_length=MAX_QUERY_LENGTH)]
 
 
 class FileOptions(Request):
@@ -35,3 +39,57 @@ class FileOptions(Request):
     Americas writes `cp1252`."""
     decimal: DecimalMark | None = None
     """The decimal mark, for a file whose numbers leave it open, such as `1.250`."""
+
+
+class DatedFileOptions(FileOptions):
+    """For a file of figures by date."""
+
+    sheet: QueryText | None = None
+    """The name of the sheet, for a workbook in which several hold such a table."""
+    date_column: QueryText | None = None
+    """The column of dates, or of the starts of bookings, if its name is not recognised."""
+    date_order: DateOrder | None = None
+    """How to read `03/02/2026`, if no date in the file shows it."""
+    timezone: QueryText | None = None
+    """The office's time zone, such as `Europe/Berlin`. Times with an offset or in UTC are moved to
+    it. Times without one are taken as local already."""
+    where: list[QueryText] = Field(default_factory=list, max_length=20)
+    """Keeps only some rows. Each condition is `column:value`, such as `building:North`."""
+
+
+class LeftOut(Reply):
+    """Rows or days that were left out for one reason."""
+
+    reason: str
+    """Why, in words that follow "because"."""
+    count: int
+    """How many rows or days."""
+    lines: list[int]
+    """The first 100 of their line numbers, for rows."""
+    dates: list[datetime.date]
+    """The first 100 of their dates, for days."""
+
+
+class Reading(Reply):
+    """What was read, and how. It never holds the name of a person."""
+
+    format: str
+    """`csv`, `workbook`, `parquet` or `json`."""
+    layout: str
+    """The shape of the table, such as `daily totals`, `log`, `matrix` or `hubverse`."""
+    sheet: str | None = None
+    """The sheet that was read, in a workbook."""
+    sheets: list[str]
+    """Every sheet of a workbook."""
+    columns: dict[str, str]
+    """The column that was read for each role, such as `date`, `present` or `risk`."""
+    other_columns: list[str]
+    """The columns that were not read."""
+    first_date: datetime.date | None = None
+    """The earliest date that was used."""
+    last_date: datetime.date | None = None
+    """The latest date that was used."""
+    notes: list[str]
+    """What was summed, counted once or converted, in plain words."""
+    left_out: list[LeftOut]
+    """What was left out."""

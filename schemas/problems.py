@@ -2,7 +2,18 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from schemas.base import Reply
+
+
+class Choice(Reply):
+    """One of the values that would cure a fault."""
+
+    value: str
+    """What to send as the parameter, as it is. For `where`, it is `column:value`."""
+    label: str
+    """What to show a person, such as `Massachusetts (25)`."""
 
 
 class FieldFault(Reply):
@@ -14,6 +25,8 @@ class FieldFault(Reply):
     """What is wrong, and the cure."""
     source: Literal["body", "query", "path", "header"] = "body"
     """The part of the request that `pointer` is relative to."""
+    choices: list[Choice] = Field(default_factory=list, exclude_if=lambda choices: not choices)
+    """Where a file leaves a choice open, such as a place or a sheet: the options, at most 5,000."""
 
 
 class ProblemDetails(Reply):

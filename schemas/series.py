@@ -1,8 +1,31 @@
 """Attendance and risk by date."""
 
 import datetime
+from typing import Annotated, Literal
 
-from schemas.base import Count, NonNegative, Request
+from pydantic import Field
+
+from schemas.base import MAX_HEADCOUNT, Count, NonNegative, Reply, Request
+from schemas.files import DatedFileOptions, QueryText, Reading
+
+Keep = Literal["open_days", "all_days", "monday_to_friday"]
+PresentUnit = Literal["people", "percent", "share"]
+RiskPeriod = Literal["day", "week"]
+QueryHeadcount = Annotated[int, Field(ge=1, le=MAX_HEADCOUNT)]
+
+ATTENDANCE_EXAMPLE = """\
+User,Desk,From,To,Status
+u1,D1,2026-01-12 09:00,2026-01-13 17:00,confirmed
+u2,D2,2026-01-12 09:00,2026-01-12 12:00,confirmed
+u2,D3,2026-01-12 13:00,2026-01-12 17:00,confirmed
+u3,D2,2026-01-13 09:00,2026-01-13 17:00,cancelled
+"""
+RISK_EXAMPLE = """\
+date,location,value
+2026-01-03,25,1090
+2026-01-10,25,930
+2026-01-17,25,710
+"""
 
 
 class AttendanceDay(Request):
@@ -21,3 +44,66 @@ class RiskPoint(Request):
     """The day, or a day of the week that the figure is for."""
     risk: NonNegative
     """The measured risk."""
+
+
+class AttendanceOptions(DatedFileOptions):
+    """For any file of attendance."""
+
+    present_column: QueryText | None = None
+    """The column that says how many came in, or whether one did, if its name is not recognised."""
+    present_unit: PresentUnit | None = None
+    """What that column holds, if neither its name nor its numbers show it."""
+    person_column: QueryText | None = None
+    """The column that tells people apart, if its name is not recognised."""
+    end_column: QueryText | None = None
+    """The column of the ends of bookings, if its name is not recognised."""
+    keep: Keep | None = None
+    """Which days to keep. The default, `open_days`, leaves out closed days, and weekends unless
+    the office plainly works then."""
+
+
+class AttendanceSeriesQuery(AttendanceOptions):
+    """Most files need none of this."""
+
+    headcount: QueryHeadcount | None = None
+    """The number of workers, for a file that gives shares or percentages."""
+
+
+class AttendanceSeries(Reply):
+    """How many came in on each day."""
+
+    days: list[AttendanceDay]
+    """In date order. Ready to be the `attendance` of a calibration or of an office's history."""
+    reading: Reading
+    """What was read."""
+    warnings: list[str]
+    """What to know before relying on the days."""
+
+
+class RiskSeriesQuery(DatedFileOptions):
+    """Which series to take. Leave out whatever the file has only one of."""
+
+    risk_column: QueryText | None = None
+    """The column of figures. The default is `risk`, `value` or `observation`, or else the only
+    column of numbers."""
+    location: QueryText | None = None
+    """The place, by its code, its name or a US state's abbreviation."""
+    scale: float = Field(default=1, gt=0, le=1e12)
+    """Multiplies every value. For a rate per 100,000 people, give 100000 / population."""
+
+
+class RiskSeries(Reply):
+    """The risk of each day or week."""
+
+    points: list[RiskPoint]
+    """In date order. Ready to be the `risks` of a calibration or of an office's history."""
+    period: RiskPeriod
+    """What each point is for, going by the gaps between them."""
+    selected: dict[str, str]
+    """The columns that identify the series, such as `location`, in the file's own words."""
+    scale: float
+    """What the file's values were multiplied by."""
+    reading: Reading
+    """What was read."""
+    warnings: list[str]
+    """What to know before relying on the points."""

@@ -11,15 +11,17 @@ cross-validation picks λ: exact data are followed closely, and noise gives a st
 
 Isotonic regression alone would keep the noise as steps, and a design aims its beliefs just past
 each step, where the fit flatters most.
+
+Where days are of several kinds, such as weekdays, the occupancy on kind d is min(1, a_d·f(r)). The
+factors a_d average 1, and are fitted in turn with f. What scatter is left gives the correlation ρ:
+with n workers and a mean occupancy p, a beta-binomial share has variance p(1 − p)(1 + (n − 1)ρ)/n.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import sparse, stats
-from scipy.optimize import nnls
 
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Ints
 
 KNOTS = 25
 # Up to this many different risks, such as a banner's levels, each is a knot.
@@ -29,6 +31,9 @@ SMOOTHING = np.geomspace(1e-4, 1e7, 45)
 FREEDOM_COST = 1.4
 # Risks closer than this share of their size are one risk, rounded in two ways.
 RESOLUTION = 1e-9
+# The curve and the factors barely depend on each other, so they settle in a few rounds.
+ROUNDS = 3
+MAX_CORRELATION = 0.99
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,9 @@ class CurveFit:
     p_falling: float
     """The one-sided p-value of Kendall's test that occupancy falls with risk."""
     p_rising: float
+    factors: Floats = field(default_factory=lambda: np.ones(0))
+    """One for each kind of day."""
+    correlation: float = 0
 
 
 def has_spread(risk: Floats) -> bool:
@@ -49,15 +57,32 @@ def has_spread(risk: Floats) -> bool:
     return bool(np.ptp(risk) > RESOLUTION * max(risk.max(), RESOLUTION))
 
 
-def fit_response(risk: Floats, present: Floats, workers: Floats) -> CurveFit:
-    """Each array has one entry for each day, and `has_spread(risk)` holds."""
+def fit_response(
+    risk: Floats, present: Floats, workers: Floats, kind: Ints | None = None
+) -> CurveFit:
+    """Each array has one entry for each day, and `has_spread(risk)` holds.
+
+    `kind` numbers the kinds of day from 0. A day of kind −1 has the factor 1.
+    """
+    from scipy import stats  # here, as it is slow to load and the server seldom needs it
+
     share, weight = present / workers, workers / workers.mean()
+    kind = np.full(len(risk), -1) if kind is None else kind
     knots = _knots(risk)
-    curve = _smooth(knots, risk, share, weight)
+    curve, freedom = _smooth(knots, risk, share, weight)
+    factors = np.ones(kind.max() + 2)  # the last entry serves kind −1
+    for _ in range(ROUNDS if kind.max() > 0 else 0):
+        usual = np.interp(risk, knots, curve)
+        factors[:-1] = _factors(usual, share, weight, kind)
+        # On a day that is full, the factor counts only as far as it fills the office.
+        scale = np.maximum(factors[kind] / np.maximum(1, factors[kind] * usual), RESOLUTION)
+        curve, freedom = _smooth(knots, risk, share / scale, weight * scale)
+
     fitted = np.interp(risk, knots, curve)
     error = np.average((share - fitted) ** 2, weights=weight)
     variance = np.average((share - np.average(share, weights=weight)) ** 2, weights=weight)
     varies = np.ptp(share) > 0
+    expected = np.minimum(1, factors[kind] * fitted)
     return CurveFit(
         risk=knots,
         occupancy=curve,
@@ -66,7 +91,44 @@ def fit_response(risk: Floats, present: Floats, workers: Floats) -> CurveFit:
         r_squared=float(max(0, 1 - error / variance)) if varies else 0,
         p_falling=stats.kendalltau(risk, share, alternative="less").pvalue if varies else 1,
         p_rising=stats.kendalltau(risk, share, alternative="greater").pvalue if varies else 1,
+        factors=factors[:-1],
+        correlation=_correlation(expected, share, workers, freedom + np.sum(factors != 1)),
     )
+
+
+def _factors(usual: Floats, share: Floats, weight: Floats, kind: Ints) -> Floats:
+    """Each kind's attendance over the curve's, drawn towards 1 as far as chance explains it."""
+    known = kind >= 0
+    usual, share, weight, kind = usual[known], share[known], weight[known], kind[known]
+    predicted, seen = np.bincount(kind, weight * usual), np.bincount(kind, weight * share)
+    if predicted.min() <= RESOLUTION or seen.max() <= RESOLUTION:
+        return np.ones(len(seen))
+    factors = seen / predicted
+    for _ in range(ROUNDS):  # full days hold a factor's attendance down, so raise it to match
+        attained = np.bincount(kind, weight * np.minimum(1, factors[kind] * usual))
+        factors *= seen / np.maximum(attained, RESOLUTION)
+
+    kinds, days = len(factors), len(kind)
+    left = weight @ (share - np.minimum(1, factors[kind] * usual)) ** 2
+    explained = weight @ (share - usual) ** 2 - left
+    by_chance = left * (kinds - 1) / max(1, days - kinds)
+    trust = 1 - by_chance / explained if explained > by_chance else 0
+    shrunk: Floats = 1 + trust * (factors / factors.mean() - 1)
+    return shrunk
+
+
+def _correlation(expected: Floats, share: Floats, workers: Floats, freedom: float) -> float:
+    """By the method of moments, for days yet to come.
+
+    A fit with this many degrees of freedom sits closer to its own days than the truth does, and by
+    as much further from later ones.
+    """
+    days, spread = len(share), expected * (1 - expected)
+    scatter = np.sum((share - expected) ** 2) * (days + freedom) / max(1, days - freedom)
+    independent, alike = np.sum(spread / workers), np.sum(spread * (1 - 1 / workers))
+    if alike <= RESOLUTION:
+        return 0
+    return float(np.clip((scatter - independent) / alike, 0, MAX_CORRELATION))
 
 
 def _knots(risk: Floats) -> Floats:
@@ -80,7 +142,10 @@ def _knots(risk: Floats) -> Floats:
     return np.append(knots[:-1][apart], knots[-1])
 
 
-def _smooth(knots: Floats, risk: Floats, share: Floats, weight: Floats) -> Floats:
+def _smooth(knots: Floats, risk: Floats, share: Floats, weight: Floats) -> tuple[Floats, float]:
+    """The curve at the knots, and its degrees of freedom."""
+    from scipy import optimize, sparse
+
     size, days = len(knots), np.arange(len(risk))
     position = np.interp(risk, knots, np.arange(size))
     left = np.minimum(position.astype(int), size - 2)
@@ -105,5 +170,7 @@ def _smooth(knots: Floats, risk: Floats, share: Floats, weight: Floats) -> Float
     smoothing = min(SMOOTHING[::-1], key=cross_validation)
     # The unknowns are the drops from each knot to the next and from the last to 0, none negative.
     factor = np.linalg.cholesky(gram + smoothing * penalty)
-    drops, _ = nnls(factor.T @ np.triu(np.ones((size, size))), np.linalg.solve(factor, moment))
-    return np.minimum(np.cumsum(drops[::-1])[::-1], 1)
+    sums = np.triu(np.ones((size, size)))
+    drops, _ = optimize.nnls(factor.T @ sums, np.linalg.solve(factor, moment))
+    freedom = np.trace(np.linalg.solve(gram + smoothing * penalty, gram))
+    return np.minimum(np.cumsum(drops[::-1])[::-1], 1), float(freedom)

@@ -4,10 +4,10 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 
 from schemas.priors import ForecastQuery
-from schemas.problems import FieldFault
+from schemas.problems import Choice, FieldFault
 from service.errors import InvalidRequestError
 from service.readers.cells import fold, is_missing, keyword, tidy
-from service.readers.faults import bad_file, bad_option, listed, quoted
+from service.readers.faults import bad_file, bad_option, listed, option_fault, quoted
 from service.readers.hubs import SELECTORS, Forecast, split_target
 from service.readers.numbers import whole_number
 
@@ -70,7 +70,9 @@ def select(forecasts: Sequence[Forecast], wanted: Sequence[Condition]) -> Foreca
 def choose_among(name: str, values: Collection[str]) -> FieldFault:
     how = name if name in SELECTORS else f"where={name}:VALUE"
     detail = f"Set {how} to one of {_offer(values)}."
-    return FieldFault(pointer=f"/{_option(name)}", detail=detail, source="query")
+    prefix = "" if name in SELECTORS else f"{name}:"
+    choices = (Choice(value=prefix + (v or "NA"), label=v or "NA") for v in sorted(values))
+    return option_fault(_option(name), detail, choices)
 
 
 def several_forecasts(count: str, faults: Sequence[FieldFault]) -> InvalidRequestError:

@@ -34,6 +34,6 @@ async def create_calibration(
     """Fit a response curve to past days: the risk that workers believed, and how many came."""
     if not request.state.is_json:
         return await pool_of(request).run(calibrate_csv, body, query)
-    for name in query.model_dump(exclude_none=True):
-        raise bad_option(name, "This is for CSV. JSON has its headcount and groups in the body.")
+    for name in query.model_dump(exclude_defaults=True):
+        raise bad_option(name, "This is for files. JSON has its headcount and groups in the body.")
     return await pool_of(request).run(calibrate_json, body)

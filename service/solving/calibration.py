@@ -1,29 +1,41 @@
 """Fits response curves to attendance, and says how far to trust them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import date
+from itertools import islice
+from math import ceil
 
 import numpy as np
 
 from schemas.calibrations import (
     MAX_GROUPS,
+    MAX_OBSERVED,
     AttendanceQuery,
     Calibration,
     CalibrationRequest,
     Fit,
     FitQuality,
     GroupFit,
+    ObservedDay,
 )
+from schemas.preferences import DayFactor
+from schemas.series import AttendanceDay, RiskPoint
 from schemas.workforce import ResponseCurve, Workforce
 from service.errors import InvalidRequestError
-from service.readers.attendance import Days, read_attendance
+from service.readers.attendance import read_attendance
 from service.readers.cells import fold, tidy
+from service.readers.days import WEEKDAYS, Day
 from service.readers.faults import listed
+from service.readers.joining import join_series
+from service.readers.record import Record
 from service.web.validation import parse_json, validate
+from solvers.arrays import Floats, Ints
 from solvers.calibration import CurveFit, fit_response, has_spread
 
 MIN_DAYS = 20
 MIN_RISKS = 4
+MIN_PER_WEEKDAY = 2
 SIGNIFICANCE = 0.05
 # A smaller fall, in shares of the workforce, is no use to a planner however sure it is.
 MIN_FALL = 0.01
@@ -33,47 +45,98 @@ DECIMALS = 6
 
 
 def calibrate_csv(data: bytes, query: AttendanceQuery) -> Calibration:
-    return _calibrate(read_attendance(data, query), pointer="")
+    read = read_attendance(data, query)
+    days = [
+        Day(None, *each)
+        for each in zip(read.present, read.risk, read.workers, read.group, strict=True)
+    ]
+    return _calibrate(days, read.headcount, Record("daily totals", "csv", doubts=read.warnings), "")
 
 
 def calibrate_json(data: bytes) -> Calibration:
     request = validate(CalibrationRequest, parse_json(data))
-    days = Days(
-        risk=[day.risk for day in request.observations],
-        present=[day.present for day in request.observations],
-        workers=[day.headcount or request.headcount for day in request.observations],
-        group=[day.group for day in request.observations],
-        headcount=request.headcount,
-        warnings=[],
-    )
-    return _calibrate(days, pointer="/observations")
+    if request.observations:
+        days = [
+            Day(None, day.present, day.risk, day.headcount or request.headcount, day.group)
+            for day in request.observations
+        ]
+        return _calibrate(days, request.headcount, Record("observations"), "/observations")
+    return _calibrate_series(request)
 
 
-def _calibrate(days: Days, pointer: str) -> Calibration:
-    groups = _members(days.group)
+def calibrate_days(
+    attendance: Sequence[AttendanceDay], told: Mapping[date, float], headcount: int
+) -> Calibration:
+    """Fit attendance against the risk that workers were told on each date.
+
+    Raises InvalidRequestError unless open days with two different risks remain.
+    """
+    risks = [RiskPoint(date=day, risk=risk) for day, risk in told.items()]
+    body = {"headcount": headcount, "attendance": attendance, "risks": risks, "risk_period": "day"}
+    return _calibrate_series(validate(CalibrationRequest, body))
+
+
+def _calibrate_series(request: CalibrationRequest) -> Calibration:
+    record = Record("two series")
+    days, join = join_series(request, record)
+    return _calibrate(days, request.headcount, record, "/risks").model_copy(update={"join": join})
+
+
+def _calibrate(days: Sequence[Day], headcount: int, record: Record, pointer: str) -> Calibration:
+    groups = _members([day.group for day in days])
     if len(groups) > MAX_GROUPS:
         raise InvalidRequestError.at(
             pointer,
             f"There are {len(groups):,} groups. Use at most {MAX_GROUPS}, such as weekdays.",
         )
-    table = np.array([days.risk, days.present, days.workers], float)
-    overall = _fit(table, days.headcount)
-    if overall is None:
+    table = np.array([(day.risk, day.present, day.workers) for day in days], float).T
+    if not has_spread(table[0]):
         raise InvalidRequestError.at(
-            pointer, f"Every day has the risk {days.risk[0]:g}. Add days with other risks."
+            pointer, f"Every day has the risk {days[0].risk:g}. Add days with other risks."
         )
-    fits = {name: _fit(table[:, members], days.headcount) for name, members in groups.items()}
-    warnings = days.warnings + overall.warnings
+    weekdays, kinds = _weekdays(days)
+    curve = fit_response(table[0], table[1], table[2], kinds)
+    overall = _describe(curve, table[0], headcount)
+    fits = {name: _fit(table[:, members], headcount) for name, members in groups.items()}
+
+    warnings = record.warnings() + overall.warnings
     if unfitted := [name for name, fit in fits.items() if fit is None]:
         warnings.append(f"These groups saw only one risk, so have no curve: {listed(unfitted)}.")
-    if groups and (ungrouped := days.group.count(None)):
+    if groups and (ungrouped := sum(day.group is None for day in days)):
         warnings.append(f"Days without a group count only in the overall fit: {ungrouped} of them.")
+    factors = zip(weekdays, curve.factors.round(DECIMALS).tolist(), strict=True)
     return Calibration(
-        workforce=overall.workforce,
-        fit=overall.fit,
-        warnings=warnings,
+        **dict(overall) | {"warnings": warnings},
         groups=[GroupFit(group=name, **dict(fit)) for name, fit in fits.items() if fit],
+        days=[DayFactor(name=name, factor=factor) for name, factor in factors] or None,
+        observed=_observed(days, groups),
+        reading=record.reading([day.date for day in days if day.date]),
     )
+
+
+def _weekdays(days: Sequence[Day]) -> tuple[list[str], Ints]:
+    """The weekdays that get a factor, and each day's place among them, or −1."""
+    weekdays = [day.weekday for day in days]
+    counts = Counter(weekdays)
+    seen = [each for each in range(len(WEEKDAYS)) if counts[each] >= MIN_PER_WEEKDAY]
+    if len(seen) < 2:
+        seen = []
+    kinds = [seen.index(each) if each in seen else -1 for each in weekdays]
+    return [WEEKDAYS[each] for each in seen], np.array(kinds)
+
+
+def _observed(days: Sequence[Day], groups: Mapping[str, list[int]]) -> list[ObservedDay]:
+    group = {index: name for name, members in groups.items() for index in members}
+    return [
+        ObservedDay(
+            date=day.date,
+            risk=day.risk,
+            present=day.present,
+            occupancy=round(day.present / day.workers, DECIMALS),
+            group=group.get(index),
+        )
+        for index, day in islice(enumerate(days), 0, None, ceil(len(days) / MAX_OBSERVED))
+    ]
 
 
 def _members(names: Sequence[str | None]) -> dict[str, list[int]]:
@@ -91,11 +154,14 @@ def _members(names: Sequence[str | None]) -> dict[str, list[int]]:
     return members
 
 
-def _fit(table: np.ndarray, headcount: int) -> Fit | None:
+def _fit(table: Floats, headcount: int) -> Fit | None:
     risk, present, workers = table
     if not has_spread(risk):
         return None
-    curve = fit_response(risk, present, workers)
+    return _describe(fit_response(risk, present, workers), risk, headcount)
+
+
+def _describe(curve: CurveFit, risk: Floats, headcount: int) -> Fit:
     response = ResponseCurve(
         risk=curve.risk.tolist(), occupancy=curve.occupancy.round(DECIMALS).tolist()
     )
@@ -112,6 +178,7 @@ def _fit(table: np.ndarray, headcount: int) -> Fit | None:
         workforce=Workforce(response=response, headcount=headcount),
         fit=quality,
         warnings=_warnings(curve, quality, different_risks=len(np.unique(risk))),
+        correlation=round(curve.correlation, DECIMALS),
     )
 
 
@@ -141,6 +208,6 @@ def _warnings(curve: CurveFit, quality: FitQuality, different_risks: int) -> lis
         warnings.append(
             f"Days stray from the curve by {quality.rmse:.1%} of the workforce, where independent "
             f"decisions explain {quality.chance_rmse:.1%}, so a design will be too sure of its "
-            "numbers. Use the fit of a group, such as one weekday, and leave out holidays."
+            "numbers unless its capacity preference has this reply's correlation and days."
         )
     return warnings

@@ -74,6 +74,11 @@ def calibration(file, headcount=200, **query):
     return calibrate_csv(as_bytes(file), AttendanceQuery(headcount=headcount, **query))
 
 
+def result(reply):
+    """All of a reply but its account of where the figures came from."""
+    return reply.model_dump(exclude={"reading": True, "observed": {"__all__": {"date"}}})
+
+
 def refusal(read, file, **query):
     with pytest.raises(InvalidRequestError) as caught:
         read(file, **query)

@@ -3,14 +3,14 @@ import json
 import pytest
 
 from service.solving.calibration import calibrate_json
-from tests.service.readers.files import ATTENDANCE, calibration, refusal
+from tests.service.readers.files import ATTENDANCE, calibration, refusal, result
 
 
 def test_csv_and_json_give_the_same_fit():
     rows = [line.split(",") for line in ATTENDANCE.splitlines()[1:]]
     days = [{"group": g, "risk": float(risk), "present": int(n)} for _, g, risk, n in rows]
     body = json.dumps({"headcount": 200, "observations": days}).encode()
-    assert calibrate_json(body) == calibration(ATTENDANCE)
+    assert result(calibrate_json(body)) == result(calibration(ATTENDANCE))
 
 
 def test_each_weekday_gets_its_own_curve():

@@ -38,7 +38,12 @@ def test_csv_is_read_under_the_types_that_clients_send(client, kind):
 def test_the_json_example_and_the_csv_example_agree(client, kind, encoding):
     reply = post(client, CALIBRATIONS, json.dumps(calibrations.EXAMPLE).encode(encoding), kind)
     assert reply.status_code == 200
-    assert reply.json() == post(client, CALIBRATIONS, calibrations.CSV_EXAMPLE).json()
+    from_json, from_csv = reply.json(), post(client, CALIBRATIONS, calibrations.CSV_EXAMPLE).json()
+    assert (from_json.pop("reading")["format"], from_csv.pop("reading")["format"]) == (
+        "json",
+        "csv",
+    )
+    assert from_json == from_csv
 
 
 def test_the_forecast_example_needs_no_query(client):

@@ -1,0 +1,81 @@
+"""Joins a series of risks to a series of attendance, by date."""
+
+from collections.abc import Collection, Iterable
+from datetime import date
+from itertools import pairwise
+from statistics import median
+from typing import TypeVar, get_args
+
+from schemas.calibrations import CalibrationRequest, Join, Weekday
+from schemas.series import RiskPeriod
+from service.errors import InvalidRequestError
+from service.readers.days import WEEKDAYS, Day, open_days
+from service.readers.record import Record
+
+# A daily series skips three days at a weekend, and a weekly one may slip by a day or two.
+MIN_WEEKLY_GAP = 5
+
+Figure = TypeVar("Figure", int, float)
+
+
+def period_of(dates: Collection[date]) -> RiskPeriod:
+    gaps = [(later - earlier).days for earlier, later in pairwise(sorted(set(dates)))]
+    return "week" if gaps and median(gaps) >= MIN_WEEKLY_GAP else "day"
+
+
+def join_series(request: CalibrationRequest, record: Record) -> tuple[list[Day], Join]:
+    period = request.risk_period or period_of([point.date for point in request.risks])
+    first_weekday = get_args(Weekday).index(request.week_starts or "monday")
+    lag = request.lag_days or 0
+
+    def slot(day: date, days_before: int = 0) -> int:
+        """The number of a day, or of its week. Day 1 was a Monday."""
+        number = day.toordinal() - days_before
+        return number if period == "day" else (number - 1 - first_weekday) // 7
+
+    risks = _each_once("risks", period, ((slot(p.date), p.date, p.risk) for p in request.risks))
+    counts = _each_once(
+        "attendance", "day", ((d.date.toordinal(), d.date, d.present) for d in request.attendance)
+    )
+    days = [Day(*counts[number], workers=request.headcount) for number in sorted(counts)]
+    joined, without, example = [], [], ""
+    for day in open_days(days, request.keep, record):
+        assert day.date is not None
+        if found := risks.get(slot(day.date, lag)):
+            dated, day.risk = found
+            example = example or f"{day.date} has the risk dated {dated}"
+            joined.append(day)
+        else:
+            without.append(day.date)
+            record.leave_out("they found no risk", day.date)
+    if not joined:
+        raise InvalidRequestError.at(
+            "/risks",
+            f"No open day found a risk. The attendance runs {_span(counts.values())}, and the "
+            f"risks {_span(risks.values())}. Give series that overlap.",
+        )
+    whose = f"the day {lag} days before it" if lag else "that day"
+    if period == "week":
+        whose = f"the week, from {WEEKDAYS[first_weekday]}, that holds {whose}"
+    description = f"Each day took the risk of {whose}: {example}."
+    return joined, Join(period=period, description=description, days_without_risk=without)
+
+
+def _each_once(
+    field: str, period: RiskPeriod, entries: Iterable[tuple[int, date, Figure]]
+) -> dict[int, tuple[date, Figure]]:
+    found: dict[int, tuple[date, Figure]] = {}
+    for index, (slot, day, figure) in enumerate(entries):
+        first_day, first = found.setdefault(slot, (day, figure))
+        if first != figure:
+            cure = "Remove one" + (", or set risk_period to day." if period == "week" else ".")
+            raise InvalidRequestError.at(
+                f"/{field}/{index}",
+                f"One {period} has two figures: {first:g} on {first_day} and {figure:g} on {day}. "
+                + cure,
+            )
+    return found
+
+
+def _span(entries: Collection[tuple[date, float]]) -> str:
+    return f"from {min(entries)[0]} to {max(entries)[0]}"
