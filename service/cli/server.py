@@ -1,6 +1,7 @@
 """`worksignal serve`."""
 
 import gc
+import os
 import signal
 import socket
 
@@ -11,6 +12,7 @@ from service.cli.listening import bind, url_of
 from service.cli.startup import exit_soon, prepare_database
 from service.heap import share_one_heap
 from service.settings import Settings
+from service.solving.nursery import ONE_THREAD, open_nursery
 
 log = structlog.get_logger()
 
@@ -30,10 +32,12 @@ class _Server(uvicorn.Server):
 
 def run_server(settings: Settings) -> None:
     share_one_heap()
+    os.environ.update(ONE_THREAD)  # before NumPy loads
     with bind(settings) as listener:
         prepare_database(settings)
         from service.app import create_app  # slow to load, so after every quick check
 
+        open_nursery()
         config = uvicorn.Config(
             create_app(settings),
             lifespan="on",

@@ -1,5 +1,6 @@
 """`worksignal worker`."""
 
+import os
 import signal
 import threading
 
@@ -8,13 +9,16 @@ from service.cli.startup import exit_soon, prepare_database
 from service.heap import share_one_heap
 from service.jobs.worker import Worker
 from service.settings import Settings
+from service.solving.nursery import ONE_THREAD, open_nursery
 
 
 def run_worker(settings: Settings) -> None:
     if not settings.job_slots:
         raise BadInputError("A worker with no job slots would do nothing. Pass --job-slots 1.")
     share_one_heap()
+    os.environ.update(ONE_THREAD)
     prepare_database(settings)
+    open_nursery()
     stopping = threading.Event()
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: stopping.set())

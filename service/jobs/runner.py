@@ -99,7 +99,7 @@ class Runner:
 
     @contextmanager
     def _solver(self) -> Iterator[SolverProcess]:
-        """Starting a process takes a second, so one that did its last job well is used again."""
+        """A new process is slower at first, so one that did its last job well is used again."""
         with self._changed:
             while self._idle and not self._idle[-1].alive:
                 self._idle.pop().close()

@@ -2,7 +2,6 @@
 
 import fcntl
 import gc
-import importlib
 import os
 import signal
 import sys
@@ -32,18 +31,18 @@ def design_json(request: bytes, report: Callable[[Progress], None]) -> bytes:
     return design.model_dump_json().encode()
 
 
-def _die_with_parent() -> None:
-    """End when standard input does, which is when the parent is gone."""
+def _die_with_parent(lifeline: int) -> None:
+    """End when the lifeline closes, which is when the parent is gone."""
 
     def wait() -> None:
-        os.read(sys.stdin.fileno(), 1)
+        os.read(lifeline, 1)
         os._exit(1)
 
     threading.Thread(target=wait, daemon=True).start()
     # Native code that holds the GIL would keep that thread waiting. On Linux, SIGIO does not wait.
     signal.signal(signal.SIGIO, signal.SIG_DFL)
-    fcntl.fcntl(sys.stdin, fcntl.F_SETOWN, os.getpid())
-    fcntl.fcntl(sys.stdin, fcntl.F_SETFL, os.O_ASYNC)
+    fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
+    fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
 
 
 def _give_way() -> None:
@@ -76,9 +75,8 @@ def serve(connection: Connection) -> None:
         _answer(connection)
 
 
-if __name__ == "__main__":
-    _die_with_parent()
-    importlib.import_module("service.solving.tasks")  # ahead of the first call
+def run_solver(lifeline: int, calls: int) -> None:
+    """The life of a process that the nursery has just forked."""
+    _die_with_parent(lifeline)
     _give_way()
-    with suppress(EOFError, OSError):
-        serve(Connection(int(sys.argv[1])))
+    serve(Connection(calls))

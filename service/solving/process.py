@@ -2,23 +2,21 @@
 
 import os
 import signal
-import subprocess
-import sys
+import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from multiprocessing.connection import Pipe
 from typing import Any, TypeVar
 
 import psutil
 
 from schemas.designs import Progress
+from service.solving.nursery import new_solver
 
 Result = TypeVar("Result")
 
 POLL_SECONDS = 0.2
-STDERR = 2
-# Solves run side by side, so threads inside one would only fight over the cores.
-ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 
 class SolverDiedError(Exception):
@@ -33,26 +31,21 @@ class SolverProcess:
     """Calls and results cross a private socket as pickles; no bytes from a user are unpickled."""
 
     def __init__(self) -> None:
-        self._connection, theirs = Pipe()
-        with theirs:
-            self._child = subprocess.Popen(
-                [sys.executable, "-P", "-m", "service.solving.child", str(theirs.fileno())],
-                stdin=subprocess.PIPE,  # never written: its end tells the child that we are gone
-                stdout=STDERR,  # our own output may be a result
-                pass_fds=[theirs.fileno()],
-                env=os.environ | ONE_THREAD,
-                # Ctrl-C is for the parent, which stops its children. A new session would do that
-                # too, but Linux weighs niceness only within a session.
-                process_group=0,
-            )
-
-    @property
-    def pid(self) -> int:
-        return self._child.pid
+        self._connection, calls = Pipe()
+        # Never written. Each side learns from its closing that the other is gone.
+        self._lifeline, lifeline = Pipe()
+        self._closing = threading.Lock()
+        self._exit_code: int | None = None
+        with calls, lifeline:
+            try:
+                self._nursery, self.pid = new_solver(lifeline.fileno(), calls.fileno())
+            except ChildProcessError as error:
+                raise SolverDiedError(str(error)) from None
 
     @property
     def alive(self) -> bool:
-        return self._child.poll() is None
+        with self._closing:
+            return not (self._lifeline.closed or self._lifeline.poll())
 
     @property
     def memory(self) -> int:
@@ -105,17 +98,26 @@ class SolverProcess:
         raise SolverOverranError(f"The solver did not finish within {timeout:.0f} seconds.")
 
     def _death(self) -> SolverDiedError:
-        code = self._child.wait()
-        cause = f"{signal.strsignal(-code)}, signal {-code}" if code < 0 else f"exit code {code}"
+        self.close()
+        match self._exit_code:
+            case None:
+                return SolverDiedError("The solver process crashed.")
+            case code if code < 0:
+                cause = f"{signal.strsignal(-code)}, signal {-code}"
+            case code:
+                cause = f"exit code {code}"
         return SolverDiedError(f"The solver process crashed ({cause}).")
 
     def kill(self) -> None:
         """Safe from any thread: a call under way raises SolverDiedError."""
-        self._child.kill()
+        if self.alive:
+            with suppress(ProcessLookupError):
+                os.kill(self.pid, signal.SIGKILL)
 
     def close(self) -> None:
         self.kill()
-        self._child.wait()
-        if self._child.stdin:
-            self._child.stdin.close()
-        self._connection.close()
+        with self._closing:
+            if not self._lifeline.closed:
+                self._exit_code = self._nursery.reap(self.pid)
+                self._lifeline.close()
+                self._connection.close()
