@@ -2,15 +2,19 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock
 
+PYTEST := pytest --numprocesses auto --dist loadfile --no-loadscope-reorder
 TOOLS := build/tools
 
-.PHONY: serve test lint bench figures openapi clients lock
+.PHONY: serve test quick lint bench figures openapi clients lock
 
 serve: .venv/.serve  ## Serve on http://127.0.0.1:8000; pass options as ARGS="--port 9000"
 	$(BIN)/worksignal serve $(ARGS)
 
 test: .venv/.dev  ## Run the tests; pass pytest options as ARGS="-k jobs"
-	$(BIN)/pytest --numprocesses auto --dist loadfile $(ARGS)
+	$(BIN)/$(PYTEST) $(ARGS)
+
+quick: .venv/.dev  ## Run the tests that need no server of their own, PostgreSQL or browser
+	$(BIN)/$(PYTEST) -m "not slow" $(ARGS)
 
 lint: .venv/.dev  ## Check style, types and the import rule
 	$(BIN)/ruff check .

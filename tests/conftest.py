@@ -1,7 +1,40 @@
+import os
+
 import pytest
 
+from service.solving.nursery import ONE_THREAD
 from tests.postgres import new_database, postgres_server
-from tests.servers import client_for, serving
+from tests.servers import Process, client_for, serving
+
+os.environ.update(ONE_THREAD)  # the tests run side by side, as solves do
+Process.forks = True
+
+# A test is slow if it is marked so, if its file imports one of these means of starting a process,
+# or if it uses one of these fixtures. `make quick` runs all the others.
+STARTERS = {"Process", "serving", "subprocess"}
+SLOW_FIXTURES = {"browser", "postgres"}
+# Whichever file starts last must be short, or one core would finish it while the other idles.
+LONGEST = ("test_durability", "test_browser", "test_schemathesis")
+
+
+def is_slow(item):
+    parameters = item.callspec.params.values() if hasattr(item, "callspec") else ()
+    return bool(
+        item.get_closest_marker("slow")
+        or STARTERS & vars(item.module).keys()
+        or SLOW_FIXTURES & set(item.fixturenames)
+        or any(isinstance(each, str) and each.endswith("postgres") for each in parameters)
+    )
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection_modifyitems(items):
+    slow = [item for item in items if is_slow(item)]
+    for item in slow:
+        item.add_marker("slow")
+    yield
+    slow_files = {item.path for item in slow}
+    items.sort(key=lambda item: (item.path.stem not in LONGEST, item.path not in slow_files))
 
 
 @pytest.fixture(scope="session")

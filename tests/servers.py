@@ -1,7 +1,9 @@
 """Real `worksignal` processes on loopback, for tests and benchmarks."""
 
 import json
+import multiprocessing
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -13,14 +15,21 @@ from pathlib import Path
 import httpx
 import psutil
 
+from service.cli import main
+
 COMMAND = str(Path(sys.executable).with_name("worksignal"))
 # Only a failing test waits this long.
 PATIENCE = 300
 
 
 def free_port():
-    with socket.socket() as listener:
-        listener.bind(("127.0.0.1", 0))
+    """A port that the system gives to nobody else for a minute, but that a server can bind.
+
+    A connection that has just closed holds it, which SO_REUSEADDR overrides.
+    """
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        with socket.create_connection(listener.getsockname()):
+            listener.accept()[0].close()
         return listener.getsockname()[1]
 
 
@@ -29,7 +38,7 @@ def eventually(condition, what):
     deadline = time.monotonic() + PATIENCE
     while not (value := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.05)
+        time.sleep(0.02)
     return value
 
 
@@ -40,7 +49,8 @@ def environment(**settings):
 
 
 def client_for(url, **options):
-    return httpx.Client(base_url=url, timeout=PATIENCE, trust_env=False, **options)
+    """There is no TLS on loopback, and loading the certificates would take longer than a test."""
+    return httpx.Client(base_url=url, timeout=PATIENCE, trust_env=False, verify=False, **options)
 
 
 def is_gone(process):
@@ -49,21 +59,80 @@ def is_gone(process):
     return True
 
 
-class Process(subprocess.Popen):
-    """A command whose data and log are in `folder`. Leaving a `with` block stops it."""
+def _run_command(folder, arguments, variables, log):
+    os.chdir(folder)
+    os.environ.clear()
+    os.environ.update(variables)
+    with log.open("ab") as output:
+        for stream in (sys.stdout, sys.stderr):
+            os.dup2(output.fileno(), stream.fileno())
+    main(arguments, "worksignal")
 
-    def __init__(self, folder, *arguments, command=COMMAND, **settings):
+
+class _Forked:
+    """The command, in a fork of a process that has loaded the service. It acts as a Popen does."""
+
+    _context = multiprocessing.get_context("forkserver")
+
+    def __init__(self, *arguments):
+        self._context.set_forkserver_preload(
+            ["service.app", "service.cli.server", "pytest", __name__]
+        )
+        self._process = self._context.Process(target=_run_command, args=arguments)
+        self._process.start()
+        self.pid = self._process.pid
+
+    def poll(self):
+        return self._process.exitcode
+
+    def wait(self, timeout):
+        self._process.join(timeout)
+        assert self.poll() is not None, "gave up waiting for a process to end"
+        return self.poll()
+
+
+class Process:
+    """A command whose data and log are in `folder`. Leaving a `with` block stops it.
+
+    Where `forks` is set, as the tests set it, it starts without loading the libraries again.
+    Pass `command=COMMAND` where the real start is the point.
+    """
+
+    forks = False
+
+    def __init__(self, folder, *arguments, command=None, **settings):
+        variables = environment(**settings)
         with tempfile.NamedTemporaryFile(
             dir=folder, prefix=f"{arguments[0]}-", suffix=".log", delete=False
         ) as log:
             self.log = Path(log.name)
-            super().__init__(
-                [command, *arguments],
-                cwd=folder,
-                env=environment(**settings),
-                stdout=log,
-                stderr=log,
-            )
+            if self.forks and not command:
+                self._process = _Forked(folder, arguments, variables, self.log)
+            else:
+                line = [command or COMMAND, *arguments]
+                self._process = subprocess.Popen(
+                    line, cwd=folder, env=variables, stdout=log, stderr=log
+                )
+        self.pid = self._process.pid
+
+    def poll(self):
+        return self._process.poll()
+
+    returncode = property(poll)
+
+    def wait(self, timeout=PATIENCE):
+        return self._process.wait(timeout)
+
+    def send_signal(self, number):
+        if self.poll() is None:
+            with suppress(ProcessLookupError):
+                os.kill(self.pid, number)
+
+    def terminate(self):
+        self.send_signal(signal.SIGTERM)
+
+    def kill(self):
+        self.send_signal(signal.SIGKILL)
 
     def events(self, name):
         """The lines of its log that have this `event`."""
@@ -82,20 +151,24 @@ class Process(subprocess.Popen):
         return self.wait_until(lambda: self.events(name))[0]
 
     def solvers(self):
-        return [child for child in psutil.Process(self.pid).children() if not is_gone(child)]
+        """They are the children of its nursery."""
+        nurseries = psutil.Process(self.pid).children()
+        return [each for nursery in nurseries for each in nursery.children() if not is_gone(each)]
+
+    def __enter__(self):
+        return self
 
     def __exit__(self, *_):
         self.terminate()
         try:
-            self.wait(PATIENCE)
+            self.wait()
         finally:
             self.kill()
 
 
-def answers(url):
-    with suppress(httpx.TransportError):
-        return httpx.get(f"{url}/healthz", trust_env=False).is_success
-    return False
+def listens(port):
+    with socket.socket() as caller:
+        return caller.connect_ex(("127.0.0.1", port)) == 0
 
 
 @contextmanager
@@ -104,5 +177,5 @@ def serving(folder, port=None, **settings):
     port = port or free_port()
     url = f"http://127.0.0.1:{port}"
     with Process(folder, "serve", "--port", str(port), **settings) as process:
-        process.wait_until(lambda: answers(url))
+        process.wait_until(lambda: listens(port))
         yield url, process

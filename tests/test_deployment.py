@@ -11,7 +11,7 @@ import yaml
 
 from service.settings import PREFIX, Settings
 from tests.jobs import QUICK, QUICK_VALUE, result, submit
-from tests.servers import Process, client_for, eventually
+from tests.servers import COMMAND, Process, client_for, eventually
 
 ROOT = Path(__file__).parent.parent
 COMPOSE = ROOT / "docker-compose.yml"
@@ -41,7 +41,7 @@ def test_the_compose_commands_run_a_job(tmp_path, postgres_url):
         assert Settings(database=variables["WORKSIGNAL_DATABASE"])
         settings = {key: {"database": postgres_url, "api_keys": "key"}[key] for key in ours}
         return stack.enter_context(
-            Process(tmp_path, *SERVICES[name]["command"], port=0, **settings)
+            Process(tmp_path, *SERVICES[name]["command"], command=COMMAND, port=0, **settings)
         )
 
     with ExitStack() as stack:

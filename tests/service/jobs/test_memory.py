@@ -1,14 +1,10 @@
 """Large jobs, and the memory cap."""
 
-import os
-from contextlib import closing
-
 import pytest
 
 from service.settings import MEGABYTE
-from service.solving.process import SolverProcess
 from tests.jobs import H_075, H_075_VALUE, QUICK, finish, look, result, submit
-from tests.servers import PATIENCE, client_for, serving
+from tests.servers import client_for, serving
 
 
 def test_the_papers_finest_grid_finishes_within_a_gigabyte_while_the_service_answers(tmp_path):
@@ -27,9 +23,9 @@ def test_the_papers_finest_grid_finishes_within_a_gigabyte_while_the_service_ans
 
 
 def test_a_job_over_the_cap_fails_and_harms_no_other(tmp_path):
-    with closing(SolverProcess()) as idle:
-        idle.call(os.getpid, timeout=PATIENCE)
-        cap = idle.memory // MEGABYTE + 30
+    with serving(tmp_path, job_slots=0, solver_processes=1) as (url, server), client_for(url) as c:
+        c.post("/v1/previews", json=QUICK).raise_for_status()
+        cap = server.solvers()[0].memory_info().rss // MEGABYTE + 30
     samples = {"kind": "samples", "values": [index / 20_000 for index in range(200_000)]}
     prior = {"kind": "mixture", "components": [{"weight": 0.25, "distribution": samples}] * 4}
 
