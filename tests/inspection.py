@@ -3,7 +3,7 @@
 from math import inf
 
 from tests.printed import rule_of_summary
-from tests.reference import best_mechanism
+from tests.reference import best_levels, best_mechanism
 from tests.scoring import Scorer
 
 # A quick look first. What it finds counts only if finer cells find it too.
@@ -13,6 +13,8 @@ ACCURACY = 1e-6
 # As shares of the tolerance: a disagreement on the value that counts, and a bound that is beaten.
 DISPUTE, BEATEN = 0.2, 0.05
 PRINTED_LOSS = 0.01
+# How many of the design's own edges and posterior means the LP may build on.
+HINTS = 40
 
 
 def faults(request, reply):
@@ -83,14 +85,19 @@ def _against_the_reference(request, reply, scorer):
     safeguards = request.get("safeguards", {})
     edges = [segment["high"] for segment in _segments(reply)]
     beliefs = [signal.posterior_mean for signal in reply.signals]
-    score = scorer.measure(best_mechanism(scorer, safeguards, edges[:20], beliefs[:20]))
-    rival, full = score.value, scorer.disclosure.value
-    if broken(safeguards, scorer, score, accuracy=1e-9):
-        rival = full
-    if rival - full < safeguards.get("min_gain", 0) + reply.tolerance:
-        rival = full
-    detail = f"the LP attains {rival}, value {reply.value}, bound {reply.upper_bound}"
+
+    def worth(segments):
+        """That of the exact risk, if these are unsafe or may gain less than `min_gain`."""
+        score, full = scorer.measure(segments), scorer.disclosure.value
+        if broken(safeguards, scorer, score, accuracy=1e-9):
+            return full
+        least = safeguards.get("min_gain", -inf) + reply.tolerance
+        return score.value if score.value - full >= least else full
+
+    rival = worth(best_mechanism(scorer, safeguards, edges[:HINTS], beliefs[:HINTS]))
     if rival > reply.upper_bound + BEATEN * reply.tolerance:
-        yield "BOUND BEATEN", detail
-    if rival > reply.value + reply.tolerance and reply.method != "thresholds":
-        yield "SHORT OF THE LP", detail
+        yield "BOUND BEATEN", f"{reply.upper_bound}, where the LP attains {rival}"
+    if levels := request.get("solver", {}).get("max_signals"):
+        rival = worth(best_levels(scorer, safeguards, levels))
+    if rival > reply.value + reply.tolerance:
+        yield f"SHORT OF THE {'LEVELS' if levels else 'LP'}", f"{reply.value}, not {rival}"

@@ -81,6 +81,39 @@ def best_mechanism(scorer, safeguards, edges=(), beliefs=()):
     ]
 
 
+def best_levels(scorer, safeguards, count):
+    """Segments with at most `count` pools, by trying every way to cut a coarse grid.
+
+    It leaves `max_exposure` to the caller's check. Only a safeguard lets it reveal.
+    """
+    ratio, ceiling = safeguards.get("max_understatement"), safeguards.get("reveal_above", np.inf)
+    risk, mass, top = scorer.prior.cells_with_tops(CELLS, [*scorer.jumps, ceiling])
+    ends = np.unique(top[np.linspace(0, len(top) - 1, 2 * CELLS).astype(int)]).tolist()
+    lows, stops = [scorer.prior.points[0], *ends], np.append(0, top.searchsorted(ends, "right"))
+    first, last = np.triu_indices(len(ends))
+    cell = np.arange(len(risk))
+    inside = mass * ((stops[first, None] <= cell) & (cell < stops[last + 1, None]))
+    mean = inside @ risk / inside.sum(axis=1)
+    pooled = (inside * scorer.utility(scorer.remote(mean)[:, None], risk)).sum(axis=1)
+    pooled[
+        np.take(ends, last) > (np.minimum(ceiling, ratio * mean) if ratio else ceiling)
+    ] = -np.inf
+    revealed = inside @ scorer.utility(scorer.remote(risk), risk)
+    may_reveal = safeguards.keys() - {"min_gain"}
+
+    # best[i][n]: the value and segments up to lows[i], with n pools.
+    best = [{0: (0.0, [])}, *({} for _ in ends)]
+    for i, j, as_pool, as_exact in zip(first, last, pooled, revealed, strict=True):
+        span = {"low": lows[i], "high": ends[j]}
+        for used, (value, segments) in best[i].items():
+            ways = [(used + 1, as_pool, [1])] * (used < count)
+            for pools, gain, shares in ways + [(used, as_exact, [0])] * bool(may_reveal):
+                if value + gain > best[j + 1].get(pools, [-np.inf])[0]:
+                    step = span | _draws([used], np.array(shares))
+                    best[j + 1][pools] = value + gain, [*segments, step]
+    return max(best[-1].values(), key=lambda found: found[0])[1]
+
+
 def _spread(prior, count):
     """Risks that are evenly spaced, and as many that are evenly spaced in probability."""
     risk, mass = prior.cells(10 * count)
