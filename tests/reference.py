@@ -8,7 +8,8 @@ belief k, and the rest is revealed. The LP maximises the expected utility, subje
     exposure ≤ max_exposure × that of revealing everything
 
 No segment can reveal by lot, so a second LP gives the rest of a partly revealed cell a signal of
-its own. The answer is then a real mechanism, and its score is a floor under the optimum.
+its own, or reveals the whole cell if that is unsafe. The answer is then a real mechanism, and its
+score is a floor under the optimum.
 """
 
 from itertools import pairwise
@@ -21,10 +22,14 @@ CELLS, BELIEFS = 24, 24
 # As a share of the highest risk: how far a belief stays from a jump, so that the LP's rounding
 # cannot carry it across.
 CLEARANCE = 1e-8
+# Exposure that is left unspent, since the score adds it up over other cells than the LP does.
+UNSPENT = 2e-6
 # A share of a cell below this is the LP's rounding.
 NOTHING = 1e-10
 # Rows of small entries are scaled by this, since HiGHS drops those below 1e-9.
 MAGNIFIED = 1e3
+# Methods of linprog, with presolve or without. Each now and then fails on so degenerate an LP.
+ATTEMPTS = (("highs-ds", False), ("highs-ds", True), ("highs-ipm", False))
 
 
 class Options(NamedTuple):
@@ -67,9 +72,9 @@ def best_mechanism(scorer, safeguards, edges=(), beliefs=()):
     signals, exact = options(beliefs[:, None]), options(risk[None])
     alone = options((by_cell(risk) / by_cell(1)).repeat(stops - starts)[None])
     exact = exact._replace(allowed=np.ones_like(exact.allowed))
-    budget = safeguards.get("max_exposure", np.inf) - 1
+    budget = max(safeguards.get("max_exposure", np.inf) - 1 - UNSPENT, 0)
 
-    revealed = _solve(signals, exact, budget)[-1] > 1 - NOTHING
+    revealed = _solve(signals, exact, budget)[-1] > np.where(alone.allowed[0], 1 - NOTHING, NOTHING)
     rest = Options(*np.where(revealed, exact, alone))
     found = _solve(signals._replace(allowed=signals.allowed & ~revealed), rest, budget)
     shares = np.zeros((len(beliefs) + 1, len(cells)))
@@ -135,19 +140,19 @@ def _solve(signals, rest, budget):
     column, gain = np.arange(len(way)), (utility - utility[-1])[way, cell]
     whole = sparse.coo_array((np.ones(len(way)), (cell, column)), (cells, len(way)))
     bayes = sparse.coo_array((pull[way, cell], (way, column)), (ways, len(way))).tocsr()[:-1]
-    result = optimize.linprog(
-        -gain / (abs(gain).max() or 1),
-        A_ub=MAGNIFIED * exposure[way, cell][None],
-        b_ub=[MAGNIFIED * min(budget, abs(exposure).sum())],
-        A_eq=sparse.vstack([whole, MAGNIFIED * bayes]),
-        b_eq=np.append(np.ones(cells), np.zeros(ways - 1)),
-        options={"presolve": False, "primal_feasibility_tolerance": 1e-10},
-    )
-    if not result.success:
-        return None
-    shares = np.zeros((ways, cells))
-    shares[way, cell] = result.x
-    return shares
+    for method, presolve in ATTEMPTS:
+        result = optimize.linprog(
+            -gain / (abs(gain).max() or 1),
+            A_ub=MAGNIFIED * exposure[way, cell][None],
+            b_ub=[MAGNIFIED * min(budget, abs(exposure).sum())],
+            A_eq=sparse.vstack([whole, MAGNIFIED * bayes]),
+            b_eq=np.append(np.ones(cells), np.zeros(ways - 1)),
+            method=method,
+            options={"presolve": presolve, "primal_feasibility_tolerance": 1e-9, "time_limit": 10},
+        )
+        if result.success:
+            return sparse.coo_array((result.x, (way, cell)), (ways, cells)).toarray()
+    return None
 
 
 def _draws(ids, shares):
