@@ -10,6 +10,8 @@ Bools = NDArray[np.bool_]
 EMPTY: Floats = np.empty(0)
 # Stands in for 0 in a denominator whose numerator is then 0 as well.
 TINY = 1e-250
+# A matrix of this many entries stays in the processor's cache. Larger ones are made in blocks.
+CACHED = 1 << 16
 
 
 def clamp(x: Floats, low: Floats | float, high: Floats | float) -> Floats:

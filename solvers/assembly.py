@@ -10,11 +10,10 @@ import numpy as np
 
 from solvers.distributions import Cuts, Distribution
 from solvers.mechanism import Draws, Mechanism
+from solvers.tolerances import SLIVER
 
 REVEAL = -1
 """In a plan, the signal that announces the risk itself."""
-# Less probability than this is rounding error, and goes to a neighbour.
-SLIVER = 1e-14
 
 
 @dataclass(slots=True)
@@ -64,12 +63,13 @@ def _pieces(
         )
     for i, draws in enumerate(plan):
         low, high, start, stop = risks[i], risks[i + 1], levels[i], levels[i + 1]
-        first = stop if low >= high else min(max(above[i], start), stop)
-        last = max(min(below[i + 1], stop), first)
+        # The levels at which the atom on `low` ends and the atom on `high` begins, within the cell.
+        low_atom_ends = stop if low >= high else min(max(above[i], start), stop)
+        high_atom_begins = max(min(below[i + 1], stop), low_atom_ends)
         for run in (
-            _Run(low, low, True, first - start, draws),
-            _Run(low, high, False, last - first, draws),
-            _Run(high, high, True, stop - last, draws),
+            _Run(low, low, True, low_atom_ends - start, draws),
+            _Run(low, high, False, high_atom_begins - low_atom_ends, draws),
+            _Run(high, high, True, stop - high_atom_begins, draws),
         ):
             if run.mass > SLIVER:
                 yield run
@@ -88,25 +88,38 @@ def _blend_atoms(pieces: Iterator[_Run]) -> Iterator[_Run]:
 
 
 def _edges(prior: Distribution, runs: Sequence[_Run]) -> list[float]:
-    """Where the runs meet. A gap between two is shared, so a stray risk goes to the nearer."""
-    starts, ends = (each.tolist() for each in prior.gaps)
+    """Where the runs meet, such that each atom falls in the segment of the run that owns it.
+
+    A mechanism gives a shared end to the lower segment, unless the upper one is a single point.
+    """
+    gaps = [each.tolist() for each in prior.gaps]
     edges = [prior.low]
     for before, after in pairwise(runs):
-        edge = after.low
-        if after.closed:
-            gap = bisect_left(ends, edge)
-            in_gap = gap < len(ends) and starts[gap] < edge
+        follows_lone_atom = before.closed and edges[-1] == before.high and len(edges) > 1
+        starts_with_atom = after.closed and after.high > after.low
+        if follows_lone_atom:  # its segment must stay a point, or the atom would go to the last
+            edge = before.high
+        elif (middle := _middle_of_gap(after, *gaps)) is not None:
+            edge = middle  # so that a stray risk goes to the nearer run
+        elif starts_with_atom:  # the shared end must be just below it
+            edge = nextafter(after.low, -inf)
         else:
-            gap = bisect_right(ends, edge)
-            in_gap = gap < len(ends) and starts[gap] <= edge
-        if edges[-1] == before.high and before.closed and len(edges) > 1:
-            edge = before.high  # only a point segment can own an atom at its lower end
-        elif in_gap and (middle := (starts[gap] + ends[gap]) / 2) < ends[gap]:
-            edge = middle
-        elif after.closed and after.high > edge:
-            edge = nextafter(edge, -inf)
+            edge = after.low
         edges.append(max(edge, edges[-1]))
     return [*edges, prior.high]
+
+
+def _middle_of_gap(run: _Run, starts: list[float], ends: list[float]) -> float | None:
+    """Of the gap in the prior that lies just before the run's first risk, if there is one."""
+    if run.closed:  # the gap ends on the run's atom
+        gap = bisect_left(ends, run.low)
+        found = gap < len(ends) and starts[gap] < run.low
+    else:  # the run's cut is in the gap, or on its start
+        gap = bisect_right(ends, run.low)
+        found = gap < len(ends) and starts[gap] <= run.low
+    if found and (middle := (starts[gap] + ends[gap]) / 2) < ends[gap]:
+        return middle
+    return None
 
 
 def split_pool(

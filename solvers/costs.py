@@ -9,10 +9,11 @@ from solvers.arrays import EMPTY, Bools, Floats
 from solvers.errors import InvalidProblemError
 from solvers.finiteness import evaluate_finite, require_finite
 from solvers.formula import Formula, parse
+from solvers.tolerances import ROUNDING
 
 CHECK_POINTS = 4097
-# Relative to the cost in a full office: a rise, or a cost in an empty one, that rounding explains.
-ROUNDING = 1e-12
+# A step of the cost below this share of its size is the last bits of a float.
+LAST_BITS = 1e-14
 
 
 class Cost(Protocol):
@@ -96,12 +97,17 @@ def check_cost(name: str, cost: Cost, *, strictly: bool) -> None:
 
 
 def _flat(values: Floats, *, exact: bool) -> Bools:
-    """A formula such as 1 − remote⁸ falls by less than rounding near an end; that is no fault."""
-    flat = np.diff(values) >= 0
-    if exact or not flat.any():
+    """The steps on which a sampled cost is truly flat. A table's samples are `exact`.
+
+    A formula such as 1 − remote⁸ falls by less than rounding near an end; that is no fault. It
+    fades into its flat steps, where a truly flat stretch has plain movement right beside it.
+    """
+    steps = np.diff(values)
+    flat = steps >= 0
+    if exact or flat.all() or not flat.any():
         return flat
-    # At the edge of a truly flat stretch, the cost starts to move by more than rounding.
-    moves = np.abs(np.diff(values)) > ROUNDING * 1e-2 * np.abs(values).max()
-    edges = np.flatnonzero(flat[1:] != flat[:-1])
-    abrupt = (moves[np.maximum(edges - 1, 0)] | moves[np.minimum(edges + 2, len(moves) - 1)]).any()
-    return flat & (abrupt or flat.all())
+    moves = np.abs(steps) > LAST_BITS * np.abs(values).max()
+    last_before_change = np.flatnonzero(flat[1:] != flat[:-1])
+    # The steps next to a change may be partly flat, so look one further on each side.
+    beside = np.clip([last_before_change - 1, last_before_change + 2], 0, len(moves) - 1)
+    return flat & moves[beside].any()

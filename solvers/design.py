@@ -1,27 +1,33 @@
-"""Picks the method for a problem, and runs it."""
+"""The one place that picks the method for a problem, and runs it."""
 
 from dataclasses import dataclass
+from math import inf
 from typing import Literal
 
-from solvers.arrays import at_most
 from solvers.errors import StoppedError
 from solvers.evaluator import Evaluator, Outcome
 from solvers.methods import affine, general, thresholds
 from solvers.methods.analytic import ClosedForm, Regime
 from solvers.methods.grid import PaperLP
 from solvers.problem import Problem
+from solvers.reduction import Reduction
+from solvers.safeguards import UNGUARDED
 from solvers.search import Candidate, Deadline, Report, Search
+from solvers.simplicity import simplest
+from solvers.tolerances import TIE
 
 Method = Literal["analytic", "affine_lp", "column_generation", "grid", "thresholds"]
 
 # Default tolerances, as shares of the utility's spread. Where a utility has a kink, column
-# generation needs ten times the cells for each further digit, so it is asked for fewer.
-FINE_TOLERANCE, COARSE_TOLERANCE = 1e-7, 1e-4
+# generation needs ten times the cells for each further digit, so it is asked for fewer. Under
+# `max_understatement` each further digit also takes ten times the signals, which workers must read.
+FINE_TOLERANCE, COARSE_TOLERANCE, GUARDED_TOLERANCE = 1e-7, 1e-4, 1e-3
 # Nor is the default below this share of the utility's size, where rounding would decide.
-ROUNDING = 1e-9
+LEAST_TOLERANCE = 1e-9
 # A restricted method spends at most this share of its time on the unrestricted bound.
 BOUND_SHARE = 0.3
-MAX_HINTS = 64
+# While it is open whether `min_gain` can be had, the tolerance is tightened to these shares.
+CLOSER_LOOKS = (1 / 4, 1 / 16, 1 / 64)
 
 
 @dataclass(frozen=True)
@@ -42,9 +48,19 @@ class Solution:
 
 
 def default_tolerance(problem: Problem) -> float:
-    share = FINE_TOLERANCE if problem.affine else COARSE_TOLERANCE
-    jitter = min(problem.jitter, COARSE_TOLERANCE * problem.spread)
-    return max(share * problem.spread, ROUNDING * problem.scale.magnitude, jitter)
+    guards = problem.safeguards
+    share = FINE_TOLERANCE if problem.affine and not guards.limits_pools else COARSE_TOLERANCE
+    if guards.max_understatement < inf:
+        share = GUARDED_TOLERANCE
+    noise = min(problem.cusp_noise, COARSE_TOLERANCE * problem.spread)
+    return max(share * problem.spread, LEAST_TOLERANCE * problem.scale.magnitude, noise)
+
+
+def method_for(problem: Problem) -> Method:
+    """The method that finds the best of all mechanisms."""
+    if not problem.affine or problem.safeguards.limits_pools:
+        return "column_generation"
+    return "analytic" if problem.stepwise else "affine_lp"
 
 
 def best_design(
@@ -56,35 +72,106 @@ def best_design(
 ) -> Solution:
     """`shape` restricts the mechanism: to the paper's grid, or to this many threshold levels."""
     if isinstance(shape, PaperLP):
-        return on_grid(evaluator, shape, tolerance, deadline, report)
-    if shape:
-        return few_levels(evaluator, shape, tolerance, deadline, report)
-    return optimal(evaluator, tolerance, deadline, report)
+        solution = on_grid(evaluator, shape, tolerance, deadline, report)
+    elif shape:
+        solution = few_levels(evaluator, shape, tolerance, deadline, report)
+    else:
+        solution = optimal(evaluator, tolerance, deadline, report)
+    if evaluator.problem.safeguards.min_gain is None:
+        return solution
+    return _if_it_gains_enough(evaluator, solution, deadline, is_restricted=shape is not None)
 
 
 def optimal(
     evaluator: Evaluator, tolerance: float, deadline: Deadline, report: Report | None = None
 ) -> Solution:
-    """The best of all mechanisms. It starts from the better benchmark, so it is never worse."""
-    problem, silent, open_ = evaluator.problem, evaluator.no_information, evaluator.full_information
-    start = open_ if open_.value > silent.value + 1e-14 * problem.spread else silent
-    method: Method = "affine_lp" if problem.affine else "column_generation"
-    regime = None
-    if problem.stepwise and problem.affine:
-        form = ClosedForm(problem, silence_works=silent.value > 0.5)
-        method, regime, candidates = "analytic", form.regime, form.candidates()
-    elif problem.span <= 16 * problem.resolution:  # the risk is known, so there is nothing to tell
-        candidates = iter([Candidate("known risk", (), start.value)])
+    """The simplest of the best mechanisms that keep the safeguards, `min_gain` apart."""
+    return _optimal(evaluator, tolerance, deadline, report, simplify=True)
+
+
+def _optimal(
+    evaluator: Evaluator,
+    tolerance: float,
+    deadline: Deadline,
+    report: Report | None = None,
+    *,
+    simplify: bool,
+) -> Solution:
+    """It starts from the better benchmark that is allowed, so it is never worse."""
+    problem = evaluator.problem
+    if problem.safeguards.reveal_above < problem.prior.high:
+        return _below_the_limit(evaluator, tolerance, deadline, report, simplify=simplify)
+    ceiling = problem.ceiling if problem.preference.is_chance else None
+    search = Search(evaluator, tolerance, _better_benchmark(evaluator), report, ceiling)
+    method, regime = method_for(problem), None
+    if method == "analytic":
+        form = ClosedForm(problem, silence_works=evaluator.no_information.value > 0.5)
+        regime = form.regime
+        search.run(form.candidates())
+    elif problem.is_known or problem.safeguards.max_understatement == 1:
+        search.run(iter([Candidate("nothing to pool", (), search.best.value)]))
+    elif method == "affine_lp":
+        search.run(affine.candidates(problem, tolerance, deadline))
     else:
-        candidates = (affine if problem.affine else general).candidates(
-            problem, tolerance, deadline
-        )
-    search = Search(
-        evaluator, tolerance, start, report, 1.0 if problem.preference.is_chance else None
-    )
-    search.run(candidates)
-    best = search.best.in_order()
-    return Solution(method, best, search.bound, tolerance, search.converged, search.stopped, regime)
+        if problem.affine:  # without its safeguards it is quick to solve, which may settle it
+            free = Evaluator(problem.guarded_by(UNGUARDED))
+            quick = _optimal(free, tolerance / 8, deadline.part(BOUND_SHARE), simplify=False)
+            search.run(
+                iter([Candidate("no safeguards", (quick.outcome.mechanism,), quick.upper_bound)])
+            )
+            method = quick.method if search.converged else method
+        if not (problem.affine and search.converged):
+            search.run(general.candidates(problem, tolerance, deadline))
+    best = simplest(search, deadline) if simplify and search.converged else search.best
+    ending = search.converged, search.stopped, regime
+    return Solution(method, best.in_order(), search.bound, tolerance, *ending)
+
+
+def _below_the_limit(
+    evaluator: Evaluator,
+    tolerance: float,
+    deadline: Deadline,
+    report: Report | None,
+    *,
+    simplify: bool,
+) -> Solution:
+    """Under `reveal_above`: solve for the risks that may be pooled, and reveal the rest."""
+    part, best = Reduction(evaluator.problem), evaluator.full_information
+    if part.problem is None:
+        return Solution(method_for(evaluator.problem), best, best.value, tolerance, True, None)
+
+    def tell(stage: str, done: float, value: float, bound: float) -> None:
+        if report:
+            report(stage, done, part.whole_value(value), part.whole_value(bound))
+
+    accuracy = part.own_tolerance(tolerance)
+    inner = _optimal(Evaluator(part.problem), accuracy, deadline, tell, simplify=simplify)
+    outcome = evaluator.evaluate(part.whole_mechanism(inner.outcome.mechanism))
+    bound = max(part.whole_value(inner.upper_bound), outcome.value, best.value)
+    if bound - best.value > tolerance and not evaluator.broken(outcome):
+        best = outcome.in_order()
+    converged = bound - best.value <= tolerance
+    return Solution(inner.method, best, bound, tolerance, converged, inner.stopped)
+
+
+def _if_it_gains_enough(
+    evaluator: Evaluator, solution: Solution, deadline: Deadline, *, is_restricted: bool
+) -> Solution:
+    """Under `min_gain`: the solution, or else the exact risk."""
+    exact, tolerance = evaluator.full_information, solution.tolerance
+    enough = exact.value + (evaluator.problem.safeguards.min_gain or 0)
+    for share in () if is_restricted else CLOSER_LOOKS:
+        if solution.converged and solution.outcome.value < enough <= solution.upper_bound:
+            solution = optimal(evaluator, share * tolerance, deadline)
+    value, bound, stopped = solution.outcome.value, solution.upper_bound, solution.stopped
+    outcome, forgone = solution.outcome, None
+    if value < enough:
+        outcome, bound = exact, bound if bound >= enough else exact.value
+        forgone = value - exact.value if len(solution.outcome.probability) else None
+    converged = solution.converged if is_restricted else bound - outcome.value <= tolerance
+    regime = solution.regime if value >= enough else None
+    stopped = None if converged else stopped
+    return Solution(solution.method, outcome, bound, tolerance, converged, stopped, regime, forgone)
 
 
 def few_levels(
@@ -94,12 +181,26 @@ def few_levels(
     deadline: Deadline,
     report: Report | None = None,
 ) -> Solution:
-    """The best scheme of at most `levels` threshold levels."""
-    search, free = _restricted_search(evaluator, tolerance, deadline, report)
-    hints = at_most(MAX_HINTS, free.outcome.mechanism.edges)
-    search.run(thresholds.candidates(evaluator.problem, levels, hints, tolerance, deadline))
+    """The best scheme of at most `levels` pools between thresholds.
+
+    Risks are revealed only if a safeguard asks for it: when the best scheme without a reveal breaks
+    one, or does worse than the exact risk.
+    """
+    problem, exact = evaluator.problem, evaluator.full_information
+    bound = _unrestricted_bound(evaluator, tolerance, deadline)
+    free = Evaluator(problem.guarded_by(UNGUARDED))
+    search = Search(free, tolerance, free.no_information, report, bound)
+    pattern = thresholds.pattern_of(levels, may_reveal=False)
+    if is_guarded := problem.safeguards.limits_anything:
+        search = Search(free, tolerance, free.no_information, None, problem.ceiling)
+    search.run(thresholds.candidates(free.problem, pattern, tolerance, deadline))
+    is_worse = search.best.value < exact.value - TIE * tolerance
+    if is_guarded and (is_worse or evaluator.broken(search.best)):
+        search = Search(evaluator, tolerance, _better_benchmark(evaluator), report, bound)
+        pattern = thresholds.pattern_of(levels, may_reveal=True)
+        search.run(thresholds.candidates(problem, pattern, tolerance, deadline))
     best, settled = search.best.in_order(), search.stopped is None
-    return Solution("thresholds", best, search.bound, tolerance, settled, search.stopped)
+    return Solution("thresholds", best, max(bound, best.value), tolerance, settled, search.stopped)
 
 
 def on_grid(
@@ -110,7 +211,8 @@ def on_grid(
     report: Report | None = None,
 ) -> Solution:
     """The paper's mechanism for this grid, even if a coarser grid happened to do better."""
-    search, _ = _restricted_search(evaluator, tolerance, deadline, report)
+    ceiling = _unrestricted_bound(evaluator, tolerance, deadline)
+    search = Search(evaluator, tolerance, evaluator.no_information, report, ceiling)
     search.run(lp.candidates(deadline), to_the_end=True)
     outcome = search.best if search.stopped or not search.latest else search.latest
     bound = max(search.bound, outcome.value)
@@ -118,10 +220,12 @@ def on_grid(
     return Solution("grid", outcome.in_order(), bound, tolerance, converged, search.stopped)
 
 
-def _restricted_search(
-    evaluator: Evaluator, tolerance: float, deadline: Deadline, report: Report | None
-) -> tuple[Search, Solution]:
-    """A search that starts from silence and is measured against the unrestricted bound."""
+def _better_benchmark(evaluator: Evaluator) -> Outcome:
+    silent, exact = evaluator.no_information, evaluator.full_information
+    exact_gains = exact.value > silent.value + 1e-14 * evaluator.problem.spread
+    return exact if exact_gains or evaluator.broken(silent) else silent
+
+
+def _unrestricted_bound(evaluator: Evaluator, tolerance: float, deadline: Deadline) -> float:
     accuracy = min(tolerance, default_tolerance(evaluator.problem))
-    free = optimal(evaluator, accuracy, deadline.part(BOUND_SHARE))
-    return Search(evaluator, tolerance, evaluator.no_information, report, free.upper_bound), free
+    return _optimal(evaluator, accuracy, deadline.part(BOUND_SHARE), simplify=False).upper_bound

@@ -101,8 +101,11 @@ class Formula:
         """Parts whose change of sign marks a kink, or the centre of a bump."""
         found = []
         for node in self.walk():
-            if node.operation in ("abs", "**"):
+            is_square = node.operation == "*" and node.operands[0] == node.operands[1]
+            if is_square or node.operation in ("abs", "**"):
                 found.append(node.operands[0])
+            elif node.operation == "*":  # a·x·x is read as (a·x)·x
+                found += [x for x in node.operands[1:] if x in node.operands[0].operands]
             elif node.operation in ("min", "max"):
                 found.append(Formula("-", node.operands))
         return [each for each in dict.fromkeys(found) if each.operands and each.varies]

@@ -23,7 +23,7 @@ from solvers.errors import StoppedError
 from solvers.search import Deadline
 
 # Entries this small are rounding error where 0 was meant. GLOP answers ABNORMAL if they stay.
-NOISE = 1e-13
+MEANT_ZERO = 1e-13
 # A solve takes under one pivot for each row and column. At this many, the simplex is cycling.
 PIVOTS = 5
 
@@ -115,7 +115,7 @@ def _model(program: Program) -> Any:
     model.variables.integers.extend([False] * count)
 
     model.objective.maximize = True
-    paid = np.flatnonzero(np.abs(program.objective) > NOISE)
+    paid = np.flatnonzero(np.abs(program.objective) > MEANT_ZERO)
     model.objective.linear_coefficients.ids.extend(paid.tolist())
     model.objective.linear_coefficients.values.extend(program.objective[paid].tolist())
 
@@ -124,7 +124,7 @@ def _model(program: Program) -> Any:
     model.linear_constraints.upper_bounds.extend(program.high.tolist())
 
     order = np.argsort(program.rows * count + program.columns)
-    order = order[np.abs(program.entries[order]) > NOISE]
+    order = order[np.abs(program.entries[order]) > MEANT_ZERO]
     model.linear_constraint_matrix.row_ids.extend(program.rows[order].tolist())
     model.linear_constraint_matrix.column_ids.extend(program.columns[order].tolist())
     model.linear_constraint_matrix.coefficients.extend(program.entries[order].tolist())

@@ -9,8 +9,9 @@ from typing import ClassVar
 
 import numpy as np
 
+from solvers import intervals
 from solvers.arrays import EMPTY, TINY, Bools, Floats, Ints, clamp, piece_of
-from solvers.finiteness import Interval, evaluate_finite, require_finite
+from solvers.finiteness import MAX_VALUE, Interval, evaluate_finite, require_finite
 from solvers.formula import Formula, parse
 from solvers.response import Equilibrium
 from solvers.turnout import Turnout
@@ -21,6 +22,8 @@ Switch = Callable[[Floats, Floats], Floats]
 class Preference(ABC):
     is_chance: ClassVar[bool] = False
     """Whether the utility is a probability, and so has a scale of its own."""
+    is_smooth: ClassVar[bool] = False
+    """Whether h only turns steeply at its `remote_knots`, with no corner."""
 
     @abstractmethod
     def utility(self, remote: Floats, risk: Floats) -> Floats:
@@ -33,6 +36,10 @@ class Preference(ABC):
     def remote_knots(self) -> Floats:
         """Remote shares at which h is known to bend or turn steeply."""
         return EMPTY
+
+    def ceiling(self, remote: Interval, risk: Interval) -> float:
+        """A value that h is sure not to pass in this box."""
+        return 1.0 if self.is_chance else MAX_VALUE
 
     def risk_knots(self) -> Floats:
         """Risks at which h is known to bend or jump."""
@@ -58,7 +65,7 @@ class Capacity(Preference):
     min_present: int = 0
     correlation: float = 0.0
     factors: tuple[float, ...] = (1.0,)
-    is_chance = True
+    is_chance = is_smooth = True
 
     @property
     def turnout(self) -> Turnout:
@@ -101,6 +108,12 @@ class Welfare(Preference):
         welfare: Floats = self.weight * gain - (1 - self.weight) * harm
         return (1 - self.balance) * welfare + self.balance * remote * occupancy
 
+    def ceiling(self, remote: Interval, risk: Interval) -> float:
+        """Everyone who values the office comes in, at no cost, and it is half full."""
+        value = self.workforce.value
+        _, best_mean = value.cut_at(np.array([max(value.low, 0)]), False).until(value.ends[1:])
+        return (1 - self.balance) * self.weight * max(float(best_mean[0]), 0) + self.balance / 4
+
 
 @dataclass(frozen=True)
 class Table(Preference):
@@ -131,6 +144,9 @@ class Table(Preference):
     def remote_knots(self) -> Floats:
         return 1 - self.occupancy
 
+    def ceiling(self, remote: Interval, risk: Interval) -> float:
+        return float(self.values.max())
+
     def risk_knots(self) -> Floats:
         return self.risk
 
@@ -156,6 +172,9 @@ class Expression(Preference):
 
     def switches(self) -> Sequence[Formula]:
         return self.formula.switches()
+
+    def ceiling(self, remote: Interval, risk: Interval) -> float:
+        return intervals.ceiling(self.formula, remote, risk)
 
     def check(self, remote: Interval, risk: Interval) -> None:
         require_finite(self.formula, remote, risk, self.FIELD)

@@ -1,30 +1,32 @@
 """One design problem, and what every method needs to know about its shape."""
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 from math import inf, ulp
+from typing import Self
 
 import numpy as np
 
 from solvers.arrays import EMPTY, Floats, at_most, clamp, extended
 from solvers.distributions import Distribution
+from solvers.finiteness import Interval
 from solvers.preferences import Preference, Ranges
 from solvers.quadrature import RunningIntegral
 from solvers.response import Response
 from solvers.safeguards import UNGUARDED, Safeguards
 from solvers.scale import CHANCE, Scale
 from solvers.switches import switch_points
+from solvers.tolerances import RESOLUTION
 
 # Probability that the methods leave out at each end when they choose their grids.
 NEGLIGIBLE_TAIL = 1e-14
-# Beliefs closer than this share of the span are one point to a grid.
-RESOLUTION = 1e-11
 # As shares of the span: how far inside a range's allowance a belief must stay, and how much of the
 # allowance may go unused so that a signal can sit on the range's stated edge.
 EDGE_MARGIN, EDGE_SLACK = 1e-10, 1e-7
-# Turn an occupancy limit into a remote share: as stated, and with nearly all of the allowance.
-_WIDER = 1 + np.array([[[0], [-1]], [[0], [1]]]) * Ranges.EDGE * (1 - 1e-6)
+# The part of a range's allowance that a belief may use. The rest is left to rounding.
+USABLE_EDGE = Ranges.EDGE * (1 - 1e-6)
 # Where the utility is sampled in the negligible tails, in spans beyond the bulk. The cdf has no
 # digits left there, and past the last even an exponential tail holds only 1e-21.
 TAIL_REACH = np.linspace(0, 0.5, 17)
@@ -45,10 +47,31 @@ class Problem:
     preference: Preference
     safeguards: Safeguards = UNGUARDED
 
+    def guarded_by(self, safeguards: Safeguards) -> Self:
+        """With other safeguards. What has been worked out so far depends on none, and is kept."""
+        other = copy(self)
+        object.__setattr__(other, "safeguards", safeguards)
+        return other
+
     def check(self) -> None:
         if not self.stepwise:
-            low, high = self.response.remote(self.prior.ends.risk).tolist()
-            self.preference.check((low, high), (self.prior.low, self.prior.high))
+            self.preference.check(*self._box)
+
+    @cached_property
+    def _box(self) -> tuple[Interval, Interval]:
+        """The remote shares and the risks that can occur."""
+        low, high = self.response.remote(self.prior.ends.risk).tolist()
+        return (low, high), (self.prior.low, self.prior.high)
+
+    @cached_property
+    def ceiling(self) -> float:
+        """A bound on the utility that rests on no sampling."""
+        return self.preference.ceiling(*self._box)
+
+    @property
+    def exposure_budget(self) -> float:
+        """The exposure that `max_exposure` lets a mechanism add to that of the exact risk."""
+        return (self.safeguards.max_exposure - 1) * self.revealed_exposure.total
 
     def worth(self, belief: Floats) -> Floats:
         """u(μ) = h(m(μ), μ): the utility when the belief is right."""
@@ -85,6 +108,11 @@ class Problem:
     def resolution(self) -> float:
         return max(RESOLUTION * self.span, 8 * ulp(self.bulk[1]))
 
+    @property
+    def is_known(self) -> bool:
+        """Whether the prior is all but one point, so that there is nothing to tell."""
+        return self.span <= 16 * self.resolution
+
     @cached_property
     def margin(self) -> float:
         """More than the rounding error of a posterior mean."""
@@ -100,21 +128,29 @@ class Problem:
         """
         assert isinstance(self.preference, Ranges)
         fewest, most = self.preference.limits[:, :2].T
-        starts = self.response.lowest_belief(_WIDER[0] - most).tolist()
-        stops = self.response.highest_belief(_WIDER[1] - fewest).tolist()
-        low, high = np.array([self._aim(*ends) for ends in zip(*starts, *stops, strict=True)]).T
+        allowances = np.array([[0], [USABLE_EDGE]])
+        starts = self.response.lowest_belief(1 - allowances - most)
+        stops = self.response.highest_belief(1 + allowances - fewest)
+        stated, allowed = (
+            zip(a.tolist(), b.tolist(), strict=True) for a, b in zip(starts, stops, strict=True)
+        )
+        low, high = np.array(list(map(self._aim, stated, allowed))).T
         return low, high
 
-    def _aim(self, low: float, first: float, high: float, last: float) -> tuple[float, float]:
-        """One range's targets, from its stated beliefs and the first and last that it allows."""
+    def _aim(self, stated: Interval, allowed: Interval) -> Interval:
+        """One range's targets, from the beliefs that meet it as stated and with its allowance."""
         prior = self.prior
-        if first > prior.high or last < prior.low:
+        if allowed[0] > prior.high or allowed[1] < prior.low:
             return inf, -inf
-        first, last = max(first, prior.low), min(last, prior.high)
+        first, last = max(allowed[0], prior.low), min(allowed[1], prior.high)
+        # A target is at least `margin` inside what is allowed, and at most `slack`.
         margin = min((last - first) / 2, self.margin)
         slack = max(min(last - first, EDGE_SLACK * self.span), margin)
-        low = min(max(low, first + margin), first + slack) if first > prior.low else first
-        high = max(min(high, last - margin), last - slack) if last < prior.high else last
+        low, high = first, last  # no rounding can carry a mean beyond the prior's own ends
+        if first > prior.low:
+            low = min(max(stated[0], first + margin), first + slack)
+        if last < prior.high:
+            high = max(min(stated[1], last - margin), last - slack)
         return min(low, high), max(low, high)
 
     @cached_property
@@ -131,17 +167,26 @@ class Problem:
     @cached_property
     def kinks(self) -> Floats:
         """The rising beliefs inside the support at which u is known to jump, bend or peak."""
+        if not self.preference.is_smooth:
+            return self.corners
+        return self._inside([self.corners, self._at_remote_knots()])
+
+    @cached_property
+    def corners(self) -> Floats:
+        """The kinks, less those at which u only turns steeply. A best mean may sit on one."""
         found = [self.preference.risk_knots()]
         if self.stepwise:
-            found += self.targets
-        else:
-            remote = self.preference.remote_knots()
-            found += [
-                self.response.kinks,
-                self.response.lowest_belief(remote),
-                *self._switch_points(),
-            ]
-        points = np.concatenate(found)
+            return self._inside([*found, *self.targets])
+        if not self.preference.is_smooth:
+            found.append(self._at_remote_knots())
+        return self._inside([*found, self.response.kinks, *self._switch_points()])
+
+    def _at_remote_knots(self) -> Floats:
+        remote = self.preference.remote_knots()
+        return self.response.lowest_belief(remote) if len(remote) else EMPTY
+
+    def _inside(self, beliefs: list[Floats]) -> Floats:
+        points = np.concatenate(beliefs)
         points = points[(points > self.prior.low) & (points < self.prior.high)]
         points.sort()
         return points
@@ -159,12 +204,22 @@ class Problem:
 
     def spread_beliefs(self, count: int) -> Floats:
         """Up to 3·count beliefs: evenly spaced in risk, in probability and in remote share."""
-        even = np.linspace(*self.bulk, count + 1)
-        fewest, most = self.response.remote(even[[0, -1]])
-        remote = np.linspace(fewest, most, count + 1)[1:-1]
-        levels = np.linspace(0, 1, count + 1)[1:-1]
-        others = np.concatenate([self.prior.quantile(levels), self.response.lowest_belief(remote)])
-        return extended(even, others, self.resolution)
+        if count not in self._spreads:
+            shares, (low, high) = np.arange(count + 1) / count, self.bulk
+            even = np.append(low + (high - low) * shares[:-1], high)
+            fewest, most = self._bulk_remote
+            by_remote = self.response.lowest_belief(fewest + (most - fewest) * shares[1:-1])
+            others = np.concatenate([self.prior.quantile(shares[1:-1]), by_remote])
+            self._spreads[count] = extended(even, others, self.resolution)
+        return self._spreads[count]
+
+    @cached_property
+    def _spreads(self) -> dict[int, Floats]:
+        return {}
+
+    @cached_property
+    def _bulk_remote(self) -> Floats:
+        return self.response.remote(np.array(self.bulk))
 
     @cached_property
     def scale(self) -> Scale:
@@ -182,7 +237,7 @@ class Problem:
         return Scale.of(remote, np.broadcast_to(values, (len(remote), len(risks))), in_tails)
 
     @property
-    def jitter(self) -> float:
+    def cusp_noise(self) -> float:
         """How far u moves between beliefs that are all but one. That is much only at a cusp."""
         if self.preference.is_chance:
             return 0.0

@@ -13,7 +13,7 @@ from solvers.arrays import Floats, Ints
 MAX_STEPS = 200
 # False position can crawl beside a kink or a jump, so every few steps halve the bracket.
 BISECT_EVERY = 5
-PRECISION = 4 * np.finfo(float).eps
+FLOAT_STEP = 4 * np.finfo(float).eps
 
 
 def find_roots(
@@ -32,7 +32,7 @@ def find_roots(
     for step in range(1, MAX_STEPS):
         if not len(index):
             break
-        least = PRECISION * (np.abs(last) + scale) / np.abs(kept - last)
+        least = FLOAT_STEP * (np.abs(last) + scale) / np.abs(kept - last)
         share = at_last / (at_last - at_kept) if step % BISECT_EVERY else 0.5
         x = last + (kept - last) * np.maximum(share, np.minimum(least / 2, 0.5))
         at_x = function(x, index)
@@ -41,7 +41,7 @@ def find_roots(
         at_kept = np.where(crossed, at_last, at_kept * np.where(damping > 0, damping, 0.5))
         kept, last, at_last = np.where(crossed, last, kept), x, at_x
         roots[index] = x
-        open_ = (at_x != 0) & (np.abs(kept - x) > PRECISION * (np.abs(x) + scale))
+        open_ = (at_x != 0) & (np.abs(kept - x) > FLOAT_STEP * (np.abs(x) + scale))
         index, kept, at_kept = index[open_], kept[open_], at_kept[open_]
         last, at_last = last[open_], at_last[open_]
     return roots

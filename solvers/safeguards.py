@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from math import inf
 
+from solvers.arrays import Floats
+
 # A figure may pass its limit by this share, which is the rounding of a posterior mean.
 ALLOWANCE = 1e-9
 # A method that is free to choose stays this far inside a limit, so that rounding cannot cross it.
@@ -26,6 +28,22 @@ class Safeguards:
     def limits_pools(self) -> bool:
         """Whether they constrain how the risks up to `reveal_above` are pooled."""
         return self.max_understatement < inf or self.max_exposure < inf
+
+    @property
+    def limits_anything(self) -> bool:
+        return self.limits_pools or self.reveal_above < inf
+
+    def highest_risk(self, belief: Floats) -> Floats:
+        """The highest risk that `max_understatement` lets each belief stand for."""
+        return belief * (self.max_understatement * (1 + ALLOWANCE / 4))
+
+    def risk_for(self, belief: Floats) -> Floats:
+        """Where to end the risks of a signal: just inside `highest_risk`."""
+        return belief * (self.max_understatement * INSIDE)
+
+    def belief_for(self, risk: Floats) -> Floats:
+        """The inverse of `risk_for`."""
+        return risk / (self.max_understatement * INSIDE)
 
     def broken(self, understatement: float, highest_pooled: float, exposure: float) -> list[str]:
         """The names of the limits that these figures pass. `exposure` is a multiple, too."""

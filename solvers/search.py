@@ -1,7 +1,7 @@
 """Keeps the best of a method's candidates, and decides when to stop asking for more."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from math import inf, log
 from typing import Self
@@ -9,9 +9,8 @@ from typing import Self
 from solvers.errors import OutOfTimeError, StoppedError
 from solvers.evaluator import Evaluator, Outcome
 from solvers.mechanism import Mechanism
+from solvers.tolerances import TIE
 
-# A gain below this share of the tolerance is not worth a less simple mechanism.
-TIE = 1e-4
 # At a cusp, the last bit of a belief can move the utility by up to this share of the tolerance.
 SLIP = 1 / 4
 # However short the time limit, a first round gets this long, so that there is an answer to give.
@@ -27,6 +26,8 @@ class Candidate:
     bound: float = inf
     done: float | None = None
     """The share of the work done, from a method that knows it."""
+    simpler: Callable[[], Iterable[Mechanism]] = tuple
+    """Makes simpler forms of the mechanisms, which are worth the work only for the winner."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,8 @@ Report = Callable[[str, float, float, float], None]
 
 @dataclass
 class Search:
+    """`best` starts as an outcome that keeps the safeguards, and no other ever replaces it."""
+
     evaluator: Evaluator
     tolerance: float
     best: Outcome
@@ -64,19 +67,23 @@ class Search:
     bounds: list[float] = field(default_factory=list)
     latest: Outcome | None = None
     stopped: StoppedError | None = None
+    seen: list[Outcome] = field(default_factory=list)
+    """The safe outcomes that are within the tolerance of the best."""
+    winner: Candidate | None = None
+    """The candidate that gave the best."""
 
     @property
     def bound(self) -> float:
-        """A numerical bound that a mechanism has beaten is void, unless by a slip of rounding.
-
-        Such a slip shows the size of the bound's error, which then goes on top of the value.
-        """
-        value = self.best.value
-        floor = value - SLIP * self.tolerance
-        standing = [max(bound, 2 * value - bound) for bound in self.bounds if floor <= bound < inf]
-        if self.ceiling is not None:
-            standing.append(self.ceiling)
-        return max(min(standing, default=self.evaluator.problem.scale.highest), value)
+        """The least of the bounds that stand or, without one, the most that the utility can be."""
+        value, standing = self.best.value, [] if self.ceiling is None else [self.ceiling]
+        for bound in self.bounds:
+            beaten_by = value - bound
+            if beaten_by <= 0 and bound < inf:
+                standing.append(bound)
+            elif 0 < beaten_by <= SLIP * self.tolerance:
+                # Rounding explains the slip, whose size shows how far off the bound can be.
+                standing.append(value + beaten_by)
+        return max(min(standing) if standing else self.evaluator.problem.ceiling, value)
 
     @property
     def converged(self) -> bool:
@@ -91,11 +98,21 @@ class Search:
         except StoppedError as reason:
             self.stopped = None if self.converged and not to_the_end else reason
 
+    def offer(self, outcome: Outcome) -> bool:
+        """Take note of an outcome, and tell whether it is the new best."""
+        if self.evaluator.broken(outcome):
+            return False
+        if is_best := outcome.value > self.best.value + TIE * self.tolerance:
+            self.best = outcome
+        near = self.best.value - self.tolerance
+        self.seen = [each for each in (*self.seen, outcome) if each.value >= near]
+        return is_best
+
     def _consider(self, candidate: Candidate) -> None:
         for mechanism in candidate.mechanisms:
             self.latest = self.evaluator.evaluate(mechanism)
-            if self.latest.value > self.best.value + TIE * self.tolerance:
-                self.best = self.latest
+            if self.offer(self.latest):
+                self.winner = candidate
         self.bounds.append(candidate.bound)
         if self.report:
             done = self._digits_gained() if candidate.done is None else candidate.done

@@ -105,3 +105,30 @@ class Beta:
     def quantile(self, level: Floats) -> Floats:
         share = special.betaincinv(self.alpha, self.beta, level)
         return self.origin + (self.high - self.origin) * share
+
+
+class Capped:
+    """Another density, given that the value is at most `high`. It must have probability there."""
+
+    def __init__(self, whole: Density, high: float) -> None:
+        self._whole, self._high, self.origin = whole, high, whole.origin
+        self.knots = np.append(whole.knots[whole.knots < high], high)
+        self._kept = float(whole.cdf(np.array([high]))[0])
+
+    def cdf(self, x: Floats) -> Floats:
+        return self._whole.cdf(np.minimum(x, self._high)) / self._kept
+
+    def sums(self, x: Floats) -> tuple[Floats, Floats]:
+        level, moment = self._whole.sums(np.minimum(x, self._high))
+        return level / self._kept, moment / self._kept
+
+    def quantile(self, level: Floats) -> Floats:
+        return np.minimum(self._whole.quantile(level * self._kept), self._high)
+
+
+def capped(whole: Density, high: float) -> Density:
+    """As `Capped`, but what is flat stays flat, and so quick to compute with."""
+    if whole.knots[-1] <= high:
+        return whole
+    part = Capped(whole, high)
+    return Flat(part.knots, part.cdf(part.knots)) if isinstance(whole, Flat) else part

@@ -7,10 +7,11 @@ from math import isfinite, sqrt
 import numpy as np
 
 from solvers.arrays import EMPTY, TINY, Bools, Floats, Ints, clamp, running_sum
-from solvers.distributions.cuts import Cuts
-from solvers.distributions.densities import Density, Flat
+from solvers.distributions.cuts import Cuts, join
+from solvers.distributions.densities import Density, Flat, capped
 from solvers.errors import InvalidProblemError
 from solvers.roots import find_roots
+from solvers.tolerances import SLIVER
 
 # Levels whose quantiles show where a curved density keeps its mass, tails included.
 _TAIL = 10.0 ** np.arange(-15, -1, 2)
@@ -90,6 +91,11 @@ class Distribution:
             moment += self._atom_moments[count]
         return Cuts(x, level, moment, self._origin)
 
+    def cut_around(self, x: Floats) -> Cuts:
+        """Cut at the ends and at these values, on both sides of any atom. They are in no order."""
+        sides = (False, True) if len(self.atoms) else (True,)
+        return join([self.ends, *(self.cut_at(x, side) for side in sides)])
+
     def cut_level(self, level: Floats) -> Cuts:
         """Cut where this much probability lies below, splitting an atom if need be."""
         near = self.cut_at(self.quantile(level))
@@ -119,6 +125,16 @@ class Distribution:
         wanted = smooth.ravel()
         x = find_roots(lambda x, i: self.smooth_cdf(x) - wanted[i], low.ravel(), high.ravel())
         return x.reshape(level.shape)
+
+    def up_to(self, high: float) -> "Distribution":
+        """This one, given that the value is at most `high`. It must have probability there."""
+        end = self.highest_below(self.cut_at(np.array([min(high, self.high)])))
+        shares = [(weight * float(part.cdf(end)[0]), part) for weight, part in self.parts]
+        shares = [(share, part) for share, part in shares if share > SLIVER]
+        kept = self.atoms <= end[0]
+        total = sum(share for share, _ in shares) + float(self.atom_masses[kept].sum())
+        parts = [(share / total, capped(part, float(end[0]))) for share, part in shares]
+        return Distribution(parts, self.atoms[kept], self.atom_masses[kept] / total)
 
     def spread_onto(self, nodes: Floats) -> Floats:
         """Masses on rising nodes: each value is shared by the two around it, keeping its mean."""

@@ -19,13 +19,12 @@ from solvers.mechanism import Mechanism
 from solvers.preferences import Ranges
 from solvers.problem import Problem
 from solvers.search import Candidate
+from solvers.tolerances import ROUNDING
 
 Regime = Literal["R1", "R2", "R3", "R4a", "R4", "unreachable"]
 
 # Should rounding carry a mean over an edge, aim further in, by these shares of the span.
 RETREATS = (0.0, 1e-9, 1e-8, 1e-7, 1e-6)
-# Tails that meet to within rounding cover the whole prior.
-ROUNDING = 1e-12
 # Halving the step this often finds room inside the ranges, if there is any worth having.
 INTERIOR_TRIES = 8
 

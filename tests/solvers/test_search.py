@@ -4,6 +4,7 @@ import pytest
 
 from solvers import glop
 from solvers.evaluator import Evaluator
+from solvers.methods.affine import one_pool
 from solvers.search import Search
 from tests.cases import H_RHO_OPTIMUM, TRACKING, design, evaluate, h_rho, problem_of, sound_design
 
@@ -11,12 +12,20 @@ STALLED = {"max_number_of_iterations": 0, "use_preprocessing": False}
 ABNORMAL = {"max_valid_magnitude": 1e-3}
 
 
+@pytest.fixture
+def only_the_lp(monkeypatch):
+    """One pool would solve h_ρ before any LP ran."""
+    monkeypatch.setattr(one_pool, "candidates", lambda *_: ())
+
+
+@pytest.mark.usefixtures("only_the_lp")
 @pytest.mark.parametrize("broken", [STALLED, ABNORMAL])
 def test_a_failed_lp_is_retried_with_other_settings(monkeypatch, broken):
     monkeypatch.setattr(glop, "SETTINGS", (broken, *glop.SETTINGS[1:]))
     assert sound_design(h_rho(0.75)).value == pytest.approx(H_RHO_OPTIMUM)
 
 
+@pytest.mark.usefixtures("only_the_lp")
 @pytest.mark.parametrize("solver", [{}, {"method": "grid", "delta": 10, "tau": 10}])
 @pytest.mark.parametrize("request_", [h_rho(0.75), TRACKING])
 def test_an_lp_that_never_succeeds_is_reported(monkeypatch, request_, solver):

@@ -39,7 +39,7 @@ def test_it_equals_brute_force_on_atoms(kind, seed):
         scorer.score([segment(*ends, (i, 1)) for i, ends in enumerate(pairwise(cuts))])[0]
         for cuts in partitions(edges, 3)
     )
-    assert design(request, max_signals=3).value == pytest.approx(best, abs=1e-7)
+    assert design(request, max_signals=3, tolerance=1e-7).value == pytest.approx(best, abs=1e-7)
 
 
 @pytest.mark.parametrize(

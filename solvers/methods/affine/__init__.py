@@ -2,9 +2,9 @@
 
     maximise ∫u dH over the mean-preserving contractions H of the prior F.
 
-The dual is the least ∫p dF over convex p ≥ u (Dworczak and Martini, 2019). Each round solves an LP
-on a few beliefs, reads a mechanism off its solution and a bound off its dual, and adds beliefs
-where the two leave a gap.
+The dual is the least ∫p dF over convex p ≥ u (Dworczak and Martini, 2019). One pool is tried
+first. If that leaves a gap, each round solves an LP on a few beliefs, reads a mechanism off its
+solution and a bound off its dual, and adds beliefs where the two are apart.
 """
 
 from collections.abc import Iterator
@@ -13,6 +13,7 @@ import numpy as np
 
 from solvers.arrays import at_most, extended, piece_of, subdivide
 from solvers.errors import StoppedError
+from solvers.methods.affine import one_pool
 from solvers.methods.affine.blocks import find_blocks
 from solvers.methods.affine.certificate import Certifier
 from solvers.methods.affine.contraction import solve_contraction
@@ -27,6 +28,7 @@ ZOOM = 6
 
 def candidates(problem: Problem, tolerance: float, deadline: Deadline) -> Iterator[Candidate]:
     certifier = Certifier(problem, tolerance)
+    yield from one_pool.candidates(problem, certifier)
     beliefs = np.array(problem.bulk)
     known = [at_most(FIRST_KINKS, each) for each in (problem.kinks, problem.prior.atoms)]
     wanted = [*known, problem.spread_beliefs(FIRST_BELIEFS)]

@@ -11,11 +11,10 @@ from solvers.distributions import Cuts, Distribution
 from solvers.mechanism import Draws, Mechanism
 from solvers.methods.affine.contraction import Contraction
 from solvers.problem import Problem
+from solvers.tolerances import ROUNDING
 
 # A pool that gains less than this share of the tolerance, for its probability, is LP noise.
 IDLE = 1e-2
-# Less probability than this in a block is LP noise too.
-SLIVER = 1e-12
 ZOOMS, OFFSETS = 4, np.linspace(-1, 1, 17)
 
 
@@ -99,14 +98,14 @@ def find_blocks(problem: Problem, lp: Contraction, tolerance: float) -> Blocks:
         # Pooling keeps the mean, so its gain is what it adds to u's height above the chord.
         chord = np.interp(x, lp.beliefs[[first, last]], lp.worth[[first, last]])
         gain = (masses - lp.before[inside]) @ (lp.worth[inside] - chord)
-        if masses.sum() <= SLIVER or gain <= IDLE * tolerance * masses.sum():
+        if masses.sum() <= ROUNDING or gain <= IDLE * tolerance * masses.sum():
             continue
-        if level[first + 1] > starts[-1] + SLIVER:
+        if level[first + 1] > starts[-1] + ROUNDING:
             starts.append(level[first + 1])
             pools.append(None)
         starts.append(level[last])
         pools.append(_two_means(x, masses))
-    if starts[-1] < 1 - SLIVER:
+    if starts[-1] < 1 - ROUNDING:
         starts.append(1.0)
         pools.append(None)
     starts[-1] = 1.0

@@ -1,7 +1,6 @@
 """An upper bound from the LP's prices: ∫p dF for a convex p ≥ u, checked between beliefs too."""
 
 import numpy as np
-from scipy.optimize import isotonic_regression
 
 from solvers.arrays import (
     Bools,
@@ -30,11 +29,16 @@ class Certifier:
         self._problem, self._allowance = problem, SHARE * tolerance
         self._x = np.array(problem.bulk)
         self._u = problem.worth(self._x)
-        self._sample(np.concatenate([problem.kinks, at_most(MAX_ATOMS, problem.prior.atoms)]))
+        self.sample(np.concatenate([problem.kinks, at_most(MAX_ATOMS, problem.prior.atoms)]))
         edges = beside(np.append(at_most(MAX_ATOMS, problem.kinks), problem.bulk), problem.span)
-        self._sample(np.concatenate([problem.spread_beliefs(FIRST_SAMPLES), edges]))
+        self.sample(np.concatenate([problem.spread_beliefs(FIRST_SAMPLES), edges]))
 
-    def _sample(self, points: Floats) -> bool:
+    @property
+    def samples(self) -> tuple[Floats, Floats]:
+        """Rising beliefs, and u at each."""
+        return self._x, self._u
+
+    def sample(self, points: Floats) -> bool:
         points = newcomers(self._x, points, self._problem.resolution / 2)
         if len(points):
             at = self._x.searchsorted(points)
@@ -42,9 +46,17 @@ class Certifier:
             self._x = np.insert(self._x, at, points)
         return len(points) > 0
 
+    def rough_excess(self, price: Floats) -> float:
+        """As `excess`, but at the samples alone."""
+        return float((self._u - _convex(self._x, price)).max())
+
+    def excess(self, price: Floats) -> float:
+        """How far u rises above the convex hull of a price that is given at the samples."""
+        return self._highest_excess(self._x, _convex(self._x, price), self._allowance)[0]
+
     def bound(self, lp: Contraction) -> tuple[float, Floats]:
         """The bound, and the beliefs at which u rises too far above the prices."""
-        self._sample(lp.beliefs)
+        self.sample(lp.beliefs)
         touching = lp.tight & (lp.price - lp.worth <= self._allowance)
         revealed = touching[1:] & touching[:-1]
         # While the prices are still too low somewhere, a bound as rough as that will do.
@@ -56,22 +68,24 @@ class Certifier:
         knots = self._x
         price = np.interp(knots, lp.beliefs, lp.price)
         price = np.where(revealed[piece_of(lp.beliefs, knots)], np.minimum(price, self._u), price)
-        widths = np.diff(knots)
-        slopes = isotonic_regression(np.diff(price) / widths, weights=widths).x
-        price = price[0] + running_sum(slopes * widths)
-
-        for _ in range(MAX_ZOOMS):
-            excess = self._u - np.interp(self._x, knots, price)
-            peaks = np.maximum(excess[1:], excess[:-1]) + bulges(
-                self._x, self._u, self._problem.resolution
-            )
-            unsure = np.flatnonzero(peaks > excess.max() + allowance)
-            x, unsure = self._x, unsure[: MAX_NEW_SAMPLES // ZOOM]
-            if not self._sample(subdivide(x[unsure], x[unsure + 1], ZOOM)):
-                break
+        price = _convex(knots, price)
+        highest, x, excess = self._highest_excess(knots, price, allowance)
         high = np.flatnonzero(excess > self._allowance)
         missed = x[high[best_of_each(piece_of(lp.beliefs, x[high]), excess[high])]]
-        return float(self._problem.prior.spread_onto(knots) @ price + peaks.max()), missed
+        return float(self._problem.prior.spread_onto(knots) @ price + highest), missed
+
+    def _highest_excess(
+        self, knots: Floats, price: Floats, allowance: float
+    ) -> tuple[float, Floats, Floats]:
+        """The most that u can be above the price; then the samples, and that excess at each."""
+        for _ in range(MAX_ZOOMS):
+            x, excess = self._x, self._u - np.interp(self._x, knots, price)
+            unseen = bulges(x, self._u, self._problem.resolution)
+            peaks = np.maximum(excess[1:], excess[:-1]) + unseen
+            unsure = np.flatnonzero(peaks > excess.max() + allowance)[: MAX_NEW_SAMPLES // ZOOM]
+            if not len(unsure) or not self.sample(subdivide(x[unsure], x[unsure + 1], ZOOM)):
+                break
+        return float(peaks.max()), x, excess
 
     def _sample_curvature(self, revealed: Bools, allowance: float) -> None:
         """Add samples until the chords of a convex u cost no more than the allowance."""
@@ -85,4 +99,14 @@ class Certifier:
             # Cutting a chord into k parts divides its error by k²; this spends the fewest parts.
             roots = np.cbrt(error)
             parts = roots * min(np.sqrt(roots.sum() / allowance), MAX_NEW_SAMPLES / roots.sum())
-            self._sample(subdivide(x[:-1], x[1:], np.ceil(parts).astype(np.intp)))
+            self.sample(subdivide(x[:-1], x[1:], np.ceil(parts).astype(np.intp)))
+
+
+def _convex(x: Floats, y: Floats) -> Floats:
+    """The highest convex function under the points. Its slopes are the nearest that rise."""
+    from scipy.optimize import isotonic_regression  # slow to load, so not at start-up
+
+    widths = np.diff(x)
+    slopes = isotonic_regression(np.diff(y) / widths, weights=widths).x
+    hull: Floats = y[0] + running_sum(slopes * widths)
+    return hull

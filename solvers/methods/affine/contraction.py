@@ -16,9 +16,7 @@ from solvers import glop
 from solvers.arrays import Bools, Floats
 from solvers.problem import Problem
 from solvers.search import Deadline
-
-# GLOP leaves a slack that is 0 in exact arithmetic at rounding level, relative to its neighbours.
-TIGHT = 1e-12
+from solvers.tolerances import ROUNDING
 
 
 @dataclass(frozen=True)
@@ -49,13 +47,14 @@ def solve_contraction(problem: Problem, beliefs: Floats, deadline: Deadline) -> 
     entries = np.concatenate([ones, ones[1:], -ones[1:], -widths * n, ones[2:], -ones[2:]])
     totals = np.concatenate([before * n, np.zeros(n - 1)])
     objective = np.zeros(3 * n - 3)
-    level, scale = float(worth.mean()), problem.spread
-    objective[:n] = (worth - level) / scale
+    offset, scale = float(worth.mean()), problem.spread
+    objective[:n] = (worth - offset) / scale
 
     program = glop.Program(objective, rows, columns, entries, totals, totals, free=d)
     revealing = glop.Basis(np.arange(3 * n - 3) < 2 * n - 1, np.zeros(2 * n - 1, bool))
     optimum = glop.maximise(program, revealing, deadline)
     slack = optimum.values[s] / n**2
-    tight = np.concatenate([[True], slack <= TIGHT * np.minimum(widths[1:], widths[:-1]), [True]])
+    is_zero = slack <= ROUNDING * np.minimum(widths[1:], widths[:-1])
+    tight = np.concatenate([[True], is_zero, [True]])
     after = np.maximum(optimum.values[:n], 0) / n
-    return Contraction(beliefs, worth, before, after, level + scale * optimum.duals[:n], tight)
+    return Contraction(beliefs, worth, before, after, offset + scale * optimum.duals[:n], tight)

@@ -1,20 +1,23 @@
-"""Any utility: column generation, from coarse cells to fine.
+"""Any utility and any safeguard: column generation, from coarse cells to fine.
 
 The prior is cut into cells held at their conditional means, so that any plan for the cells has
-exactly the same posterior means under the true prior. Each level solves the transport problem on
+exactly the same posterior means under the true prior. Each round solves the transport problem on
 its cells and beliefs, bounds the optimum on a finer grid, and refines where the two leave a gap.
 """
 
 from collections.abc import Iterator
+from functools import partial
 
+from solvers.mechanism import Mechanism
 from solvers.methods import transport
 from solvers.methods.general.certificate import certify
-from solvers.methods.general.level import Level
-from solvers.methods.general.readout import mechanisms
+from solvers.methods.general.mesh import Mesh
+from solvers.methods.general.readout import by_lot, variants
+from solvers.methods.general.untangle import untangled
 from solvers.problem import Problem
 from solvers.search import Candidate, Deadline
 
-# The gap expected of the first level, as a share of the utility's spread, and of each later one,
+# The gap expected of the first round, as a share of the utility's spread, and of each later one,
 # as a share of the last. No step is taken to more precision than that gap needs.
 FIRST_GAP, NEXT_GAP = 1e-3, 1 / 4
 # The share of the expected gap that an unfinished LP may take.
@@ -22,15 +25,24 @@ LP_SHARE = 1 / 8
 
 
 def candidates(problem: Problem, tolerance: float, deadline: Deadline) -> Iterator[Candidate]:
-    level, plan, gap = Level.first(problem), None, FIRST_GAP * problem.spread
+    mesh, plan, gap = Mesh.first(problem), None, FIRST_GAP * problem.spread
     while True:
         gap = max(gap, tolerance / 2)
-        plan = transport.solve(level.transport(), plan, LP_SHARE * gap, deadline)
-        certificate = certify(level, plan, gap, tolerance, deadline)
+        plan = transport.solve(mesh.transport(), plan, LP_SHARE * gap, deadline)
+        certificate = certify(mesh, plan, gap, tolerance, deadline)
         if certificate.bound - plan.value < tolerance < gap / 2:  # it may be the last: take care
-            certificate = certify(level, plan, tolerance, tolerance, deadline)
-        stage = f"column generation on {len(plan.lp.risk)} cells"
-        yield Candidate(stage, mechanisms(level, plan, tolerance), certificate.bound)
+            certificate = certify(mesh, plan, tolerance, tolerance, deadline)
+        plans = variants(plan, tolerance)
+        yield Candidate(
+            f"column generation on {len(plan.lp.risk)} cells",
+            tuple(by_lot(mesh, each) for each in plans),
+            certificate.bound,
+            simpler=partial(_without_lotteries, mesh, plans),
+        )
         deadline.check()
-        level = level.refined(plan, certificate.cell_gaps, certificate.missed, certificate.pooled)
+        mesh = mesh.refined(plan, certificate.cell_gaps, certificate.missed, certificate.pooled)
         gap = NEXT_GAP * min(gap * 2, certificate.cell_gaps.sum())
+
+
+def _without_lotteries(mesh: Mesh, plans: list[transport.Plan]) -> list[Mechanism]:
+    return [mechanism for plan in plans if (mechanism := untangled(mesh, plan))]

@@ -1,40 +1,78 @@
-"""The risks and beliefs on which a level's bound is computed."""
+"""The risks and beliefs on which a round's bound is computed."""
+
+from dataclasses import dataclass
+from math import inf
+from typing import Self
 
 import numpy as np
 
 from solvers.arrays import Bools, Floats, at_most, extended, subdivide
 from solvers.curvature import beside
-from solvers.methods.general.level import Level
+from solvers.methods.general.mesh import Mesh
 
 LEAST_BELIEFS, MAX_KINKS, MAX_ATOMS = 32, 512, 1024
 
 
-def fine_risks(level: Level) -> tuple[Floats, Bools]:
-    """Risks that cut each cell in four, and which of them would cut it in two."""
-    problem, prior = level.problem, level.problem.prior
-    if not prior.parts and len(prior.atoms) <= max(MAX_ATOMS, 4 * len(level.cuts)):
-        return prior.atoms, np.ones(len(prior.atoms), bool)
+@dataclass(frozen=True)
+class Axis:
+    """Rising points, and which of them make up the grid of half the size."""
+
+    points: Floats
+    is_coarse: Bools
+
+    @classmethod
+    def of(cls, points: Floats, coarse: Floats) -> Self:
+        is_coarse = np.zeros(len(points), bool)
+        is_coarse[points.searchsorted(coarse)] = True
+        return cls(points, is_coarse)
+
+    def joined(self, others: Floats, spacing: float) -> Self:
+        """With these points in both grids."""
+        points = extended(self.points, others, spacing)
+        inside = others[(others > points[0]) & (others < points[-1])]
+        return self.of(points, np.append(self.points[self.is_coarse], inside - spacing))
+
+
+def fine_grid(mesh: Mesh) -> tuple[Axis, Axis]:
+    """The risks and the beliefs.
+
+    Under `max_understatement`, a risk's best belief is often the lowest that it may have, and a
+    belief's best risk the highest. So each point of one axis gets its match on the other.
+    """
+    problem, guards, prior = mesh.problem, mesh.problem.safeguards, mesh.problem.prior
+    beliefs = _beliefs(mesh)
+    only_atoms = not prior.parts and len(prior.atoms) <= max(MAX_ATOMS, 4 * len(mesh.cuts))
+    risks = Axis.of(prior.atoms, prior.atoms) if only_atoms else _risks(mesh)
+    if guards.max_understatement == inf:
+        return risks, beliefs
+    more_beliefs = beliefs.joined(guards.belief_for(risks.points), problem.resolution)
+    if not only_atoms:
+        risks = risks.joined(guards.risk_for(beliefs.points), problem.resolution)
+    return risks, more_beliefs
+
+
+def _risks(mesh: Mesh) -> Axis:
+    """Risks that cut each cell in four. The coarse ones cut it in two."""
+    problem, prior = mesh.problem, mesh.problem.prior
     edges = np.array(problem.bulk)
-    for points in (level.cuts.risk, at_most(MAX_ATOMS, np.concatenate([prior.atoms, *prior.gaps]))):
+    for points in (mesh.cuts.risk, at_most(MAX_ATOMS, np.concatenate([prior.atoms, *prior.gaps]))):
         edges = extended(edges, points, problem.resolution)
     knots = problem.preference.risk_knots()
     if problem.stepwise:  # both sides of each jump
-        knots = (problem.kinks[:, None] + problem.margin / 2 * np.arange(-1, 2)).ravel()
+        jumps = np.append(at_most(2 * MAX_ATOMS, problem.kinks), knots)
+        knots = (jumps[:, None] + problem.margin / 2 * np.arange(-1, 2)).ravel()
     knots = knots[(knots > edges[0]) & (knots < edges[-1])]
     coarse = np.unique(np.concatenate([edges, knots, subdivide(edges[:-1], edges[1:], 2)]))
-    risk = np.union1d(coarse, subdivide(edges[:-1], edges[1:], 4))
-    return risk, np.isin(risk, coarse)
+    return Axis.of(np.union1d(coarse, subdivide(edges[:-1], edges[1:], 4)), coarse)
 
 
-def fine_beliefs(level: Level) -> tuple[Floats, Bools]:
-    """Beliefs that cut each of the level's steps in four, and which would cut it in two."""
-    problem, edges = level.problem, level.beliefs
+def _beliefs(mesh: Mesh) -> Axis:
+    """Beliefs that cut each of the mesh's steps in four. The coarse ones cut it in two."""
+    problem, edges = mesh.problem, mesh.beliefs
     coarse = np.union1d(edges, subdivide(edges[:-1], edges[1:], 2))
-    kinks = at_most(MAX_KINKS, problem.kinks)
+    kinks = problem.kinks if problem.stepwise else at_most(MAX_KINKS, problem.kinks)
     for points in (kinks, problem.spread_beliefs(LEAST_BELIEFS)):
         coarse = extended(coarse, points, problem.resolution)
     belief = np.union1d(coarse, subdivide(coarse[:-1], coarse[1:], 2))
-    belief = extended(
-        belief, beside(np.append(kinks, problem.bulk), problem.span), problem.resolution
-    )
-    return belief, np.isin(belief, coarse)
+    edges = beside(np.append(kinks, problem.bulk), problem.span)
+    return Axis.of(extended(belief, edges, problem.resolution), coarse)

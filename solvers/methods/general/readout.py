@@ -4,38 +4,88 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.arrays import TINY, Ints, sum_by
+from solvers.arrays import TINY, Floats, Ints, sum_by
 from solvers.assembly import REVEAL, assemble
-from solvers.mechanism import Mechanism
-from solvers.methods.general.level import Level
+from solvers.mechanism import Draws, Mechanism
+from solvers.methods.general.mesh import Mesh
 from solvers.methods.transport import Plan
+from solvers.roots import find_roots
 
 PASSES = 4
 # Merging may cost this share of the tolerance, for each unit of probability merged.
 PRICE_OF_SIMPLICITY = 1e-3
+# A rarer signal's mean has too few digits to be sure of a safeguard.
+RAREST_GUARDED = 1e-7
 
 
-def mechanisms(level: Level, plan: Plan, tolerance: float) -> tuple[Mechanism, ...]:
+def variants(plan: Plan, tolerance: float) -> list[Plan]:
     """The plan with fewer signals, where that seems to cost nothing, and then the plan itself."""
+    if plan.lp.problem.safeguards.limits_pools:
+        plan = plan.only(sum_by(plan.signal, plan.joint)[plan.signal] > RAREST_GUARDED)
     simpler = plan
     for index in range(PASSES):
         simpler = replace(simpler, signal=_merge_pairs(simpler, index % 2, tolerance))
-    plans = [plan] if (simpler.signal == plan.signal).all() else [simpler, plan]
-    cuts, reveal = level.cuts, np.full(len(plan.lp.risk), REVEAL)
-    risks, levels = cuts.risk.tolist(), cuts.level.tolist()
-    return tuple(assemble(level.problem.prior, risks, levels, each.draws(reveal)) for each in plans)
+    return [plan] if (simpler.signal == plan.signal).all() else [simpler, plan]
+
+
+def by_lot(mesh: Mesh, plan: Plan) -> Mechanism:
+    """Each cell draws its signals with the plan's odds."""
+    draws, cuts = plan.draws(np.full(len(plan.lp.risk), REVEAL)), mesh.cuts
+    if mesh.problem.safeguards.limits_pools:
+        return assemble(mesh.problem.prior, *_with_windows(mesh, plan, draws))
+    return assemble(mesh.problem.prior, cuts.risk.tolist(), cuts.level.tolist(), draws)
+
+
+def _with_windows(
+    mesh: Mesh, plan: Plan, draws: list[dict[int, float]]
+) -> tuple[list[float], list[float], list[Draws]]:
+    """The risks, levels and draws of cells that are each wholly pooled or wholly revealed.
+
+    A mechanism cannot reveal by lot, and a signal in place of the reveal might break a safeguard.
+    So a cell that is partly pooled pools a window in its middle, which has the cell's own mean.
+    """
+    prior, cuts, lp = mesh.problem.prior, mesh.cuts, plan.lp
+    cells = np.flatnonzero([REVEAL in each and len(each) > 1 for each in draws])
+    width = lp.mass[cells] * (1 - plan.alone_share[cells])
+
+    def excess(start: Floats, i: Ints) -> Floats:
+        _, mean = prior.cut_level(start).until(prior.cut_level(start + width[i]))
+        return mean - lp.risk[cells[i]]
+
+    start = find_roots(excess, cuts.level[cells], cuts.level[cells + 1] - width, 1.0)
+    ends = np.column_stack([start, start + width]).ravel()
+    before = (cells + 1).repeat(2)
+    inside = prior.quantile(ends).clip(cuts.risk[before - 1], cuts.risk[before])
+    pieces: list[Draws] = []
+    for each in draws:
+        if REVEAL in each and len(each) > 1:
+            pooled = {s: p / (1 - each[REVEAL]) for s, p in each.items() if s != REVEAL}
+            total = sum(pooled.values())
+            pieces += [{REVEAL: 1.0}, {s: p / total for s, p in pooled.items()}, {REVEAL: 1.0}]
+        else:
+            pieces.append(each)
+    risks, levels = np.insert(cuts.risk, before, inside), np.insert(cuts.level, before, ends)
+    return risks.tolist(), levels.tolist(), pieces
 
 
 def _merge_pairs(plan: Plan, parity: int, tolerance: float) -> Ints:
-    """A belief between two grid points comes out of the LP as both of them. Rejoin them."""
-    problem, risk = plan.lp.problem, plan.lp.risk[plan.state]
-    joint = plan.share * plan.lp.mass[plan.state]
+    """A belief between two grid points comes out of the LP as both of them. Rejoin them.
+
+    Neighbouring signals are paired, from the first or, with `parity` 1, from the second.
+    """
+    lp, risk, joint = plan.lp, plan.lp.risk[plan.state], plan.joint
     used, rank = np.unique(plan.signal, return_inverse=True)
     if len(used) < 2:
         return plan.signal
-    pair, payoffs = (rank + parity) // 2, []
-    for group in (rank, pair):
+
+    def pooled_by(group: Ints) -> tuple[Floats, Floats]:
+        """Each flow's belief and payoff, if each group is one signal."""
         mean = sum_by(group, joint * risk) / np.maximum(sum_by(group, joint), TINY)
-        payoffs.append(problem.preference.utility(problem.response.remote(mean)[group], risk))
-    gains = sum_by(pair, joint * (payoffs[1] - payoffs[0] + PRICE_OF_SIMPLICITY * tolerance))
-    return np.where(gains[pair] >= 0, used[np.maximum(2 * pair - parity, 0)], plan.signal)
+        return mean[group], lp.payoff_at(lp.problem.response.remote(mean)[group], risk)
+
+    pair = (rank + parity) // 2
+    (_, apart), (belief, together) = pooled_by(rank), pooled_by(pair)
+    merges = sum_by(pair, joint * (together - apart + PRICE_OF_SIMPLICITY * tolerance)) >= 0
+    if lp.top is not None:
+        merges[pair[lp.top[plan.state] > lp.problem.safeguards.highest_risk(belief)]] = False
+    return np.where(merges[pair], used[np.maximum(2 * pair - parity, 0)], plan.signal)

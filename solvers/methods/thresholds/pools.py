@@ -4,62 +4,99 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, at_most
-from solvers.distributions import Cuts, Distribution, join
+from solvers.arrays import CACHED, Bools, Floats, Ints, at_most, piece_of
+from solvers.distributions import Cuts
 from solvers.problem import Problem
-from solvers.roots import find_roots
 from solvers.search import Deadline
-
-BLOCK = 1 << 16
-ROUGH_BELIEFS = 1024
 
 
 class Pools:
-    """Exact when the utility is affine or stepwise; otherwise summed over about `size` cells."""
+    """Exact when the utility is affine or stepwise; otherwise summed over about `size` cells.
+
+    Each method takes m lower cuts and n upper ones, and gives arrays of shape (m, n).
+    """
 
     def __init__(self, problem: Problem, size: int, deadline: Deadline) -> None:
         self.problem, self._size, self._deadline = problem, size, deadline
 
-    def values(self, lower: Cuts, upper: Cuts, *, rough: bool = False) -> Floats:
-        """For every pair of cuts; −∞ where they are out of order. `rough` interpolates m."""
+    def values(self, lower: Cuts, upper: Cuts, mass: Floats, mean: Floats) -> Floats:
         problem = self.problem
-        self._deadline.check(grace=True)
-        width = upper.level - lower.level[:, None]
-        values, (i, j) = np.where(width < 0, -np.inf, 0), np.nonzero(width > 0)
-        mass, mean = lower[i].until(upper[j])
-        remote = self._remote(mean, rough)
         if problem.affine:
-            values[i, j] = mass * problem.preference.utility(remote, mean)
-            return values
-        size = BLOCK // len(self._cells) + 1
+            return mass * problem.preference.utility(self._remote(mean), mean)
+        values, (i, j) = np.zeros(mass.shape), np.nonzero(mass > 0)
+        remote, size = self._remote(mean[i, j]), CACHED // len(self._cells) + 1
         for start in range(0, len(i), size):
             self._deadline.check(grace=True)
             pair = slice(start, start + size)
             values[i[pair], j[pair]] = self._summed(lower[i[pair]], upper[j[pair]], remote[pair])
         return values
 
-    def _remote(self, mean: Floats, rough: bool) -> Floats:
+    def rough_values(self, cuts: Cuts, mass: Floats, mean: Floats) -> Floats:
+        """Between every two of the same cuts, interpolated between a few beliefs."""
         problem = self.problem
-        if not problem.stepwise:
-            return np.interp(mean, *self._curve) if rough else problem.response.remote(mean)
-        # Going by the steps keeps the search from using up a range's allowance for rounding.
-        low, _, remote = problem.steps
-        edges, rounding = low[::2], problem.margin / 2
-        edge = edges[:-1].searchsorted(mean - rounding)
-        return remote[2 * edge - (edges[edge] > mean + rounding)]
+        if problem.affine and problem.stepwise:
+            return self.values(cuts, cuts, mass, mean)
+        beliefs, remote = self._curve
+        if problem.affine:
+            return mass * np.interp(mean, beliefs, problem.preference.utility(remote, beliefs))
+        running = self._running(problem.steps[2] if problem.stepwise else remote, cuts).ravel()
+        upper = np.arange(len(cuts))
+
+        def at_belief(row: Ints) -> Floats:
+            start = row * len(cuts)
+            return running.take(start + upper) - running.take(start + upper[:, None])
+
+        if problem.stepwise:
+            return at_belief(self._step_of(mean))
+        position = np.interp(mean, beliefs, np.arange(len(beliefs)))
+        row = np.minimum(position.astype(np.intp), len(beliefs) - 2)
+        below = at_belief(row)
+        return below + (position - row) * (at_belief(row + 1) - below)
+
+    def rough_exposure(self, mean: Floats) -> Floats:
+        beliefs, remote = self._curve
+        return np.interp(mean, beliefs, beliefs * (1 - remote) ** 2)
+
+    def _remote(self, mean: Floats) -> Floats:
+        problem = self.problem
+        if problem.stepwise:
+            return problem.steps[2][self._step_of(mean)]
+        return problem.response.remote(mean)
+
+    def _step_of(self, mean: Floats) -> Ints:
+        """Going by the steps keeps the search from using up a range's allowance for rounding.
+
+        Edge e is step 2e, and what lies between edges e − 1 and e is step 2e − 1.
+        """
+        edges, rounding = self.problem.steps[0][::2], self.problem.margin / 2
+        next_edge = edges[:-1].searchsorted(mean - rounding)
+        falls_short = edges[next_edge] > mean + rounding
+        return 2 * next_edge - falls_short
+
+    def _running(self, remote: Floats, cuts: Cuts) -> Floats:
+        """For each remote share (rows), the utility of all the risks below each cut (columns)."""
+        mass, risk = self._cell_masses_and_risks
+        utility = self.problem.preference.utility(remote[:, None], risk) * np.ones(len(risk))
+        cell = piece_of(self._cells.level, cuts.level)
+        above_cut = self._cells.level[cell + 1] - cuts.level
+        return (utility * mass).cumsum(axis=1)[:, cell] - utility[:, cell] * above_cut
 
     def _summed(self, lower: Cuts, upper: Cuts, remote: Floats) -> Floats:
-        """The whole cells between the cuts, and the part of a cell at each end."""
+        """For pairs of cuts: the whole cells between them, and the part of a cell at each end."""
         cells, utility = self._cells, self.problem.preference.utility
         first = cells.level[:-1].searchsorted(lower.level, "left")
         last = cells.level[1:].searchsorted(upper.level, "right")
-        mass, risk = cells.cells()
-        index = np.arange(len(mass))
-        whole = (index >= first[:, None]) & (index < last[:, None])
-        total = (whole * utility(remote[:, None], risk)) @ mass
-        ends = lower.until(cells[first]), cells[last].until(upper), lower.until(upper)
-        head, tail, both = (mass * utility(remote, risk) for mass, risk in ends)
-        return np.where(first > last, both, total + head + tail)
+        in_one_cell = first > last
+        index = np.arange(first.min(), last.max())
+        mass, risk = (each[index] for each in self._cell_masses_and_risks)
+        is_whole = (index >= first[:, None]) & (index < last[:, None])
+        total: Floats = (is_whole * utility(remote[:, None], risk)) @ mass
+
+        head_ends = _either(in_one_cell, upper, cells[first])
+        tail_begins = _either(in_one_cell, upper, cells[last])
+        for mass, risk in (lower.until(head_ends), tail_begins.until(upper)):
+            total += mass * utility(remote, risk)
+        return total
 
     @cached_property
     def _cells(self) -> Cuts:
@@ -67,30 +104,22 @@ class Pools:
         risks = [problem.preference.risk_knots().clip(prior.low, prior.high)]
         if not problem.stepwise:
             risks += [at_most(self._size, prior.atoms), problem.spread_beliefs(self._size // 2)]
-        points = np.concatenate(risks)
-        return join(
-            [prior.ends, prior.cut_at(points, False), prior.cut_at(points, True)]
-        ).distinct()
+        return prior.cut_around(np.concatenate(risks)).distinct()
+
+    @cached_property
+    def _cell_masses_and_risks(self) -> tuple[Floats, Floats]:
+        return self.problem.prior.cells(self._cells)
 
     @cached_property
     def _curve(self) -> tuple[Floats, Floats]:
-        beliefs = np.union1d(self.problem.kinks, self.problem.spread_beliefs(ROUGH_BELIEFS))
-        return beliefs, self.problem.response.remote(beliefs)
+        """Rising beliefs, and their remote shares."""
+        problem = self.problem
+        kinks = at_most(2 * self._size, problem.kinks)
+        beliefs = np.union1d(kinks, problem.spread_beliefs(2 * self._size))
+        return beliefs, problem.response.remote(beliefs)
 
 
-def partners(prior: Distribution, cuts: Cuts, means: Floats, side: int) -> Cuts:
-    """For each cut and mean, the cut above (side +1) or below (−1) that gives a level that mean."""
-    end = prior.ends[::side][1:]
-
-    def mean_between(start: Cuts, stop: Cuts) -> Floats:
-        return (start.until(stop) if side > 0 else stop.until(start))[1]
-
-    offsets = side * (means - cuts.risk[:, None]), side * (mean_between(cuts, end)[:, None] - means)
-    cut, mean = np.nonzero((offsets[0] > 0) & (offsets[1] > 0))
-
-    def excess(level: Floats, i: Ints) -> Floats:
-        start = cuts[cut[i]]
-        found = mean_between(start, prior.cut_level(level))
-        return np.where(level == start.level, start.risk, found) - means[mean[i]]
-
-    return prior.cut_whole(find_roots(excess, cuts.level[cut], end.level.repeat(len(cut)), 1.0))
+def _either(condition: Bools, one: Cuts, other: Cuts) -> Cuts:
+    columns = (one.risk, other.risk), (one.level, other.level), (one.moment, other.moment)
+    risk, level, moment = (np.where(condition, *pair) for pair in columns)
+    return Cuts(risk, level, moment, one.origin)

@@ -10,29 +10,28 @@ from solvers.methods.transport.pricing import quotes
 from solvers.search import Deadline
 
 # Gains below this share of the utility's spread are beneath GLOP's notice.
-NOISE = 1e-10
+UNNOTICED = 1e-10
 MAX_ROUNDS = 200
 
 
 def solve(lp: Transport, coarser: Plan | None, allowance: float, deadline: Deadline) -> Plan:
     """To within `allowance` of the optimum."""
-    states = len(lp.risk)
-    noise = max(NOISE * lp.problem.spread, allowance / 16)
-    master = Master(lp)
+    noise, master = max(UNNOTICED * lp.problem.spread, allowance / 16), Master(lp)
     if coarser:
-        master.add(coarser.neighbours(lp))
-        master.start_from(coarser.heirs(lp))
+        master.add(coarser.nearby_columns(lp))
+        master.start_from(coarser.main_columns(lp))
     for _ in range(MAX_ROUNDS):
-        share, price = master.solve(deadline)
-        gap, wanted = _price(lp, price, noise, deadline)
-        columns = master.columns
+        columns, (share, rent, toll) = master.columns, master.solve(deadline)
+        tolled = lp.with_toll(toll)
+        price = tolled.alone + rent
+        gap, wanted = _price(tolled, price, noise, deadline)
         if gap <= allowance or not master.add(wanted):
             break
     used = share > DUST
-    signal, state = np.divmod(columns[used], states)
+    signal, state = np.divmod(columns[used], len(lp.risk))
     gains = (lp.payoff(signal, state) - lp.alone[state]) * lp.mass[state]
     value = float(lp.mass @ lp.alone + gains @ share[used])
-    return Plan(lp, signal, state, share[used], price, value, gap)
+    return Plan(tolled, signal, state, share[used], price, value, gap)
 
 
 def _price(lp: Transport, price: Floats, noise: float, deadline: Deadline) -> tuple[float, Ints]:

@@ -4,13 +4,19 @@
     subject to Σ_k z[k, j] ≤ mass[j], and signal k's mean risk between low[k] and high[k],
 
 where W[k, j] = h(remote[k], risk[j]). What a state does not send stands alone, for a known payoff.
+Column k·N + j stands for z[k, j].
+
+`max_understatement` deletes the columns whose state reaches too far above the signal's mean.
+`max_exposure` adds one row, whose dual is a toll on each unit of exposure.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Bools, Floats, Ints
 from solvers.problem import Problem
 
 
@@ -20,16 +26,62 @@ class Transport:
 
     problem: Problem
     risk: Floats
+    """(N,) Each state's mean risk."""
     mass: Floats
+    """(N,) Its probability."""
     alone: Floats
+    """(N,) Its payoff when it is not pooled, less any toll."""
     low: Floats
+    """(K,) Each signal's lowest mean."""
     high: Floats
+    """(K,) Its highest mean."""
     remote: Floats
+    """(K,) The remote share that it leads to."""
+    top: Floats | None = None
+    """(N,) Each state's highest risk, under `max_understatement`."""
+    alone_exposure: Floats | None = None
+    """(N,) Each state's exposure when it is not pooled, under `max_exposure`."""
+    toll: float = 0.0
+    """What payoffs are charged for each unit of exposure."""
+
+    def with_toll(self, toll: float) -> Self:
+        if self.alone_exposure is None:
+            return self
+        return replace(self, alone=self.alone - (toll - self.toll) * self.alone_exposure, toll=toll)
+
+    def only(self, signals: Ints) -> Self:
+        low, high, remote = self.low[signals], self.high[signals], self.remote[signals]
+        return replace(self, low=low, high=high, remote=remote)
+
+    def payoff_at(self, remote: Floats, risk: Floats) -> Floats:
+        utility = self.problem.preference.utility(remote, risk)
+        return utility - self.toll * (1 - remote) ** 2 * risk if self.toll else utility
 
     def payoff(self, signal: Ints, state: Ints) -> Floats:
-        return self.problem.preference.utility(self.remote[signal], self.risk[state])
+        return self.payoff_at(self.remote[signal], self.risk[state])
 
-    def payoffs(self, signals: Ints) -> Floats:
-        """W's rows for these signals."""
-        rows = self.problem.preference.utility(self.remote[signals, None], self.risk)
-        return np.broadcast_to(rows, (len(signals), len(self.risk)))
+    def margins(self, signals: Ints, price: Floats) -> Floats:
+        """These signals' rows of W less each state's price, with −∞ for a deleted column."""
+        margin = np.empty((len(signals), len(self.risk)))
+        np.subtract(self.payoff_at(self.remote[signals, None], self.risk), price, out=margin)
+        if self.top is not None:
+            margin[np.arange(len(self.risk)) >= self.reach[signals, None]] = -np.inf
+        return margin
+
+    @cached_property
+    def reach(self) -> Ints:
+        """(K,) How many states, from the lowest, may send each signal."""
+        if self.top is None:
+            return np.full(len(self.low), len(self.risk))
+        return self.top.searchsorted(self.problem.safeguards.highest_risk(self.low), "right")
+
+    def allows(self, columns: Ints) -> Bools:
+        signal, state = np.divmod(columns, len(self.risk))
+        return state < self.reach[signal]
+
+    def possible_signals(self) -> Ints:
+        """The signals whose mean some mix of the states that may send them can have."""
+        possible = (self.low <= self.risk[-1]) & (self.high >= self.risk[0])
+        if self.top is not None:  # it takes a higher state to balance the lower ones
+            possible &= self.reach > self.risk.searchsorted(self.low, "right")
+        return np.flatnonzero(possible)

@@ -1,13 +1,11 @@
-"""A solution of the transport problem, and what it suggests for a finer one.
+"""A solution of the transport problem, and what it suggests for a finer one."""
 
-Column k·N + j stands for z[k, j].
-"""
-
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, best_of_each, clamp, expand, nearest, sum_by
+from solvers.arrays import Bools, Floats, Ints, best_of_each, clamp, expand, nearest, sum_by
 from solvers.methods.transport.model import Transport
 
 # A flow below this share of its state is rounding error.
@@ -16,15 +14,26 @@ DUST = 1e-11
 
 @dataclass(frozen=True)
 class Plan:
-    """State state[i] sends signal[i] with probability share[i]. The LP can gain at most `gap`."""
+    """Flow i: state state[i] sends signal[i] with probability share[i]."""
 
     lp: Transport
     signal: Ints
     state: Ints
     share: Floats
     price: Floats
+    """(N,) The dual of each state."""
     value: float
     gap: float
+    """The most that the LP can still gain."""
+
+    @property
+    def joint(self) -> Floats:
+        """Each flow's probability."""
+        return self.share * self.lp.mass[self.state]
+
+    def only(self, flows: Bools) -> Self:
+        signal, state, share = self.signal[flows], self.state[flows], self.share[flows]
+        return replace(self, signal=signal, state=state, share=share)
 
     @property
     def alone_share(self) -> Floats:
@@ -43,7 +52,7 @@ class Plan:
         totals = [sum(each.values()) for each in draws]
         return [{k: c / t for k, c in each.items()} for each, t in zip(draws, totals, strict=True)]
 
-    def heirs(self, finer: Transport) -> Ints:
+    def main_columns(self, finer: Transport) -> Ints:
         """For each finer state, the column most like the main one of the nearest state here."""
         coarse, best = self.lp, best_of_each(self.state, self.share)
         best = best[self.share[best] > self.alone_share[self.state[best]]]
@@ -55,7 +64,7 @@ class Plan:
         belief = clamp(finer.risk[state], (3 * low + high) / 4, (low + 3 * high) / 4)
         return nearest((finer.low + finer.high) / 2, belief) * len(finer.risk) + state
 
-    def neighbours(self, finer: Transport) -> Ints:
+    def nearby_columns(self, finer: Transport) -> Ints:
         """The columns of a finer problem that lie next to the ones used here."""
         coarse = self.lp
         risks = np.concatenate([[-np.inf], coarse.risk, [np.inf]])

@@ -11,63 +11,87 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, clamp, piece_of
+from solvers.arrays import CACHED, Bools, Floats, Ints, clamp, piece_of
 from solvers.methods.transport.model import Transport
 from solvers.search import Deadline
 
-# W is never held whole. A block of this many entries stays in the processor's cache.
-BLOCK = 1 << 16
-MAX_STEPS = 40
+MAX_CHORDS = 40
 
 
 @dataclass(frozen=True)
 class Quotes:
-    """For some signals: the best two states to pool, the gain, and the surplus of every state."""
+    """What B of the signals offer. Each array has shape (B,), but `surplus` is (B, N)."""
 
     signals: Ints
     left: Ints
+    """The best state to pool from below the belief."""
     right: Ints
+    """The best one from above it."""
     gain: Floats
+    """Of pooling those two, for each unit of probability."""
     slope: Floats
     belief: Floats
     surplus: Floats
+    """W − p − slope·(risk − belief)."""
 
 
 def quotes(lp: Transport, price: Floats, precision: float, deadline: Deadline) -> Iterator[Quotes]:
-    """Every signal that some mix of states can send, a block at a time."""
-    possible = np.flatnonzero((lp.low <= lp.risk[-1]) & (lp.high >= lp.risk[0]))
-    size = max(BLOCK // len(lp.risk), 4)
+    """Every signal that some mix of states can send. W is never held whole, but in blocks."""
+    possible, size = lp.possible_signals(), max(CACHED // len(lp.risk), 4)
     for start in range(0, len(possible), size):
         deadline.check(grace=True)
         signals = possible[start : start + size]
-        yield _envelopes(lp, signals, lp.payoffs(signals) - price, precision)
+        margin, each = lp.margins(signals, price), np.arange(len(signals))
+        belief, needs_no_mix = _beliefs(lp, signals, margin)
+        left, right, slope = _top_chords(lp.risk, margin, belief, needs_no_mix, precision)
+        surplus = margin  # in place, as the block is large
+        surplus -= _lines(slope, belief, lp.risk)
+        gain = surplus[each, left]
+        gain[needs_no_mix] = np.maximum(gain, surplus[each, right])[needs_no_mix]
+        yield Quotes(signals, left, right, gain, slope, belief, surplus)
 
 
-def _envelopes(lp: Transport, signals: Ints, margin: Floats, precision: float) -> Quotes:
-    """Keep a chord across the belief; move an end to the state furthest above it, until none is."""
-    risk, belief, each = lp.risk, lp.low[signals], np.arange(len(signals))
-    inside = np.zeros(len(signals), bool)
-    if (belief < lp.high[signals]).any():  # aim as near the best state as the signal allows
-        best = risk[margin.argmax(axis=1)]
-        belief = clamp(best, belief, lp.high[signals])
-        inside = best == belief
-    split = piece_of(risk, belief)
-    left, right = split.copy(), np.minimum(split + 1, len(risk) - 1)
-    slope, offset = np.zeros(len(signals)), (risk - risk[0])[None]
-    rows = np.flatnonzero(~inside)
-    for _ in range(MAX_STEPS):
+def _beliefs(lp: Transport, signals: Ints, margin: Floats) -> tuple[Floats, Bools]:
+    """Each signal's mean, as near its best state as it may be, and whether it is on that state."""
+    low, high = lp.low[signals], lp.high[signals]
+    if not (low < high).any():
+        return low, np.zeros(len(signals), bool)
+    best = lp.risk[margin.argmax(axis=1)]
+    belief = clamp(best, low, high)
+    return belief, belief == best
+
+
+def _top_chords(
+    risk: Floats, margin: Floats, belief: Floats, settled: Bools, precision: float
+) -> tuple[Ints, Ints, Floats]:
+    """For each row, the ends and the slope of the highest chord of `margin` across its belief.
+
+    Start with the two states beside the belief. Find the state that is furthest above their chord,
+    and let it replace the end on its own side. Repeat until no state is above the chord.
+    """
+    last_below = piece_of(risk, belief)
+    left, right = last_below.copy(), np.minimum(last_below + 1, len(risk) - 1)
+    slope, rows = np.zeros(len(belief)), np.flatnonzero(~settled)
+    for _ in range(MAX_CHORDS):
         if not len(rows):
             break
-        a, b = left[rows], right[rows]
-        slope[rows] = tilt = (margin[rows, b] - margin[rows, a]) / (risk[b] - risk[a] + (a == b))
-        heights = np.dot(tilt[:, None], offset)  # an outer product, twice as fast as broadcasting
-        np.subtract(margin if len(rows) == len(each) else margin[rows], heights, out=heights)
-        top, order = heights.argmax(axis=1), each[: len(rows)]
-        above = heights[order, top] > np.maximum(heights[order, a], heights[order, b]) + precision
-        rows, top = rows[above], top[above]
-        on_left = top <= split[rows]
-        left[rows[on_left]], right[rows[~on_left]] = top[on_left], top[~on_left]
-    margin -= np.dot(slope[:, None], offset)
-    margin += (slope * (belief - risk[0]))[:, None]
-    gain = np.where(inside, np.maximum(margin[each, left], margin[each, right]), margin[each, left])
-    return Quotes(signals, left, right, gain, slope, belief, margin)
+        start, stop = left[rows], right[rows]
+        run = risk[stop] - risk[start] + (start == stop)  # a lone state has a flat chord
+        slope[rows] = (margin[rows, stop] - margin[rows, start]) / run
+        height = _lines(slope[rows], belief[rows], risk)
+        np.subtract(margin if len(rows) == len(belief) else margin[rows], height, out=height)
+        each, highest = np.arange(len(rows)), height.argmax(axis=1)
+        chord = np.maximum(height[each, start], height[each, stop])
+        is_above = height[each, highest] > chord + precision
+        rows, highest = rows[is_above], highest[is_above]
+        is_left = highest <= last_below[rows]
+        left[rows[is_left]], right[rows[~is_left]] = highest[is_left], highest[~is_left]
+    return left, right, slope
+
+
+def _lines(slope: Floats, belief: Floats, risk: Floats) -> Floats:
+    """slope[k]·(risk[j] − belief[k]), as a matrix product: twice as fast as broadcasting."""
+    coefficients, terms = np.empty((len(slope), 2)), np.ones((2, len(risk)))
+    coefficients[:, 0], coefficients[:, 1] = slope, slope * (risk[0] - belief)
+    terms[0] = risk - risk[0]
+    return coefficients @ terms

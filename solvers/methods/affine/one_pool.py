@@ -1,0 +1,81 @@
+"""The commonest optimum, found with no LP: pool the risks on one side of a cut, reveal the rest.
+
+It is optimal when u has one S-bend, as `capacity` mostly has: convex where the risk is revealed and
+concave where it is pooled. The price that proves it is u on the revealed side and, on the pooled
+side, the line from u at the cut through u at the pool's mean. That price integrates to exactly what
+the mechanism attains, so the bound adds only how far it is from being convex and above u.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solvers.arrays import Floats, running_sum
+from solvers.assembly import disclosure, silence
+from solvers.curvature import BESIDE
+from solvers.distributions import Cuts
+from solvers.evaluator import Evaluator
+from solvers.methods.affine.blocks import Blocks
+from solvers.methods.affine.certificate import Certifier
+from solvers.problem import Problem
+from solvers.search import Candidate
+
+# If u rises this share of its spread above the price before any polishing, one pool will not do.
+HOPELESS = 2e-3
+# The polishing starts from a window this many times as wide as the samples' spacing.
+WINDOW = 4
+
+
+def candidates(problem: Problem, certifier: Certifier) -> Iterator[Candidate]:
+    prior, (beliefs, worth) = problem.prior, certifier.samples
+    cut, pools_above = _best_cut(problem, beliefs, worth)
+    if not 0 < cut.level[0] < prior.ends.level[1]:
+        yield _no_cut(problem, certifier, is_silent=(cut.level[0] <= 0) == pools_above)
+        return
+
+    def price(blocks: Blocks) -> Floats:
+        """At the certifier's samples, which then include the cut and the pool's mean."""
+        ends = np.array([blocks.cuts.risk[1], blocks.cuts.cells()[1][int(pools_above)]])
+        certifier.sample(ends)
+        (beliefs, worth), (at_cut, at_mean) = certifier.samples, problem.worth(ends)
+        slope = (at_mean - at_cut) / (ends[1] - ends[0] or 1)
+        is_pooled = beliefs > ends[0] if pools_above else beliefs < ends[0]
+        return np.where(is_pooled, at_cut + slope * (beliefs - ends[0]), worth)
+
+    cuts = prior.cut_level(np.array([0, cut.level[0], 1]))
+    blocks = Blocks(cuts, np.array([pools_above, not pools_above]), np.full((2, 2), np.nan))
+    if certifier.rough_excess(price(blocks)) > HOPELESS * problem.spread:
+        return
+    blocks = blocks.polished(problem, np.append(beliefs[:-1:WINDOW], beliefs[-1]))
+    mechanism = blocks.mechanism(prior)
+    bound = Evaluator(problem).evaluate(mechanism).value + certifier.excess(price(blocks))
+    yield Candidate("one pool", (mechanism,), bound)
+
+
+def _best_cut(problem: Problem, beliefs: Floats, worth: Floats) -> tuple[Cuts, bool]:
+    """Roughly, among the samples, and whether the pool is above it."""
+    prior = problem.prior
+    cuts = prior.cut_at(beliefs)
+    cuts.level[[0, -1]], cuts.moment[[0, -1]] = prior.ends.level, prior.ends.moment
+
+    def rough_value(mass: Floats, mean: Floats) -> Floats:
+        return mass * np.interp(mean, beliefs, worth)
+
+    revealed = running_sum(rough_value(*cuts.cells()))
+    above = revealed + rough_value(*cuts.until(cuts[-1:]))
+    below = rough_value(*cuts[:1].until(cuts)) + revealed[-1] - revealed
+    pools_above = bool(above.max() >= below.max())
+    best = int((above if pools_above else below).argmax())
+    return cuts[best : best + 1], pools_above
+
+
+def _no_cut(problem: Problem, certifier: Certifier, *, is_silent: bool) -> Candidate:
+    """Silence is proved by the tangent at the prior's mean, and disclosure by u itself."""
+    prior, (beliefs, worth) = problem.prior, certifier.samples
+    if not is_silent:
+        bound = problem.revealed_worth.total + certifier.excess(worth)
+        return Candidate("no pool", (disclosure(prior),), bound)
+    near = (prior.mean + BESIDE * problem.span * np.arange(-1, 2)).clip(*problem.bulk)
+    before, at_mean, after = problem.worth(near)
+    tangent = at_mean + (after - before) / (near[2] - near[0]) * (beliefs - near[1])
+    return Candidate("one pool", (silence(prior),), at_mean + certifier.excess(tangent))

@@ -1,0 +1,117 @@
+"""The best path through layers of cuts, by dynamic programming, within a budget of exposure."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+from solvers.tolerances import ROUNDING
+
+MAX_TOLLS = 30
+
+
+@dataclass(frozen=True)
+class Step:
+    """From one of m cuts to one of n, in one of c ways. Both arrays have shape (c, m, n)."""
+
+    score: Floats
+    """−∞ where the step cannot be taken."""
+    cost: Floats
+
+    def between(self, lower: slice, upper: slice) -> "Step":
+        return Step(self.score[:, lower, upper], self.cost[:, lower, upper])
+
+    def reversed(self) -> "Step":
+        return Step(self.score.swapaxes(1, 2), self.cost.swapaxes(1, 2))
+
+
+@dataclass(frozen=True)
+class Path:
+    cuts: list[int]
+    """The chosen cut of each layer."""
+    ways: list[int]
+    """The chosen way of each step."""
+    score: float
+    cost: float
+
+
+class Sweep:
+    """The best route from the first layer to every cut, if each unit of cost pays a toll."""
+
+    def __init__(self, steps: Sequence[Step], toll: float = 0.0) -> None:
+        self.scores, self.costs = [np.zeros(1)], [np.zeros(1)]
+        self._last_steps: list[tuple[Ints, Ints]] = []
+        for step in steps:
+            _, starts, ends = step.score.shape
+            total = step.score + self.scores[-1][:, None]
+            if toll:
+                total -= toll * (step.cost + self.costs[-1][:, None])
+            way, start = np.divmod(total.reshape(-1, ends).argmax(axis=0), starts)
+            taken = way, start, np.arange(ends)
+            self.scores.append(self.scores[-1][start] + step.score[taken])
+            self.costs.append(self.costs[-1][start] + step.cost[taken])
+            self._last_steps.append((way, start))
+
+    def route(self, layer: int = -1, cut: int = 0) -> Path:
+        """To this cut of this layer, by default the end."""
+        layer %= len(self.scores)
+        cuts, ways = [cut], list[int]()
+        for way, start in reversed(self._last_steps[:layer]):
+            ways.insert(0, int(way[cuts[0]]))
+            cuts.insert(0, int(start[cuts[0]]))
+        return Path(cuts, ways, float(self.scores[layer][cut]), float(self.costs[layer][cut]))
+
+
+def best_path(steps: Sequence[Step], budget: float = inf) -> Path:
+    """If no path keeps to the budget, the cheapest."""
+    dear = Sweep(steps).route()
+    if dear.cost <= budget:
+        return dear
+    by_cost = [Step(np.where(s.score > -inf, -s.cost, -inf), s.cost) for s in steps]
+    cheap = _rescored(Sweep(by_cost).route(), steps)
+    if cheap.cost > budget:
+        return cheap
+    # Find the toll at which the best paths on the two sides of the budget are equally good.
+    for _ in range(MAX_TOLLS):
+        toll = (dear.score - cheap.score) / (dear.cost - cheap.cost)
+        ahead = Sweep(steps, toll)
+        found = ahead.route()
+        gain = found.score - cheap.score - toll * (found.cost - cheap.cost)
+        if gain <= ROUNDING * abs(dear.score):
+            break
+        cheap, dear = (found, dear) if found.cost <= budget else (cheap, found)
+    behind = Sweep([step.reversed() for step in reversed(steps)], toll)
+    detours = (_best_detour(steps, index, ahead, behind, budget) for index in range(len(steps)))
+    return max(cheap, *detours, key=lambda path: path.score)
+
+
+def spread_of_scores(steps: Sequence[Step]) -> float:
+    """How much the best score depends on the cut that is chosen, summed over the layers."""
+    ahead, behind = Sweep(steps), Sweep([step.reversed() for step in reversed(steps)])
+    through = (a + b for a, b in zip(ahead.scores, reversed(behind.scores), strict=True))
+    return sum(float(each.max() - each.min(initial=inf, where=each > -inf)) for each in through)
+
+
+def _rescored(path: Path, steps: Sequence[Step]) -> Path:
+    taken = zip(steps, path.ways, path.cuts, path.cuts[1:], strict=False)
+    score = sum(float(step.score[way, start, end]) for step, way, start, end in taken)
+    return Path(path.cuts, path.ways, score, path.cost)
+
+
+def _best_detour(
+    steps: Sequence[Step], index: int, ahead: Sweep, behind: Sweep, budget: float
+) -> Path:
+    """The best path within the budget that takes step `index` freely, and the sweeps around it.
+
+    No toll may make a path best that uses up the budget exactly. This comes close to one.
+    """
+    step, rest = steps[index], len(steps) - 1 - index
+    cost = ahead.costs[index][:, None] + step.cost + behind.costs[rest]
+    score = ahead.scores[index][:, None] + step.score + behind.scores[rest]
+    score[cost > budget] = -inf
+    way, start, end = map(int, np.unravel_index(score.argmax(), score.shape))
+    before, after = ahead.route(index, start), behind.route(rest, end)
+    cuts, ways = before.cuts + after.cuts[::-1], [*before.ways, way, *after.ways[::-1]]
+    return Path(cuts, ways, float(score[way, start, end]), float(cost[way, start, end]))
