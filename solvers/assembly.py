@@ -1,19 +1,23 @@
 """Turns a plan for each cell of the prior into a mechanism with the fewest segments."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 from math import inf, nextafter
 
 import numpy as np
 
+from solvers.arrays import Floats, Ints, clamp
 from solvers.distributions import Cuts, Distribution
 from solvers.mechanism import Draws, Mechanism
+from solvers.roots import find_roots
 from solvers.tolerances import SLIVER
 
 REVEAL = -1
 """In a plan, the signal that announces the risk itself."""
+Divide = Callable[[Distribution, Cuts, float, float, int], tuple[Cuts, list[Draws]]]
+"""A way to make two signals out of one pool: `split_pool` or `nest_pool`."""
 
 
 @dataclass(slots=True)
@@ -139,3 +143,30 @@ def split_pool(
     blind = (1 - sorting) * share
     chances = min(sorting + blind, 1.0), blind
     return cut, [{s: p for s, p in ((signal, c), (signal + 1, 1 - c)) if p > 0} for c in chances]
+
+
+def nest_pool(
+    prior: Distribution, pool: Cuts, low_mean: float, high_mean: float, signal: int
+) -> tuple[Cuts, list[Draws]]:
+    """As `split_pool`, but with no lottery: the lower signal takes a window inside the pool.
+
+    The pool's highest risks then always get the higher signal. Returns the window's two cuts, and
+    the plan below it, inside it and above it.
+    """
+    mass, mean = pool.cells()
+    width = mass * clamp((high_mean - mean) / (high_mean - low_mean), 0, 1)
+    window = windows(prior, pool.level[:1], pool.level[1:], width, np.array([low_mean]))
+    return window, [{signal + 1: 1.0}, {signal: 1.0}, {signal + 1: 1.0}]
+
+
+def windows(prior: Distribution, first: Floats, last: Floats, width: Floats, mean: Floats) -> Cuts:
+    """Between each first and last level, the stretch that has this probability and this mean.
+
+    Returns the two cuts of each in turn.
+    """
+
+    def excess(start: Floats, i: Ints) -> Floats:
+        return prior.cut_level(start).until(prior.cut_level(start + width[i]))[1] - mean[i]
+
+    start = find_roots(excess, first, last - width, 1.0)
+    return prior.cut_level(np.column_stack([start, start + width]).ravel())

@@ -8,6 +8,7 @@ from solvers.errors import StoppedError
 from solvers.evaluator import Evaluator, Outcome
 from solvers.methods import affine, general, thresholds
 from solvers.methods.analytic import ClosedForm, Regime
+from solvers.methods.general import nested
 from solvers.methods.grid import PaperLP
 from solvers.problem import Problem
 from solvers.reduction import Reduction
@@ -112,19 +113,28 @@ def _optimal(
         search.run(iter([Candidate("nothing to pool", (), search.best.value)]))
     elif method == "affine_lp":
         search.run(affine.candidates(problem, tolerance, deadline))
+    elif problem.affine:
+        method = _guarded_affine(search, deadline)
     else:
-        if problem.affine:  # without its safeguards it is quick to solve, which may settle it
-            free = Evaluator(problem.guarded_by(UNGUARDED))
-            quick = _optimal(free, tolerance / 8, deadline.part(BOUND_SHARE), simplify=False)
-            search.run(
-                iter([Candidate("no safeguards", (quick.outcome.mechanism,), quick.upper_bound)])
-            )
-            method = quick.method if search.converged else method
-        if not (problem.affine and search.converged):
-            search.run(general.candidates(problem, tolerance, deadline))
+        search.run(general.candidates(problem, tolerance, deadline))
     best = simplest(search, deadline) if simplify and search.converged else search.best
     ending = search.converged, search.stopped, regime
     return Solution(method, best.in_order(), search.bound, tolerance, *ending)
+
+
+def _guarded_affine(search: Search, deadline: Deadline) -> Method:
+    """Two quick methods often settle it before any column is generated. Returns its name."""
+    problem, tolerance = search.evaluator.problem, search.tolerance
+    unguarded = Evaluator(problem.guarded_by(UNGUARDED))
+    free = _optimal(unguarded, tolerance / 8, deadline.part(BOUND_SHARE), simplify=False)
+    search.run(iter([Candidate("no safeguards", (free.outcome.mechanism,), free.upper_bound)]))
+    if search.converged:
+        return free.method
+    if problem.safeguards.max_understatement < inf:
+        search.run(nested.candidates(problem, search.bound, tolerance, deadline))
+    if not search.converged:
+        search.run(general.candidates(problem, tolerance, deadline))
+    return "column_generation"
 
 
 def _below_the_limit(

@@ -1,5 +1,6 @@
 """Among the mechanisms that are within the tolerance, finds the simplest."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 
 from solvers.arrays import at_most
@@ -7,6 +8,7 @@ from solvers.errors import StoppedError
 from solvers.evaluator import Outcome
 from solvers.mechanism import Mechanism
 from solvers.methods import thresholds
+from solvers.problem import Problem
 from solvers.search import Deadline, Search
 from solvers.tolerances import TIE
 
@@ -25,27 +27,31 @@ def simplest(search: Search, deadline: Deadline) -> Outcome:
         return min(max(search.bound - search.tolerance, to_match), search.best.value)
 
     def choice() -> Outcome:
-        found = (search.best, *search.seen, *allowed)
-        return min((each for each in found if each.value >= goal()), key=_complexity)
+        """Of two that are alike, the later, which was made to be safer."""
+        found, least = (*allowed, *reversed(search.seen), search.best), goal()
+        return min((each for each in found if each.value >= least), key=_complexity)
 
-    if _has_lottery(choice().mechanism) and search.winner:
-        for mechanism in search.winner.simpler():
-            search.offer(evaluator.evaluate(mechanism))
+    def try_each(mechanisms: Iterable[Mechanism]) -> None:
+        with suppress(StoppedError):  # what was found in time still stands
+            for mechanism in mechanisms:
+                search.offer(evaluator.evaluate(mechanism))
+
+    if search.winner and len(choice().mechanism.edges) > 2:
+        try_each(search.winner.simpler())
     mechanism = choice().mechanism
+    if (most := _segments_to_try(problem, mechanism)) > 1 and deadline.left(grace=True) > 0:
+        hints = at_most(MAX_HINTS, mechanism.edges)
+        try_each(thresholds.reaching(problem, goal(), most, hints, search.tolerance, deadline))
+    return choice()
+
+
+def _segments_to_try(problem: Problem, mechanism: Mechanism) -> int:
+    """The most with which a scheme of rising thresholds could be preferred to this mechanism."""
     segments = len(mechanism.edges) - 1
     if _has_lottery(mechanism):
-        most = min(segments + 1, MAX_SEGMENTS)
-    elif problem.stepwise and not problem.affine:  # ties are common, and one may expose less
-        most = min(segments, MAX_SEGMENTS)
-    else:
-        most = min(segments - 1, MAX_SEGMENTS)
-    if most > 1:
-        hints, tolerance = at_most(MAX_HINTS, mechanism.edges), search.tolerance
-        with suppress(StoppedError):  # what was found in time still stands
-            deadline.check(grace=True)
-            for shorter in thresholds.reaching(problem, goal(), most, hints, tolerance, deadline):
-                search.offer(evaluator.evaluate(shorter))
-    return choice()
+        return MAX_SEGMENTS
+    may_tie = problem.stepwise and not problem.affine  # and then one as long may expose less
+    return min(segments if may_tie else segments - 1, MAX_SEGMENTS)
 
 
 def _has_lottery(mechanism: Mechanism) -> bool:
@@ -54,4 +60,5 @@ def _has_lottery(mechanism: Mechanism) -> bool:
 
 def _complexity(outcome: Outcome) -> tuple[bool, int, float]:
     """Thresholds come before lotteries, then fewer segments, then lower exposure."""
-    return _has_lottery(outcome.mechanism), len(outcome.mechanism.edges), outcome.exposure
+    exposure = float(f"{outcome.exposure:.6g}")  # later digits are no reason to choose
+    return _has_lottery(outcome.mechanism), len(outcome.mechanism.edges), exposure

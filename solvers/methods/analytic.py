@@ -14,7 +14,7 @@ overlap, two signals can both be acceptable (R4a).
 from collections.abc import Iterator
 from typing import Literal
 
-from solvers.assembly import assemble, split_pool
+from solvers.assembly import Divide, assemble, nest_pool, split_pool
 from solvers.mechanism import Mechanism
 from solvers.preferences import Ranges
 from solvers.problem import Problem
@@ -57,11 +57,18 @@ class ClosedForm:
         if self.regime in ("R1", "unreachable"):
             yield Candidate("closed form", (), self.value)
             return
-        if self.regime == "R4a" and (mechanism := self._well_inside()):
-            yield Candidate("closed form", (mechanism,), self.value)
+        if self.regime == "R4a" and (steps := self._well_inside()):
+            yield self._candidate(*steps)
         for retreat in RETREATS:
             step = retreat * self._problem.span
-            yield Candidate("closed form", (self._mechanism(step, step),), self.value)
+            yield self._candidate(step, step)
+
+    def _candidate(self, *steps: float) -> Candidate:
+        def without_lottery() -> list[Mechanism]:
+            return [self._mechanism(nest_pool, *steps)] if self.regime == "R4a" else []
+
+        mechanism = self._mechanism(split_pool, *steps)
+        return Candidate("closed form", (mechanism,), self.value, simpler=without_lottery)
 
     def _tails(self, step_below: float, step_above: float) -> list[tuple[float, float]]:
         """The (risk, level) of both tails' cuts, aiming this far inside the nearest ranges."""
@@ -71,28 +78,28 @@ class ClosedForm:
             prior.tail(min(above[0] + step_above, above[1]), -1) if above else (prior.high, 1.0),
         ]
 
-    def _mechanism(self, step_below: float, step_above: float) -> Mechanism:
+    def _mechanism(self, divide: Divide, step_below: float, step_above: float) -> Mechanism:
         prior, below, above = self._prior, self._below, self._above
         moved = step_below or step_above
         tails = self._tails(step_below, step_above) if moved else self._edge_tails
         if below and above and _covered(tails) > 1:
             means = max(below[0] - step_below, below[1]), min(above[0] + step_above, above[1])
-            cut, plan = split_pool(prior, prior.ends, *means, signal=0)
-            tails = [(float(cut.risk[0]), float(cut.level[0]))]
+            cuts, plan = divide(prior, prior.ends, *means, 0)
+            tails = list(zip(cuts.risk.tolist(), cuts.level.tolist(), strict=True))
         else:
             plan = [{0: 1.0}, {1: 1.0}, {2: 1.0}]
         risks, levels = zip((prior.low, 0.0), *tails, (prior.high, 1.0), strict=True)
         return assemble(prior, risks, levels, plan)
 
-    def _well_inside(self) -> Mechanism | None:
-        """When both signals have room, move them towards the middles of their ranges."""
+    def _well_inside(self) -> tuple[float, float] | None:
+        """When both signals have room, how far to move them towards the middles of their ranges."""
         assert self._below
         assert self._above
         steps = abs(self._below[1] - self._below[0]), abs(self._above[1] - self._above[0])
         for _ in range(INTERIOR_TRIES):
             steps = steps[0] / 2, steps[1] / 2
             if _covered(self._tails(*steps)) > 1:
-                return self._mechanism(*steps)
+                return steps
         return None
 
 

@@ -8,6 +8,7 @@ solution and a bound off its dual, and adds beliefs where the two are apart.
 """
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -42,7 +43,9 @@ def candidates(problem: Problem, tolerance: float, deadline: Deadline) -> Iterat
         contraction = solve_contraction(problem, beliefs, deadline)
         blocks = find_blocks(problem, contraction, tolerance).polished(problem, beliefs)
         bound, missed = certifier.bound(contraction)
-        yield Candidate(f"LP on {len(beliefs)} beliefs", (blocks.mechanism(problem.prior),), bound)
+        stage, mechanism = f"LP on {len(beliefs)} beliefs", blocks.mechanism(problem.prior)
+        simpler = partial(blocks.without_lotteries, problem.prior)
+        yield Candidate(stage, (mechanism,), bound, simpler=simpler)
         deadline.check()
 
         marks = np.concatenate([blocks.marks(problem.prior), missed, contraction.marks()])

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints, clamp, piece_of, running_sum
-from solvers.assembly import REVEAL, assemble, split_pool
+from solvers.assembly import REVEAL, Divide, assemble, nest_pool, split_pool
 from solvers.distributions import Cuts, Distribution
 from solvers.mechanism import Draws, Mechanism
 from solvers.methods.affine.contraction import Contraction
@@ -37,20 +37,24 @@ class Blocks:
         parting = prior.quantile(self.cuts.level[paired] + lower_mass)
         return np.concatenate([self.cuts.risk[1:-1], means[~self.reveals], low, high, parting])
 
-    def mechanism(self, prior: Distribution) -> Mechanism:
+    def mechanism(self, prior: Distribution, divide: Divide = split_pool) -> Mechanism:
         risks, levels = [prior.low], [0.0]
         plan: list[Draws] = []
         for i, (low, high) in enumerate(self.pairs.tolist()):
             if low < high:
-                cut, halves = split_pool(prior, self.cuts[i : i + 2], low, high, 2 * i)
-                risks.append(cut.risk[0])
-                levels.append(cut.level[0])
-                plan += halves
+                inner, parts = divide(prior, self.cuts[i : i + 2], low, high, 2 * i)
+                risks += inner.risk.tolist()
+                levels += inner.level.tolist()
+                plan += parts
             else:
                 plan.append({REVEAL if self.reveals[i] else 2 * i: 1.0})
             risks.append(self.cuts.risk[i + 1])
             levels.append(self.cuts.level[i + 1])
         return assemble(prior, risks, levels, plan)
+
+    def without_lotteries(self, prior: Distribution) -> list[Mechanism]:
+        has_pair = not np.isnan(self.pairs).all()
+        return [self.mechanism(prior, nest_pool)] if has_pair else []
 
     def polished(self, problem: Problem, beliefs: Floats) -> Self:
         """Move the cuts off the grid: every other one at a time, so that moves do not interact."""

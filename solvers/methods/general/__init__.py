@@ -13,6 +13,7 @@ from solvers.methods import transport
 from solvers.methods.general.certificate import certify
 from solvers.methods.general.mesh import Mesh
 from solvers.methods.general.readout import by_lot, variants
+from solvers.methods.general.ties import safest_tie
 from solvers.methods.general.untangle import untangled
 from solvers.problem import Problem
 from solvers.search import Candidate, Deadline
@@ -22,6 +23,8 @@ from solvers.search import Candidate, Deadline
 FIRST_GAP, NEXT_GAP = 1e-3, 1 / 4
 # The share of the expected gap that an unfinished LP may take.
 LP_SHARE = 1 / 8
+# A plan with this few signals may be one of many that are equally good.
+FEW_SIGNALS = 8
 
 
 def candidates(problem: Problem, tolerance: float, deadline: Deadline) -> Iterator[Candidate]:
@@ -37,12 +40,18 @@ def candidates(problem: Problem, tolerance: float, deadline: Deadline) -> Iterat
             f"column generation on {len(plan.lp.risk)} cells",
             tuple(by_lot(mesh, each) for each in plans),
             certificate.bound,
-            simpler=partial(_without_lotteries, mesh, plans),
+            simpler=partial(_simpler, mesh, plans, tolerance, deadline),
         )
         deadline.check()
         mesh = mesh.refined(plan, certificate.cell_gaps, certificate.missed, certificate.pooled)
         gap = NEXT_GAP * min(gap * 2, certificate.cell_gaps.sum())
 
 
-def _without_lotteries(mesh: Mesh, plans: list[transport.Plan]) -> list[Mechanism]:
-    return [mechanism for plan in plans if (mechanism := untangled(mesh, plan))]
+def _simpler(
+    mesh: Mesh, plans: list[transport.Plan], tolerance: float, deadline: Deadline
+) -> Iterator[Mechanism]:
+    """The plans without their lotteries, and one that breaks their ties for lower exposure."""
+    yield from filter(None, (untangled(mesh, plan) for plan in plans))
+    if len(set(plans[0].signal.tolist())) <= FEW_SIGNALS and not plans[0].lp.toll:
+        for plan in variants(safest_tie(mesh, plans[-1], tolerance, deadline), tolerance):
+            yield untangled(mesh, plan) or by_lot(mesh, plan)

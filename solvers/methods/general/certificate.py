@@ -16,7 +16,7 @@ import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints, expand, newcomers, piece_of, subdivide, sum_by
 from solvers.curvature import bulges
-from solvers.methods.general.fine_grid import Axis, fine_grid
+from solvers.methods.general.fine_grid import Axis, FineGrid
 from solvers.methods.general.mesh import Mesh, by_steps
 from solvers.methods.general.offers import Offers
 from solvers.methods.transport import Plan, Transport
@@ -41,42 +41,57 @@ class Certificate:
     """The cells of the risks that those beliefs would pool. They may hold none of the gap."""
 
 
+@dataclass(frozen=True)
+class Proof:
+    """A bound, and where on the fine grid it comes from."""
+
+    bound: float
+    ceiling: Floats
+    """For each risk, the most that it can earn."""
+    drift: Floats
+    """For each risk, what the integral gains there from the coarse grid to the fine one."""
+    pool_gain: Floats
+    """For each risk, the highest gain of a signal whose best pool takes it."""
+    belief: Floats
+    gain: Floats
+    """For each belief, what its best pool would gain at the prices."""
+
+
 def certify(
     mesh: Mesh, plan: Plan, expected_gap: float, tolerance: float, deadline: Deadline
 ) -> Certificate:
-    """The bound may stay the best until the search ends, so it hides no peak near `tolerance`."""
-    problem, precision = mesh.problem, SLOPE_ERROR * expected_gap
-    risks, beliefs = fine_grid(mesh)
-    fine = _fine_transport(mesh, plan.lp, risks.points, beliefs.points)
-    risk, mass = fine.risk, fine.mass
-    cell = piece_of(mesh.cuts.risk, np.nextafter(risk, -np.inf))
-    earned, price = _carry(plan, fine, cell, precision, deadline)
+    grid, cells = FineGrid.of(mesh, plan.lp.toll), len(plan.lp.risk)
+    cell = piece_of(mesh.cuts.risk, np.nextafter(grid.lp.risk, -np.inf))
+    earned, price = _carry(plan, grid.lp, cell, SLOPE_ERROR * expected_gap, deadline)
+    proof = prove(grid, price, expected_gap, tolerance, deadline)
 
-    offers = Offers(fine, price, expected_gap, precision, deadline)
-    belief, gain = _survey(offers, fine, beliefs, SLOPE_ERROR * tolerance)
-    ceiling, budget = price + offers.best + (offers.best - offers.best_coarse), 0.0
-    shortfall = mass * (ceiling - earned)
-    if fine.alone_exposure is not None:
-        ceiling += fine.toll * fine.alone_exposure
-        budget = fine.toll * problem.exposure_budget
-    # What the integral gains at each risk from the coarse grid to the fine one.
-    drift = mass * (ceiling - np.interp(risk, risk[risks.is_coarse], ceiling[risks.is_coarse]))
-    bound = float(mass @ ceiling + max(drift.sum(), 0) + budget)
-
-    cells = len(plan.lp.risk)
-    cell_gaps = sum_by(cell, shortfall, cells) + np.abs(sum_by(cell, drift, cells))
+    cell_gaps = sum_by(cell, grid.lp.mass * (proof.ceiling - earned), cells)
+    cell_gaps += np.abs(sum_by(cell, proof.drift, cells))
     enough = MISSED * cell_gaps.sum()
-    best_first = np.argsort(-gain)[: np.count_nonzero(gain > enough)]
-    return Certificate(bound, cell_gaps, belief[best_first], cell[offers.pool_gain > enough])
+    best_first = np.argsort(-proof.gain)[: np.count_nonzero(proof.gain > enough)]
+    missed, pooled = proof.belief[best_first], cell[proof.pool_gain > enough]
+    return Certificate(proof.bound, cell_gaps, missed, pooled)
 
 
-def _fine_transport(mesh: Mesh, lp: Transport, risk: Floats, beliefs: Floats) -> Transport:
-    """The LP's problem with single risks as its states."""
-    problem = mesh.problem
-    top = None if lp.top is None else risk
-    exposure = None if lp.alone_exposure is None else problem.exposure(risk)
-    states = risk, problem.prior.spread_onto(risk), problem.worth(risk)
-    return Transport(problem, *states, *mesh.signals(beliefs), top, exposure).with_toll(lp.toll)
+def prove(
+    grid: FineGrid, price: Floats, expected_gap: float, tolerance: float, deadline: Deadline
+) -> Proof:
+    """Any prices for the grid's risks give a bound, and the better they are, the lower it is.
+
+    The bound may stay the best until the search ends, so it hides no peak near `tolerance`.
+    """
+    fine, is_coarse = grid.lp, grid.risks.is_coarse
+    offers = Offers(fine, price, expected_gap, SLOPE_ERROR * expected_gap, deadline)
+    belief, gain = _survey(offers, fine, grid.beliefs, SLOPE_ERROR * tolerance)
+    ceiling = price + offers.best + (offers.best - offers.best_coarse)
+    integrand, budget = ceiling, 0.0
+    if fine.alone_exposure is not None:
+        integrand = ceiling + fine.toll * fine.alone_exposure
+        budget = fine.toll * fine.problem.exposure_budget
+    coarse = np.interp(fine.risk, fine.risk[is_coarse], integrand[is_coarse])
+    drift = fine.mass * (integrand - coarse)
+    bound = float(fine.mass @ integrand + max(drift.sum(), 0) + budget)
+    return Proof(bound, ceiling, drift, offers.pool_gain, belief, gain)
 
 
 def _survey(

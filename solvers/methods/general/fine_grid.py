@@ -9,6 +9,7 @@ import numpy as np
 from solvers.arrays import Bools, Floats, at_most, extended, subdivide
 from solvers.curvature import beside
 from solvers.methods.general.mesh import Mesh
+from solvers.methods.transport import Transport
 
 LEAST_BELIEFS, MAX_KINKS, MAX_ATOMS = 32, 512, 1024
 
@@ -33,7 +34,25 @@ class Axis:
         return self.of(points, np.append(self.points[self.is_coarse], inside - spacing))
 
 
-def fine_grid(mesh: Mesh) -> tuple[Axis, Axis]:
+@dataclass(frozen=True)
+class FineGrid:
+    lp: Transport
+    """The mesh's problem, with single risks as its states."""
+    risks: Axis
+    beliefs: Axis
+
+    @classmethod
+    def of(cls, mesh: Mesh, toll: float = 0.0) -> Self:
+        problem, (risks, beliefs) = mesh.problem, _axes(mesh)
+        guards, risk = problem.safeguards, risks.points
+        top = risk if guards.max_understatement < inf else None
+        exposure = problem.exposure(risk) if toll else None
+        states = risk, problem.prior.spread_onto(risk), problem.worth(risk)
+        lp = Transport(problem, *states, *mesh.signals(beliefs.points), top, exposure)
+        return cls(lp.with_toll(toll), risks, beliefs)
+
+
+def _axes(mesh: Mesh) -> tuple[Axis, Axis]:
     """The risks and the beliefs.
 
     Under `max_understatement`, a risk's best belief is often the lowest that it may have, and a

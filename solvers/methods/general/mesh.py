@@ -118,10 +118,9 @@ class Mesh:
         used = beliefs[plan.signal[np.isin(plan.state, rough)]]
         marks = np.concatenate([used, missed]) + np.array([[-0.5], [0.5]]) * resolution
         near = np.unique(piece_of(beliefs, marks))
-        points = (beliefs[near] + beliefs[near + 1]) / 2
+        middles = (beliefs[near] + beliefs[near + 1]) / 2
         # Halving alone would take a round for each binary digit of a narrow peak's place.
-        points[np.isin(near, piece_of(beliefs, missed[:1]))] = missed[:1]
-        return newcomers(beliefs, points, resolution)
+        return newcomers(beliefs, np.append(middles, missed[:1]), resolution)
 
     def _tops(self, plan: Plan, halved: Ints, middles: Cuts) -> Floats:
         """The highest risks of the halves of the cells that are as high as their signal allows."""

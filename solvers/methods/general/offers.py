@@ -40,6 +40,9 @@ class Offers:
             np.maximum(self.best, surplus.max(axis=0), out=self.best)
             coarse = surplus[is_coarse[block.signals]].max(axis=0, initial=-np.inf)
             np.maximum(self.best_coarse, coarse, out=self.best_coarse)
+            if lp.top is not None:  # a risk's lowest belief is exact, on a grid of any size
+                top = lp.reach[block.signals] - 1
+                np.maximum.at(self.best_coarse, top, surplus[np.arange(len(top)), top])
         return gain
 
 

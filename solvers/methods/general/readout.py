@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.arrays import TINY, Floats, Ints, sum_by
-from solvers.assembly import REVEAL, assemble
+from solvers.assembly import REVEAL, assemble, windows
 from solvers.mechanism import Draws, Mechanism
 from solvers.methods.general.mesh import Mesh
 from solvers.methods.transport import Plan
-from solvers.roots import find_roots
 
 PASSES = 4
 # Merging may cost this share of the tolerance, for each unit of probability merged.
@@ -47,24 +46,20 @@ def _with_windows(
     prior, cuts, lp = mesh.problem.prior, mesh.cuts, plan.lp
     cells = np.flatnonzero([REVEAL in each and len(each) > 1 for each in draws])
     width = lp.mass[cells] * (1 - plan.alone_share[cells])
-
-    def excess(start: Floats, i: Ints) -> Floats:
-        _, mean = prior.cut_level(start).until(prior.cut_level(start + width[i]))
-        return mean - lp.risk[cells[i]]
-
-    start = find_roots(excess, cuts.level[cells], cuts.level[cells + 1] - width, 1.0)
-    ends = np.column_stack([start, start + width]).ravel()
+    inside = windows(prior, cuts.level[cells], cuts.level[cells + 1], width, lp.risk[cells])
     before = (cells + 1).repeat(2)
-    inside = prior.quantile(ends).clip(cuts.risk[before - 1], cuts.risk[before])
     pieces: list[Draws] = []
     for each in draws:
         if REVEAL in each and len(each) > 1:
-            pooled = {s: p / (1 - each[REVEAL]) for s, p in each.items() if s != REVEAL}
+            pooled = {s: p for s, p in each.items() if s != REVEAL}
             total = sum(pooled.values())
             pieces += [{REVEAL: 1.0}, {s: p / total for s, p in pooled.items()}, {REVEAL: 1.0}]
         else:
             pieces.append(each)
-    risks, levels = np.insert(cuts.risk, before, inside), np.insert(cuts.level, before, ends)
+    risks, levels = (
+        np.insert(cuts.risk, before, inside.risk),
+        np.insert(cuts.level, before, inside.level),
+    )
     return risks.tolist(), levels.tolist(), pieces
 
 
