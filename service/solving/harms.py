@@ -84,10 +84,13 @@ def _false_comfort(evaluator: Evaluator, outcome: Outcome) -> Iterator[str]:
     wariest = np.minimum(np.maximum.accumulate(wariest), informed)
     riskiest = np.diff(np.maximum(cuts.level, 1 - RISKIEST))[segment] * mechanism.probability
     misled = riskiest * (remote < wariest[segment] - REASSURING)
+    limited = problem.safeguards.max_understatement < inf
+    if limited:  # such pools nest by design, so only a signal below the average risk counts
+        misled *= outcome.posterior_mean[mechanism.signal] < problem.prior.mean
     if misled.sum() < TOO_FEW:
         return
     worst = np.where(misled > 0, informed[segment] - remote, -inf).argmax()
-    verb = "Lower" if problem.safeguards.max_understatement < inf else "Set"
+    verb = "Lower" if limited else "Set"
     yield (
         f"On {percent(misled.sum() / RISKIEST)} of the riskiest tenth of days, workers get a "
         f"reassuring signal: at a risk of {number(top[segment[worst]])}, "

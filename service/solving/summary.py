@@ -8,6 +8,7 @@ from service.solving.printing import printed_steps
 from solvers.evaluator import Evaluator, Outcome
 from solvers.preferences import Capacity, Ranges
 from solvers.problem import Problem
+from solvers.safeguards import ALLOWANCE
 
 MAX_LISTED_SEGMENTS = 4
 
@@ -38,7 +39,7 @@ def added_exposure(evaluator: Evaluator, outcome: Outcome) -> float:
 
 def exposure_in_words(added: float) -> str:
     """Completes "Workers' exposure is … the exact risk were announced"."""
-    if abs(added) < 1e-6:
+    if abs(added) <= ALLOWANCE:
         return "the same as if"
     if added > 9:
         return f"{number(added + 1, 2) if added < inf else 'many'} times as high as if"

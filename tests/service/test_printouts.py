@@ -87,8 +87,7 @@ def test_an_everyday_design_keeps_its_value_and_safeguards_as_printed(seed):
     steps = printout(request, segments)
     score = scorer.measure(rule_of_steps(steps, *scorer.prior.points[[0, -1]]))
     assert score.value == pytest.approx(reply.value, abs=0.005)
-    guards, exact = request.get("safeguards", {}), scorer.measure(segments)
-    assert broken(guards, scorer, score).keys() == broken(guards, scorer, exact).keys()
+    assert broken(request.get("safeguards", {}), scorer, score) == {}
 
 
 def test_a_rule_too_long_to_print_is_refused():

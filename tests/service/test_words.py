@@ -109,6 +109,17 @@ def test_any_way_to_reassure_on_the_riskiest_days_warns(segments, share):
     assert [text.split()[1] for text in found] == ([share] if share else [])
 
 
+def test_within_a_limit_on_understatement_only_a_low_signal_reassures():
+    high, low = (
+        [segment(5, 9), segment(9, top, (0, 1)), segment(top, 19.5), segment(19.5, 20, (0, 1))]
+        for top in (16, 11)
+    )
+    guarded = DESKS | {"safeguards": {"max_understatement": 2}}
+    assert saying("reassuring signal", evaluate(DESKS, high))
+    assert not saying("reassuring signal", evaluate(guarded, high))
+    assert saying("Lower safeguards.max_understatement", evaluate(guarded, low))
+
+
 def test_two_headcounts_warn():
     request = stored_request("two-headcounts")
     for reply in design(request), evaluate(request, TWO_LEVELS):
