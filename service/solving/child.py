@@ -3,6 +3,7 @@
 import fcntl
 import gc
 import os
+import select
 import signal
 import sys
 import threading
@@ -35,7 +36,7 @@ def _die_with_parent(lifeline: int) -> None:
     """End when the lifeline closes, which is when the parent is gone."""
 
     def wait() -> None:
-        os.read(lifeline, 1)
+        select.select([lifeline], [], [])  # a waiting read would hold back the SIGIO below
         os._exit(1)
 
     threading.Thread(target=wait, daemon=True).start()
