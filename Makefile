@@ -29,7 +29,7 @@ figures: .venv/.dev  ## Redraw the paper's figures into docs/figures
 	$(BIN)/python docs/figures/draw.py $(ARGS)
 
 openapi: .venv/.serve  ## Rewrite openapi/openapi.json from the code
-	$(BIN)/python -m service.web.openapi > .venv/openapi.json
+	$(BIN)/worksignal openapi > .venv/openapi.json
 	mv .venv/openapi.json openapi/openapi.json
 
 clients: .venv/.dev $(TOOLS)/.ready  ## Generate, compile and run three clients; needs Java and Node

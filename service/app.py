@@ -20,6 +20,7 @@ from service.routes import (
     offices,
     page,
     policies,
+    printouts,
     priors,
     public,
     series,
@@ -30,9 +31,12 @@ from service.solving.pool import SolverPool
 from service.solving.sweeper import Sweeper
 from service.web.access import AccessGuard
 from service.web.body_limit import BodyLimit
+from service.web.hang_ups import HangUps
+from service.web.methods import HeadAsGet
 from service.web.metrics import Metrics
 from service.web.observer import Observer
 from service.web.openapi import describe
+from service.web.prefix import Prefix
 from service.web.problems import handle_errors
 
 DESCRIPTION = (
@@ -48,7 +52,8 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     async with AsyncExitStack() as stack:
         engine = app.state.engine = database.connect(settings.database)
         stack.callback(engine.dispose)
-        pool = app.state.pool = SolverPool(settings.solver_processes, settings.max_waiting_solves)
+        pool = SolverPool(settings.solver_processes, settings.max_waiting_solves, settings=settings)
+        app.state.pool = pool
         stack.callback(pool.close)
         app.state.sweeper = Sweeper(pool)
         app.state.policies = PolicyStore(engine)
@@ -73,10 +78,13 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.settings = settings
     app.state.metrics = Metrics()
     # A request meets these in the opposite order.
+    app.add_middleware(HeadAsGet)
+    app.add_middleware(HangUps)
     app.add_middleware(BodyLimit, settings)
     app.add_middleware(AccessGuard, settings)
     app.add_middleware(Observer, app.state.metrics)
-    solving, reading = (designs, sweeps, jobs), (priors, series, calibrations)
+    app.add_middleware(Prefix, settings.root_path)
+    solving, reading = (designs, printouts, sweeps, jobs), (priors, series, calibrations)
     for resource in (*solving, *reading, offices, policies, public, health, page):
         app.include_router(resource.router)
     handle_errors(app)

@@ -6,11 +6,10 @@ import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 from alembic import command
 from alembic.config import Config
-from fastapi import Depends, Request
 from sqlalchemy import (
     Connection,
     Engine,
@@ -83,11 +82,16 @@ def _configure_sqlite(connection: sqlite3.Connection, _: object) -> None:
 def exclusive(engine: Engine, name: str) -> Iterator[Connection]:
     """A transaction that runs beside no other of the same name, in any process."""
     with engine.begin() as connection:
-        if engine.dialect.name == "sqlite":
-            connection.exec_driver_sql("BEGIN IMMEDIATE")
-        else:
-            connection.execute(select(func.pg_advisory_xact_lock(zlib.crc32(name.encode()))))
+        take_turn(connection, name)
         yield connection
+
+
+def take_turn(transaction: Connection, name: str) -> None:
+    """Wait until no other transaction of this name runs. Call it before any other statement."""
+    if transaction.dialect.name == "sqlite":
+        transaction.exec_driver_sql("BEGIN IMMEDIATE")
+    else:
+        transaction.execute(select(func.pg_advisory_xact_lock(zlib.crc32(name.encode()))))
 
 
 def upgrade(engine: Engine, folder: Path, revision: str = "head") -> None:
@@ -114,11 +118,3 @@ def newest_first(
     with engine.connect() as connection:
         rows = connection.execute(query.order_by(number.desc()).limit(limit + 1)).all()
     return rows[:limit], str(rows[limit - 1].number) if len(rows) > limit else None
-
-
-async def _engine(request: Request) -> Engine:
-    engine: Engine = request.app.state.engine
-    return engine
-
-
-Database = Annotated[Engine, Depends(_engine)]

@@ -9,13 +9,12 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
-from sqlalchemy import make_url
-from sqlalchemy.exc import ArgumentError
 
 PREFIX = "WORKSIGNAL_"
 MEGABYTE = 1_000_000
 DAY = 86_400
 
+_OWN_FOLDERS = {"/docs", "/public", "/static", "/v1"}
 _SQLITE = {"sqlite", "sqlite+pysqlite"}
 _POSTGRES = {"postgres", "postgresql", "postgresql+psycopg"}
 
@@ -64,9 +63,34 @@ class Settings(BaseSettings):
     poll_seconds: float = Field(default=0.1, ge=0.01, le=60)
     worker_timeout_seconds: float = Field(default=15, ge=1, le=DAY)
 
+    root_path: str = ""
+    solve_memory_mb: int = Field(default=4000, ge=1)
+    solve_overrun_seconds: float = Field(default=10, gt=0, le=DAY)
+
+    @field_validator("port", mode="before")
+    @classmethod
+    def _ignore_service_link(cls, port: object) -> object:
+        """Kubernetes sets WORKSIGNAL_PORT=tcp://… in every pod if a Service is named worksignal."""
+        is_link = isinstance(port, str) and port.startswith("tcp://")
+        return cls.model_fields["port"].default if is_link else port
+
+    @field_validator("root_path")
+    @classmethod
+    def _check_root_path(cls, path: str) -> str:
+        path = f"/{path.strip('/')}".rstrip("/")
+        if not re.fullmatch(r"(/[\w~-][\w.~-]*)*", path, re.ASCII):
+            raise ValueError("Give a path such as /worksignal, of letters, digits and - . _ ~")
+        if path in _OWN_FOLDERS:
+            raise ValueError("The service has paths of its own under this one. Choose another")
+        return path
+
     @field_validator("database")
     @classmethod
     def _check_database(cls, url: str) -> str:
+        # Here, so that `worksignal design` need not load them.
+        from sqlalchemy import make_url
+        from sqlalchemy.exc import ArgumentError
+
         try:
             address = make_url(url)
         except (ArgumentError, ValueError):

@@ -3,13 +3,15 @@
 import json
 import multiprocessing
 import os
+import shutil
 import signal
 import socket
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
+from http.client import HTTPConnection
 from pathlib import Path
 
 import httpx
@@ -20,6 +22,17 @@ from service.cli import main
 COMMAND = str(Path(sys.executable).with_name("worksignal"))
 # Only a failing test waits this long.
 PATIENCE = 300
+
+
+def installed(program):
+    """The path of a system program. Without it a test is skipped, except in CI."""
+    path = shutil.which(program, path=f"{os.getenv('PATH')}:/usr/sbin")
+    if not path:
+        import pytest  # the benchmarks have no need of it
+
+        stop = pytest.fail if os.getenv("REQUIRE_PROGRAMS") else pytest.skip
+        stop(f"This test needs {program}.")
+    return path
 
 
 def free_port():
@@ -51,6 +64,14 @@ def environment(**settings):
 def client_for(url, **options):
     """There is no TLS on loopback, and loading the certificates would take longer than a test."""
     return httpx.Client(base_url=url, timeout=PATIENCE, trust_env=False, verify=False, **options)
+
+
+@contextmanager
+def calling(url, path, body):
+    """Post this JSON, and hang up at the end of the block without reading a reply."""
+    with closing(HTTPConnection(url.removeprefix("http://"))) as connection:
+        connection.request("POST", path, json.dumps(body))
+        yield
 
 
 def is_gone(process):

@@ -24,6 +24,7 @@ def main() -> None:
 @main.command()
 @click.option("--host", metavar="ADDRESS", help="Where to listen.  [default: 127.0.0.1]")
 @click.option("--port", metavar="PORT", help="0 picks a free one.  [default: 8000]")
+@click.option("--root-path", metavar="PATH", help="The prefix under which a proxy serves this.")
 @_database
 @click.option(
     "--job-slots",
@@ -53,6 +54,17 @@ def worker(**options: object) -> None:
     from service.cli.worker import run_worker
 
     run_worker(load_settings(options))
+
+
+@main.command()
+def openapi() -> None:
+    """Print the OpenAPI document, from which clients are generated."""
+    import json
+
+    from service.app import create_app
+    from service.settings import Settings
+
+    click.echo(json.dumps(create_app(Settings()).openapi(), indent=2, ensure_ascii=False))
 
 
 @main.command()

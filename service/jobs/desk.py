@@ -1,8 +1,5 @@
 """The side of jobs that lives in an API process."""
 
-from typing import Annotated
-
-from fastapi import Depends, Request
 from fastapi.concurrency import run_in_threadpool
 from sqlalchemy import Engine
 
@@ -26,7 +23,7 @@ class JobDesk:
         self.waiting_room = WaitingRoom(self.store, settings.poll_seconds)
         self._pool = pool
         # Callers whom a full pool refuses are sent here, so checks must not queue behind solves.
-        self._spare = SolverPool(1, MAX_WAITING_CHECKS, warm=False)
+        self._spare = SolverPool(1, MAX_WAITING_CHECKS, warm=False, settings=settings)
 
     async def submit(self, request: DesignRequest, idempotency_key: str | None) -> Job:
         submission = Submission.of(request, idempotency_key)
@@ -56,11 +53,3 @@ class JobDesk:
     def close(self) -> None:
         self.waiting_room.close()
         self._spare.close()
-
-
-async def _desk(request: Request) -> JobDesk:
-    desk: JobDesk = request.app.state.jobs
-    return desk
-
-
-Desk = Annotated[JobDesk, Depends(_desk)]

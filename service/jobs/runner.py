@@ -17,7 +17,12 @@ from service.jobs.attempt import Attempt
 from service.settings import MEGABYTE, Settings
 from service.solving.child import design_json
 from service.solving.limits import JOB
-from service.solving.process import SolverDiedError, SolverOverranError, SolverProcess
+from service.solving.process import (
+    SolverDiedError,
+    SolverOverranError,
+    SolverProcess,
+    SolverTooLargeError,
+)
 
 T = TypeVar("T")
 
@@ -38,10 +43,6 @@ class Stopping(BaseException):
 
 class _UnwantedError(Exception):
     """The job was cancelled, deleted or given to another attempt."""
-
-
-class _MemoryCapError(Exception):
-    pass
 
 
 class Runner:
@@ -152,11 +153,7 @@ class _Watch:
         self.progress = progress or self.progress
         if self._stopping.is_set():
             raise Stopping
-        if self._solver.memory > self._memory_mb * MEGABYTE:
-            raise _MemoryCapError(
-                f"The solver passed its memory cap of {self._memory_mb} MB. "
-                "Use a coarser grid, or raise WORKSIGNAL_JOB_MEMORY_MB."
-            )
+        self._solver.hold_to(self._memory_mb)
         if time.monotonic() >= self._due:
             with suppress(*OUTAGES):  # solving needs no database
                 if not self._check_in():
@@ -176,8 +173,9 @@ def _failure(error: Exception) -> JobFailure:
         case ServiceError():
             cause = "invalid" if error.status < 500 else "crash"
             return JobFailure(cause=cause, detail=error.detail, errors=error.errors)
-        case _MemoryCapError():
-            return JobFailure(cause="memory", detail=str(error), errors=[])
+        case SolverTooLargeError():
+            detail = f"{error} Use a coarser grid, or raise WORKSIGNAL_JOB_MEMORY_MB."
+            return JobFailure(cause="memory", detail=detail, errors=[])
         case SolverOverranError():
             return JobFailure(cause="timeout", detail=str(error), errors=[])
         case SolverDiedError():

@@ -5,7 +5,6 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from hashlib import sha256
 from typing import Any, Self
 from uuid import uuid4
 
@@ -15,6 +14,7 @@ from schemas.designs import DesignRequest, Progress
 from schemas.jobs import Job, JobFailure, JobPage, JobStatus
 from service.database import OUTAGES, exclusive, newest_first
 from service.errors import BusyError, ConflictError, NotFoundError
+from service.idempotency import Claim, plain_json
 from service.jobs import queue
 from service.jobs.tables import IS_KEPT, IS_UNFINISHED, NOW, documents, ending, jobs
 from service.settings import Settings
@@ -31,11 +31,10 @@ class Submission:
 
     @classmethod
     def of(cls, request: DesignRequest, idempotency_key: str | None) -> Self:
-        """Spacing, key order and spelled-out defaults do not change the hash."""
-        text = request.model_dump_json(exclude_defaults=True).encode()
-        key_hash = sha256(idempotency_key.encode()).hexdigest() if idempotency_key else None
+        text = plain_json(request)
+        claim = Claim.of(text, idempotency_key)
         time_limit = request.solver.time_limit if request.solver else None
-        return cls(text, sha256(text).hexdigest(), key_hash, time_limit)
+        return cls(text, claim.request_hash, claim.key_hash, time_limit)
 
 
 class JobStore:
@@ -71,15 +70,9 @@ class JobStore:
             return job
 
     def _screen(self, connection: Connection, submission: Submission) -> Job | None:
-        if submission.key_hash:
-            same_key = jobs.select().where(jobs.c.key_hash == submission.key_hash, IS_KEPT)
-            if row := connection.execute(same_key).first():
-                if row.request_hash != submission.request_hash:
-                    raise ConflictError(
-                        f"This Idempotency-Key belongs to job {row.id}, which has another body. "
-                        "Use a new key for a new request."
-                    )
-                return _job(row)
+        claim = Claim(submission.key_hash, submission.request_hash)
+        if row := claim.find(connection, jobs, "job", IS_KEPT):
+            return _job(row)
         queued = connection.execute(select(func.count()).where(jobs.c.status == "queued"))
         if (count := queued.scalar_one()) >= self._settings.max_queued_jobs:
             raise BusyError(f"The queue is full, with {count} jobs. Try again, or cancel some.")

@@ -16,7 +16,10 @@ from schemas.announcements import Announcement, AnnouncementPage
 from schemas.policies import Commitment, Policy, PolicyPage, PolicySummary
 from service.database import newest_first
 from service.errors import ConflictError, NotFoundError
+from service.idempotency import Claim
+from service.links import link
 from service.policies.audit import Record
+from service.policies.occasions import likeness, warnings_about
 from service.policies.rule import Rule
 from service.policies.tables import announcements, packed, policies, unpacked
 
@@ -34,15 +37,25 @@ class PolicyStore:
         # A commitment never changes, so no replica's copy can go stale.
         self.rule = lru_cache(CACHED_RULES)(self._load_rule)
 
-    def add(self, name: str, commitment: Commitment, *, public: bool) -> Policy:
-        new = policies.insert().values(
-            id=secrets.token_hex(16),  # the public link, so not to be guessed
-            name=name,
-            public=public,
-            created_at=time.time(),
+    def replay(self, claim: Claim) -> Policy | None:
+        """The policy that an earlier try of this request made, if any."""
+        with self._engine.connect() as connection:
+            row = claim.find(connection, policies, "policy")
+        return _policy(row) if row else None
+
+    def add(
+        self, name: str, commitment: Commitment, *, public: bool, claim: Claim | None = None
+    ) -> Policy:
+        values = {
+            "id": secrets.token_hex(16),  # the public link, so not to be guessed
+            "name": name,
+            "public": public,
+            "created_at": time.time(),
             **packed(commitment),
-        )
-        return Policy(**dict(_summary(self._run(new.returning(*_SUMMARY))[0])), **dict(commitment))
+        }
+        with self._engine.begin() as transaction:
+            row = (claim or Claim()).insert_once(transaction, policies, "policy", values)
+        return _policy(row)
 
     def get(self, policy_id: str) -> Policy:
         return Policy(**dict(self.summary(policy_id)), **dict(self.rule(policy_id).commitment))
@@ -70,7 +83,9 @@ class PolicyStore:
         rule = self.rule(policy_id)
         stored = self._find(policy_id, occasion)
         if stored is None:
-            self._insert_unless_retired(policy_id, rule.announce(occasion, risk))
+            drawn = rule.announce(occasion, risk)
+            drawn.warnings += warnings_about(occasion, self._look_alike(policy_id, occasion))
+            self._insert_unless_retired(policy_id, drawn)
             stored = self._find(policy_id, occasion)
         if stored is None:
             raise ConflictError("This policy is retired and takes no new occasions. Use another.")
@@ -108,9 +123,16 @@ class PolicyStore:
         query = announcements.select().filter_by(policy_id=policy_id, occasion=occasion)
         return next((unpacked(Announcement, row) for row in self._run(query)), None)
 
+    def _look_alike(self, policy_id: str, occasion: str) -> str | None:
+        """The occasion that was announced first of those that look like this one."""
+        query = sa.select(announcements.c.number, announcements.c.occasion)
+        alike = self._run(query.filter_by(policy_id=policy_id, likeness=likeness(occasion)))
+        return min(alike).occasion if alike else None
+
     def _insert_unless_retired(self, policy_id: str, drawn: Announcement) -> None:
         """One statement, so that nothing is added once `retire` has returned."""
         values = drawn.model_dump(include={"occasion", "risk", "signal"}) | packed(drawn)
+        values["likeness"] = likeness(drawn.occasion)
         literals = (sa.literal(value, announcements.c[name].type) for name, value in values.items())
         in_force = (
             sa.select(policies.c.id, *literals)
@@ -135,6 +157,10 @@ class PolicyStore:
             return list(connection.execute(statement))
 
 
+def _policy(row: Any) -> Policy:
+    return Policy(**dict(_summary(row)), **dict(unpacked(Commitment, row)))
+
+
 def _summary(row: Any) -> PolicySummary:
     return PolicySummary(
         id=row.id,
@@ -142,7 +168,7 @@ def _summary(row: Any) -> PolicySummary:
         created_at=datetime.fromtimestamp(row.created_at, UTC),
         retired_at=row.retired_at and datetime.fromtimestamp(row.retired_at, UTC),
         public=row.public,
-        public_path=f"/public/policies/{row.id}" if row.public else None,
+        public_path=link(f"/public/policies/{row.id}") if row.public else None,
     )
 
 

@@ -27,6 +27,9 @@ policies = sa.Table(
     sa.Column("retired_at", sa.Double),
     sa.Column("format", sa.Integer, nullable=False),
     sa.Column("document", sa.Text, nullable=False),
+    sa.Column("key_hash", sa.Text),
+    sa.Column("request_hash", sa.Text),
+    sa.Index("one_policy_per_key", "key_hash", unique=True),
 )
 
 # The document is the whole reply, so a repeat is the same even after the wording has changed.
@@ -40,8 +43,10 @@ announcements = sa.Table(
     sa.Column("signal", sa.Integer),
     sa.Column("format", sa.Integer, nullable=False),
     sa.Column("document", sa.Text, nullable=False),
+    sa.Column("likeness", sa.Text),
     sa.UniqueConstraint("policy_id", "occasion", name="one_draw_per_occasion"),
     sa.Index("policy_history", "policy_id", "number"),
+    sa.Index("look_alike_occasions", "policy_id", "likeness"),
 )
 
 

@@ -1,17 +1,44 @@
-"""Parameters and documented replies that several resources share."""
+"""Parameters, dependencies and documented replies that several resources share."""
 
 from typing import Annotated, Any
 
-from fastapi import Query
+from fastapi import Depends, Header, Query, Request
+from sqlalchemy import Engine
 
 from service.errors import BusyError, UnavailableError
+from service.jobs.desk import JobDesk
+from service.policies.store import PolicyStore
 from service.web.problems import documented
 
 MAX_PAGE = 500
+MAX_KEY_LENGTH = 255
+
+
+def from_state(name: str) -> Any:
+    """The dependency on what the application keeps under this name while it runs."""
+
+    async def kept(request: Request) -> Any:
+        return getattr(request.app.state, name)
+
+    return Depends(kept)
+
+
+Database = Annotated[Engine, from_state("engine")]
+Desk = Annotated[JobDesk, from_state("jobs")]
+Store = Annotated[PolicyStore, from_state("policies")]
 
 Limit = Annotated[int, Query(ge=1, le=MAX_PAGE, description="The most items on a page.")]
 Cursor = Annotated[
     str | None, Query(pattern="^[0-9]{1,18}$", description="`next_cursor` of the page before.")
+]
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        max_length=MAX_KEY_LENGTH,
+        description="Makes a retry safe. The same key with the same request gives what the first "
+        "try made; with another request it is a 409. A key lasts as long as what it made.",
+    ),
 ]
 POOL_ERRORS = documented(BusyError, UnavailableError)
 """Of a route whose work goes to a solver process."""

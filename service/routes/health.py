@@ -11,9 +11,10 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 from sqlalchemy import Engine
 
 from schemas.health import Health, Readiness
-from service.database import OUTAGES, Database
+from service.database import OUTAGES
 from service.errors import UnavailableError
 from service.jobs.census import count_workers, take_census
+from service.routes.common import Database
 from service.solving.pool import pool_of
 from service.web.metrics import Metrics
 from service.web.problems import documented

@@ -3,18 +3,17 @@
 from typing import Annotated
 
 import structlog
-from fastapi import Header, Path, Query, Response
+from fastapi import Path, Query, Response
 
 from schemas.designs import Design, DesignRequest
 from schemas.jobs import Job, JobPage, JobStatus
 from service.errors import BusyError, ConflictError, NotFoundError, UnavailableError
-from service.jobs.desk import Desk
-from service.routes.common import Cursor, Limit, located
+from service.links import link
+from service.routes.common import Cursor, Desk, IdempotencyKey, Limit, located
 from service.web.problems import documented
 from service.web.routing import api_router
 
 MAX_WAIT_SECONDS = 300
-MAX_KEY_LENGTH = 255
 
 router = api_router("jobs")
 log = structlog.get_logger()
@@ -34,20 +33,12 @@ async def create_job(
     body: DesignRequest,
     desk: Desk,
     response: Response,
-    idempotency_key: Annotated[
-        str | None,
-        Header(
-            alias="Idempotency-Key",
-            max_length=MAX_KEY_LENGTH,
-            description="Makes a retry safe. The same key with the same request gives the same "
-            "job; with another request it is a 409. A key lasts as long as its job.",
-        ),
-    ] = None,
+    idempotency_key: IdempotencyKey = None,
 ) -> Job:
     """Check a design request and queue it. A job may use a finer grid and more time."""
     job = await desk.submit(body, idempotency_key)
     log.info("job accepted", job_id=job.id)
-    response.headers["Location"] = f"/v1/jobs/{job.id}"
+    response.headers["Location"] = link(f"/v1/jobs/{job.id}")
     return job
 
 

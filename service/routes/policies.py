@@ -12,7 +12,14 @@ from schemas.announcements import (
     AnnouncementRequest,
     Audit,
 )
-from schemas.policies import Policy, PolicyPage, PolicyRequest, PolicySummary, Visibility
+from schemas.policies import (
+    Commitment,
+    Policy,
+    PolicyPage,
+    PolicyRequest,
+    PolicySummary,
+    Visibility,
+)
 from schemas.text import ONE_LINE, ONE_LINE_PATTERN
 from service.errors import (
     BusyError,
@@ -21,12 +28,12 @@ from service.errors import (
     NotFoundError,
     UnavailableError,
 )
-from service.jobs.desk import Desk
+from service.idempotency import Claim
+from service.links import link
 from service.policies.audit import audit
 from service.policies.rule import commit
-from service.policies.store import Store
-from service.routes.common import Cursor, Limit, located
-from service.solving.pool import pool_of
+from service.routes.common import Cursor, Desk, IdempotencyKey, Limit, Store, located
+from service.solving.pool import SolverPool, pool_of
 from service.web.problems import documented
 from service.web.routing import api_router
 
@@ -54,20 +61,34 @@ CREATED = located(201, "The policy is stored.")
     responses=CREATED | ONE_POLICY | documented(ConflictError, BusyError),
 )
 async def create_policy(
-    body: PolicyRequest, store: Store, desk: Desk, request: Request, response: Response
+    body: PolicyRequest,
+    store: Store,
+    desk: Desk,
+    request: Request,
+    response: Response,
+    idempotency_key: IdempotencyKey = None,
 ) -> Policy:
     """Commit to a design. Its rule and its words can never be changed afterwards."""
+    claim = Claim.of(body, idempotency_key)
+    policy = await run_in_threadpool(store.replay, claim)
+    if policy is None:
+        promise = await _commitment(body, desk, pool_of(request))
+        policy = await run_in_threadpool(
+            store.add, body.name, promise, public=body.public, claim=claim
+        )
+    response.headers["Location"] = link(f"/v1/policies/{policy.id}")
+    return policy
+
+
+async def _commitment(body: PolicyRequest, desk: Desk, pool: SolverPool) -> Commitment:
     if body.request is None:
         asked, design = await run_in_threadpool(desk.finished, body.job_id or "")
     else:
         try:
-            asked, design = body.request, await pool_of(request).design(body.request)
+            asked, design = body.request, await pool.design(body.request)
         except InvalidRequestError as error:
             raise error.under("/request") from None
-    commitment = await run_in_threadpool(commit, body, asked, design)
-    policy = await run_in_threadpool(store.add, body.name, commitment, public=body.public)
-    response.headers["Location"] = f"/v1/policies/{policy.id}"
-    return policy
+    return await run_in_threadpool(commit, body, asked, design)
 
 
 @router.get("/policies", operation_id="listPolicies", responses=documented(UnavailableError))

@@ -1,8 +1,9 @@
 """The warm solver processes behind the routes that answer at once."""
 
 import asyncio
+import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import suppress
 from queue import Empty, LifoQueue
 from typing import Any
@@ -10,20 +11,27 @@ from typing import Any
 from fastapi import Request
 
 from schemas.designs import Design, DesignRequest
-from service.errors import BusyError, UnavailableError
+from service.errors import BusyError, InvalidRequestError, UnavailableError
+from service.settings import Settings
 from service.solving import tasks
 from service.solving.instant import is_instant
 from service.solving.limits import DIRECT
-from service.solving.process import Result, SolverDiedError, SolverProcess
-
-# A solver stops by itself at its time limit; this is for one that hangs.
-TIMEOUT_SECONDS = DIRECT.max_seconds + 30
+from service.solving.process import (
+    Result,
+    SolverDiedError,
+    SolverOverranError,
+    SolverProcess,
+    SolverTooLargeError,
+)
 
 
 class SolverPool:
-    def __init__(self, size: int, max_waiting: int, *, warm: bool = True) -> None:
+    def __init__(
+        self, size: int, max_waiting: int, *, warm: bool = True, settings: Settings | None = None
+    ) -> None:
         """A pool that is not `warm` starts each process when it is first needed."""
         self.size, self.capacity, self.admitted = size, size + max_waiting, 0
+        self._settings = settings or Settings()
         self._threads = ThreadPoolExecutor(size, "solver")
         self._processes = {SolverProcess() for _ in range(size if warm else 0)}
         self._idle = LifoQueue[SolverProcess]()
@@ -35,26 +43,57 @@ class SolverPool:
         """A small closed form takes less time than the trip to a process, and runs no LP."""
         if is_instant(request):
             return tasks.design(request, DIRECT)
-        return await self.run(tasks.design, request, DIRECT)
+        asked = request.solver and request.solver.time_limit
+        seconds = min(asked or DIRECT.default_seconds, DIRECT.max_seconds)
+        return await self.run(tasks.design, request, DIRECT, time_limit=seconds)
 
-    async def run(self, function: Callable[..., Result], *arguments: Any) -> Result:
-        """Run a module-level function in a free process, or refuse when too many calls wait."""
+    async def run(
+        self,
+        function: Callable[..., Result],
+        *arguments: Any,
+        time_limit: float = DIRECT.max_seconds,
+    ) -> Result:
+        """Run a module-level function in a free process, or refuse when too many calls wait.
+
+        A call that is cancelled leaves the queue, or has its process killed. So does one that
+        passes the memory cap, or runs past `time_limit` by more than the allowed overrun.
+        """
         if self.admitted >= self.capacity:
             raise BusyError(
                 f"{self.admitted} solves are running or waiting. Try again, or use POST /v1/jobs."
             )
         self.admitted += 1
+        unwanted = threading.Event()
         try:
-            return await asyncio.wrap_future(self._threads.submit(self._call, function, arguments))
+            call = self._threads.submit(self._call, function, arguments, time_limit, unwanted)
+            return await asyncio.wrap_future(call)
+        except SolverTooLargeError as error:
+            cure = "Send less, use POST /v1/jobs, or raise WORKSIGNAL_SOLVE_MEMORY_MB."
+            raise InvalidRequestError.at("", f"{error} {cure}") from error
+        except SolverOverranError as error:
+            cure = "Give it a longer time_limit, send less, or use POST /v1/jobs."
+            raise UnavailableError(f"{error} {cure}") from error
         except SolverDiedError as error:
             raise UnavailableError(f"{error} Try again, or use POST /v1/jobs.") from error
         finally:
+            unwanted.set()
             self.admitted -= 1
 
-    def _call(self, function: Callable[..., Result], arguments: tuple[Any, ...]) -> Result:
-        process = self._take()
+    def _call(
+        self,
+        function: Callable[..., Result],
+        arguments: tuple[Any, ...],
+        time_limit: float,
+        unwanted: threading.Event,
+    ) -> Result:
+        def check() -> None:
+            if unwanted.is_set():
+                raise CancelledError
+            process.hold_to(self._settings.solve_memory_mb)
+
+        process, timeout = self._take(), time_limit + self._settings.solve_overrun_seconds
         try:
-            return process.call(function, *arguments, timeout=TIMEOUT_SECONDS)
+            return process.call(function, *arguments, timeout=timeout, check=check)
         finally:
             self._idle.put(process)
 

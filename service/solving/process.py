@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import psutil
 
 from schemas.designs import Progress
+from service.settings import MEGABYTE
 from service.solving.nursery import new_solver
 
 Result = TypeVar("Result")
@@ -25,6 +26,10 @@ class SolverDiedError(Exception):
 
 class SolverOverranError(SolverDiedError):
     """The child was killed because its call took too long."""
+
+
+class SolverTooLargeError(SolverDiedError):
+    """The child was killed because it passed its memory cap."""
 
 
 class SolverProcess:
@@ -55,20 +60,28 @@ class SolverProcess:
         except psutil.Error:
             return 0
 
+    def hold_to(self, megabytes: int) -> None:
+        """Raise if the child is over this memory cap."""
+        if self.memory > megabytes * MEGABYTE:
+            raise SolverTooLargeError(f"The solver passed its memory cap of {megabytes} MB.")
+
     def call(
         self,
         function: Callable[..., Result],
         *arguments: Any,
         timeout: float,
         watch: Callable[[Progress | None], None] | None = None,
+        check: Callable[[], None] | None = None,
     ) -> Result:
         """Run a module-level function in the child, and return or raise what it does.
 
         With `watch`, the function also gets a `report` keyword. `watch` is called with each report,
-        and with None every POLL_SECONDS of silence. If it raises, the child is killed.
+        and with None every POLL_SECONDS of silence. `check` is called as often, and asks nothing of
+        the function. If either raises, the child is killed.
         """
         try:
-            kind, payload = self._exchange((function, arguments, watch is not None), timeout, watch)
+            call = (function, arguments, watch is not None)
+            kind, payload = self._exchange(call, timeout, watch, check)
         except BaseException:
             self.close()
             raise
@@ -78,7 +91,11 @@ class SolverProcess:
         return result
 
     def _exchange(
-        self, call: object, timeout: float, watch: Callable[[Progress | None], None] | None
+        self,
+        call: object,
+        timeout: float,
+        watch: Callable[[Progress | None], None] | None,
+        check: Callable[[], None] | None,
     ) -> tuple[str, Any]:
         deadline = time.monotonic() + timeout
         try:
@@ -93,6 +110,8 @@ class SolverProcess:
                 raise self._death() from None
             if kind != "progress":
                 return kind, payload
+            if check:
+                check()
             if watch:
                 watch(payload)
         raise SolverOverranError(f"The solver did not finish within {timeout:.0f} seconds.")

@@ -11,12 +11,13 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from service.errors import ForbiddenError, ServiceError, UnauthorizedError
 from service.settings import Settings
+from service.web.prefix import own_path
 from service.web.problems import error_response
 
 # For monitors and for the workforce, from anywhere.
 PUBLIC = re.compile(r"/healthz|/readyz|/public/.*", re.DOTALL)
 # A browser cannot send a key when it loads these. They hold no data.
-PAGES = re.compile(r"/|/docs|/openapi\.json|/favicon\.ico|/static(-offline-docs)?/.*", re.DOTALL)
+PAGES = re.compile(r"/?|/docs|/openapi\.json|/favicon\.ico|/static(-offline-docs)?/.*", re.DOTALL)
 
 _AUTHORITY = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+))(?::[0-9]*)?")
 
@@ -32,12 +33,13 @@ class AccessGuard:
         await (error_response(refusal) if refusal else self._app)(scope, receive, send)
 
     def _refusal(self, scope: Scope) -> ServiceError | None:
-        if PUBLIC.fullmatch(scope["path"]):
+        path = own_path(scope)
+        if PUBLIC.fullmatch(path):
             return None
         headers = dict(scope["headers"])
         if not self._keys:
             return self._check_host(headers) or self._check_origin(headers)
-        return None if PAGES.fullmatch(scope["path"]) else self._check_key(headers)
+        return None if PAGES.fullmatch(path) else self._check_key(headers)
 
     def _check_key(self, headers: Mapping[bytes, bytes]) -> ServiceError | None:
         scheme, _, key = headers.get(b"authorization", b"").partition(b" ")

@@ -1,9 +1,14 @@
-"""Refuses a body that is too large: unread if its length is declared, else once it is over."""
+"""Reads the whole body, and passes it on as one message.
 
+One that is too large is refused: unread if its length is declared, else once it is over.
+"""
+
+from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from service.errors import TooLargeError
 from service.settings import MEGABYTE, Settings
+from service.web.prefix import own_path
 from service.web.problems import error_response
 
 CSV_PATHS = {"/v1/priors/forecast", "/v1/calibrations", "/v1/series/attendance", "/v1/series/risk"}
@@ -17,24 +22,40 @@ class BodyLimit:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
         headers = dict(scope["headers"])
-        if scope["path"] in CSV_PATHS and b"json" not in headers.get(b"content-type", b"").lower():
+        if (
+            own_path(scope) in CSV_PATHS
+            and b"json" not in headers.get(b"content-type", b"").lower()
+        ):
             megabytes, setting = self._settings.max_csv_mb, "MAX_CSV_MB"
         else:
             megabytes, setting = self._settings.max_json_mb, "MAX_JSON_MB"
-        room = megabytes * MEGABYTE
-
-        async def receive_within_limit() -> Message:
-            nonlocal room
-            message = await receive()
-            room -= len(message.get("body", b""))
-            if room < 0:
-                raise _too_large(megabytes, setting)
-            return message
+        limit = megabytes * MEGABYTE
 
         # The server has already refused a length that is not a number.
-        if float(headers.get(b"content-length", 0)) > room:
+        declared = float(headers.get(b"content-length", 0))
+        body = await _read(Request(scope, receive), limit) if declared <= limit else None
+        if body is None:
             return await error_response(_too_large(megabytes, setting))(scope, receive, send)
-        return await self._app(scope, receive_within_limit, send)
+        return await self._app(scope, replaying(body, receive), send)
+
+
+async def _read(request: Request, limit: float) -> bytes | None:
+    parts, size = [], 0
+    async for part in request.stream():
+        parts.append(part)
+        if (size := size + len(part)) > limit:
+            return None
+    return b"".join(parts)
+
+
+def replaying(body: bytes, receive: Receive) -> Receive:
+    """Gives a body that has been read already, and after it whatever `receive` has."""
+    unread: list[Message] = [{"type": "http.request", "body": body}]
+
+    async def receive_again() -> Message:
+        return unread.pop() if unread else await receive()
+
+    return receive_again
 
 
 def _too_large(megabytes: float, setting: str) -> TooLargeError:

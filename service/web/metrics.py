@@ -1,7 +1,8 @@
 """What /metrics reports."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from http import HTTPMethod
+from typing import Protocol
 
 from prometheus_client import (
     CollectorRegistry,
@@ -13,10 +14,19 @@ from prometheus_client import (
 )
 from prometheus_client.core import GaugeMetricFamily
 
-from service.jobs.census import Census
-
 # From a closed form to the longest direct solve.
 BUCKETS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60)
+
+
+class Census(Protocol):
+    """What the gauges need to know of the jobs."""
+
+    @property
+    def jobs(self) -> Mapping[str, int]: ...
+    @property
+    def longest_wait(self) -> float: ...
+    @property
+    def workers(self) -> int: ...
 
 
 class Metrics:

@@ -11,12 +11,13 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from service.errors import ServiceError, UnavailableError
 from service.web.metrics import Metrics
+from service.web.prefix import own_path
 from service.web.problems import error_response
 
 # Monitors call these every few seconds, so their successes are logged at debug level.
 PROBES = {"/healthz", "/readyz", "/metrics"}
 MAX_LOGGED_PATH = 200
-# The status, after nginx, of a request whose caller left before sending all of it.
+# The status, after nginx, of a request whose caller left before the reply.
 CALLER_LEFT = 499
 
 _USABLE_ID = re.compile(rb"[\w.:=+/-]{1,128}")
@@ -32,6 +33,7 @@ class Observer:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
         started, request_id, status = time.perf_counter(), _request_id(scope), 0
+        path = own_path(scope)  # before a mounted folder lengthens the prefix
 
         async def send_with_id(message: Message) -> None:
             nonlocal status
@@ -55,11 +57,11 @@ class Observer:
                 failed = ServiceError(f"The service failed. Its log has the cause at {request_id}.")
                 await error_response(failed)(scope, receive, send_with_id)
         finally:
-            self._record(scope, status, time.perf_counter() - started)
+            self._record(scope, path, status, time.perf_counter() - started)
             structlog.contextvars.reset_contextvars(**bound)
 
-    def _record(self, scope: Scope, status: int, seconds: float) -> None:
-        method, path = scope["method"], scope["path"]
+    def _record(self, scope: Scope, path: str, status: int, seconds: float) -> None:
+        method = scope["method"]
         self._metrics.count(method, getattr(scope.get("route"), "path", "other"), status, seconds)
         write = log.debug if status == 200 and path in PROBES else log.info
         milliseconds = round(seconds * 1000, 1)

@@ -1,10 +1,7 @@
-"""The OpenAPI document: FastAPI's, with what it cannot know and what client generators need.
+"""The OpenAPI document: FastAPI's, with what it cannot know and what client generators need."""
 
-`python -m service.web.openapi` prints it.
-"""
-
-import json
 from collections.abc import Iterator
+from importlib.metadata import entry_points
 from typing import Any
 
 from fastapi import FastAPI
@@ -161,8 +158,5 @@ def _ease_generation(node: Json) -> None:
         del node["title"]  # only repeats a name, and generators name types after it
 
 
-if __name__ == "__main__":
-    from service.app import create_app
-    from service.settings import Settings
-
-    print(json.dumps(create_app(Settings()).openapi(), indent=2, ensure_ascii=False))
+if __name__ == "__main__":  # another name for `worksignal openapi`
+    entry_points(group="console_scripts")["worksignal"].load()(["openapi"])

@@ -11,6 +11,8 @@ from starlette.exceptions import HTTPException
 from schemas.problems import ProblemDetails
 from service.database import OUTAGES, cause_of
 from service.errors import ServiceError, UnavailableError, problem_details
+from service.links import link
+from service.web.methods import allowed_methods
 from service.web.validation import invalid_request
 
 MEDIA_TYPE = "application/problem+json"
@@ -43,9 +45,10 @@ def handle_errors(app: FastAPI) -> None:
         return problem_response(invalid_request(error.errors(), error.body).problem())
 
     @app.exception_handler(HTTPException)
-    async def _routing(_: Request, error: HTTPException) -> Response:
-        detail = f"{error.detail}. /docs lists the routes and their methods."
-        return problem_response(problem_details(error.status_code, detail), error.headers)
+    async def _routing(request: Request, error: HTTPException) -> Response:
+        detail = f"{error.detail}. {link('/docs')} lists the routes and their methods."
+        headers = {"Allow": allowed_methods(request)} if error.status_code == 405 else error.headers
+        return problem_response(problem_details(error.status_code, detail), headers)
 
     async def _outage(_: Request, error: Exception) -> Response:
         log.warning("database unavailable", cause=cause_of(error))

@@ -15,7 +15,7 @@ from service.solving import tasks
 from service.solving.limits import DIRECT
 from service.solving.process import SolverOverranError, SolverProcess
 from tests.jobs import H_075, H_075_VALUE, QUICK, result, submit
-from tests.servers import PATIENCE, client_for, eventually, is_gone, serving
+from tests.servers import PATIENCE, calling, client_for, eventually, is_gone, serving
 
 SETTINGS = {"solver_processes": 1, "max_waiting_solves": 0}
 
@@ -76,6 +76,30 @@ def test_a_solve_that_outlasts_the_stop_is_a_503(tmp_path):
         process.terminate()
         assert (reply.result().status_code, process.wait()) == (503, 0)
         assert is_gone(solver)
+
+
+def test_a_caller_who_hangs_up_frees_the_solver_and_the_queue(tmp_path):
+    def counted(solves):
+        eventually(lambda: f"worksignal_solves {solves}.0" in client.get("/metrics").text, "solves")
+
+    settings = {"solver_processes": 1, "job_slots": 0, "solve_overrun_seconds": 2 * PATIENCE}
+    with serving(tmp_path, **settings) as (url, server), client_for(url) as client:
+        (solver,) = server.solvers()
+        solver.suspend()
+        with calling(url, "/v1/designs", H_075):
+            counted(1)
+            for path, body in [
+                ("/v1/sweeps", {"requests": [H_075]}),
+                ("/v1/policies", {"name": "Office", "request": H_075}),
+            ]:
+                with calling(url, path, body):
+                    counted(2)
+                counted(1)
+            assert not is_gone(solver)
+        eventually(lambda: is_gone(solver), "the solver to be killed")
+        assert client.post("/v1/designs", json=H_075).json()["value"] == pytest.approx(H_075_VALUE)
+        assert client.get("/v1/policies").json()["items"] == []
+    assert [line["status"] for line in server.events("request")][:3] == [499] * 3
 
 
 def test_a_call_that_overruns_is_killed():
