@@ -87,10 +87,10 @@ def _against_the_reference(request, reply, scorer):
     beliefs = [signal.posterior_mean for signal in reply.signals]
 
     def worth(segments):
-        """That of the exact risk, if these are unsafe or may gain less than `min_gain`."""
+        """An unsafe rival proves nothing. One that may gain under `min_gain` gives way."""
         score, full = scorer.measure(segments), scorer.disclosure.value
         if broken(safeguards, scorer, score, accuracy=1e-9):
-            return full
+            return min(full, reply.value)
         least = safeguards.get("min_gain", -inf) + reply.tolerance
         return score.value if score.value - full >= least else full
 
@@ -98,6 +98,8 @@ def _against_the_reference(request, reply, scorer):
     if rival > reply.upper_bound + BEATEN * reply.tolerance:
         yield "BOUND BEATEN", f"{reply.upper_bound}, where the LP attains {rival}"
     if levels := request.get("solver", {}).get("max_signals"):
-        rival = worth(best_levels(scorer, safeguards, levels))
+        # Levels are mixed with exact risks only where the safeguards leave no better way.
+        mixed = bool(reply.signals) and reply.reveal_probability > 0
+        rival = worth(best_levels(scorer, safeguards, levels, may_reveal=mixed))
     if rival > reply.value + reply.tolerance:
         yield f"SHORT OF THE {'LEVELS' if levels else 'LP'}", f"{reply.value}, not {rival}"

@@ -86,10 +86,10 @@ def best_mechanism(scorer, safeguards, edges=(), beliefs=()):
     ]
 
 
-def best_levels(scorer, safeguards, count):
+def best_levels(scorer, safeguards, count, may_reveal):
     """Segments with at most `count` pools, by trying every way to cut a coarse grid.
 
-    It leaves `max_exposure` to the caller's check. Only a safeguard lets it reveal.
+    It leaves `max_exposure` to the caller's check. If no way is safe, it reveals everything.
     """
     ratio, ceiling = safeguards.get("max_understatement"), safeguards.get("reveal_above", np.inf)
     risk, mass, top = scorer.prior.cells_with_tops(CELLS, [*scorer.jumps, ceiling])
@@ -104,7 +104,6 @@ def best_levels(scorer, safeguards, count):
         np.take(ends, last) > (np.minimum(ceiling, ratio * mean) if ratio else ceiling)
     ] = -np.inf
     revealed = inside @ scorer.utility(scorer.remote(risk), risk)
-    may_reveal = safeguards.keys() - {"min_gain"}
 
     # best[i][n]: the value and segments up to lows[i], with n pools.
     best = [{0: (0.0, [])}, *({} for _ in ends)]
@@ -112,11 +111,12 @@ def best_levels(scorer, safeguards, count):
         span = {"low": lows[i], "high": ends[j]}
         for used, (value, segments) in best[i].items():
             ways = [(used + 1, as_pool, [1])] * (used < count)
-            for pools, gain, shares in ways + [(used, as_exact, [0])] * bool(may_reveal):
+            for pools, gain, shares in ways + [(used, as_exact, [0])] * may_reveal:
                 if value + gain > best[j + 1].get(pools, [-np.inf])[0]:
                     step = span | _draws([used], np.array(shares))
                     best[j + 1][pools] = value + gain, [*segments, step]
-    return max(best[-1].values(), key=lambda found: found[0])[1]
+    disclosure = [{"low": lows[0], "high": ends[-1], "action": "reveal"}]
+    return max(best[-1].values(), key=lambda found: found[0], default=(0, disclosure))[1]
 
 
 def _spread(prior, count):
