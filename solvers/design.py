@@ -119,7 +119,7 @@ def _optimal(
         search.run(general.candidates(problem, tolerance, deadline))
     best = simplest(search, deadline) if simplify and search.converged else search.best
     ending = search.converged, search.stopped, regime
-    return Solution(method, best.in_order(), search.bound, tolerance, *ending)
+    return Solution(method, best.in_order(), max(search.bound, best.value), tolerance, *ending)
 
 
 def _guarded_affine(search: Search, deadline: Deadline) -> Method:

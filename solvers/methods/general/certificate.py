@@ -102,7 +102,7 @@ def _survey(
     if by_steps(problem):
         return belief, offers.hear(fine, np.ones(len(belief), bool))
     gain = offers.hear(fine, beliefs.is_coarse)
-    for _ in range(0 if problem.stepwise else ZOOMS):
+    for _ in range(ZOOMS if fine.toll or not problem.stepwise else 0):
         extra = _under_peaks(belief, gain, allowance, problem.resolution)
         if not len(extra):
             break

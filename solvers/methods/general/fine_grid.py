@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.arrays import Bools, Floats, at_most, extended, subdivide
 from solvers.curvature import beside
-from solvers.methods.general.mesh import Mesh
+from solvers.methods.general.mesh import Mesh, special_beliefs
 from solvers.methods.transport import Transport
 
 LEAST_BELIEFS, MAX_KINKS, MAX_ATOMS = 32, 512, 1024
@@ -89,7 +89,7 @@ def _beliefs(mesh: Mesh) -> Axis:
     """Beliefs that cut each of the mesh's steps in four. The coarse ones cut it in two."""
     problem, edges = mesh.problem, mesh.beliefs
     coarse = np.union1d(edges, subdivide(edges[:-1], edges[1:], 2))
-    kinks = problem.kinks if problem.stepwise else at_most(MAX_KINKS, problem.kinks)
+    kinks = special_beliefs(problem, max(MAX_KINKS, len(problem.kinks) * problem.stepwise))
     for points in (kinks, problem.spread_beliefs(LEAST_BELIEFS)):
         coarse = extended(coarse, points, problem.resolution)
     belief = np.union1d(coarse, subdivide(coarse[:-1], coarse[1:], 2))

@@ -32,9 +32,7 @@ class Mesh:
     @classmethod
     def first(cls, problem: Problem) -> Self:
         prior, jumps = problem.prior, problem.preference.risk_knots()
-        kinks = problem.kinks
-        if not by_steps(problem):
-            kinks = at_most(FIRST_KINKS, kinks)
+        kinks = problem.kinks if by_steps(problem) else special_beliefs(problem, FIRST_KINKS)
         beliefs = np.array(problem.bulk)
         for points in (kinks, problem.spread_beliefs(FIRST_CELLS)):
             beliefs = extended(beliefs, points, problem.resolution)
@@ -138,3 +136,11 @@ def by_steps(problem: Problem) -> bool:
     That is so for ranges, unless a safeguard cares where in its step a mean lies.
     """
     return problem.stepwise and not problem.safeguards.limits_pools
+
+
+def special_beliefs(problem: Problem, most: int) -> Floats:
+    """Where a signal's payoff bends. Under `max_exposure`, the response's kinks always count."""
+    kinks = at_most(most, problem.kinks)
+    if problem.stepwise and problem.safeguards.max_exposure < inf:
+        return np.append(kinks, at_most(most, problem.response.kinks))
+    return kinks
