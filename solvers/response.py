@@ -90,10 +90,13 @@ class Equilibrium:
 
     @cached_property
     def kinks(self) -> Floats:
-        table, bends = self.value.table, np.concatenate([self.c1.knots, self.c2.knots])
-        knots = table[np.isin(table.risk, self.value.knots)]
+        knots = self.value.table
+        if not self.value.flat:  # then the table also has points where G is smooth
+            knots = knots[np.isin(knots.risk, self.value.knots)]
         corners = self._belief(np.minimum(knots.level, 1), knots.risk)
-        return np.unique(np.concatenate([corners, self.lowest_belief(bends)]))
+        if len(bends := np.concatenate([self.c1.knots, self.c2.knots])):
+            corners = np.concatenate([corners, self.lowest_belief(bends)])
+        return np.unique(corners)
 
     @cached_property
     def _graph(self) -> tuple[Floats, Floats, Floats]:

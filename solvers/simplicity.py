@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from contextlib import suppress
 
+import numpy as np
+
 from solvers.arrays import at_most
 from solvers.errors import StoppedError
 from solvers.evaluator import Outcome
@@ -14,6 +16,9 @@ from solvers.tolerances import TIE
 
 # A scheme of rising thresholds is sought with at most this many segments.
 MAX_SEGMENTS, MAX_HINTS = 6, 32
+# A plan that keeps more signals than this, after those that gain nothing have been merged, follows
+# the risk closely, as no short scheme can. A chance is the exception: near 1, many plans tie.
+CONTINUUM = 24
 
 
 def simplest(search: Search, deadline: Deadline) -> Outcome:
@@ -48,6 +53,8 @@ def simplest(search: Search, deadline: Deadline) -> Outcome:
 def _segments_to_try(problem: Problem, mechanism: Mechanism) -> int:
     """The most with which a scheme of rising thresholds could be preferred to this mechanism."""
     segments = len(mechanism.edges) - 1
+    if not problem.preference.is_chance and len(np.unique(mechanism.signal)) > CONTINUUM:
+        return 0
     if _has_lottery(mechanism):
         return MAX_SEGMENTS
     may_tie = problem.stepwise and not problem.affine  # and then one as long may expose less

@@ -1,12 +1,26 @@
 """When a solver falls short, the reply says so and is still true."""
 
+import numpy as np
 import pytest
 
-from solvers import glop
+from solvers import glop, search
 from solvers.evaluator import Evaluator
+from solvers.finiteness import MAX_VALUE
 from solvers.methods.affine import one_pool
 from solvers.search import Search
-from tests.cases import H_RHO_OPTIMUM, TRACKING, design, evaluate, h_rho, problem_of, sound_design
+from tests.cases import (
+    H_RHO_OPTIMUM,
+    TRACKING,
+    design,
+    discrete,
+    evaluate,
+    formula,
+    h_rho,
+    problem_of,
+    sound_design,
+    study,
+)
+from tests.problems import random_request
 
 STALLED = {"max_number_of_iterations": 0, "use_preprocessing": False}
 ABNORMAL = {"max_valid_magnitude": 1e-3}
@@ -62,3 +76,43 @@ def test_a_beaten_bound_stands_only_if_rounding_explains_it(slip, stands):
     search = Search(evaluator, 1e-7, best, bounds=[best.value - slip])
     assert search.converged == stands
     assert search.bound - best.value > 0.99 * slip
+
+
+def test_without_time_for_a_bound_a_narrow_peak_is_not_ruled_out(monkeypatch):
+    peaks = "0.01*risk*risk*remote + exp(-1e7*(remote - 0.3137 - 0.001*risk)^2) + occupancy"
+    request = study(formula(peaks))
+    best = design(request, time_limit=0.5).value
+    monkeypatch.setattr(search, "GRACE_SECONDS", 0)
+    reply = design(request, time_limit=1e-9, tolerance=0.2)
+    assert not reply.converged
+    assert reply.upper_bound >= max(best, 1.69)  # a risk of 2.8 is believed on the peak
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_no_utility_passes_its_ceiling(seed):
+    problem = problem_of(random_request(seed, ("general", "affine", "welfare", "table")[seed % 4]))
+    risks = np.linspace(problem.prior.low, problem.prior.high, 301)
+    highest = problem.preference.utility(problem.response.remote(risks)[:, None], risks).max()
+    assert highest - 1e-12 * abs(highest) <= problem.ceiling < MAX_VALUE
+
+
+@pytest.mark.parametrize("limit", [3, 7])
+@pytest.mark.parametrize("kind", ["discrete", "quantiles"])
+def test_an_atom_on_a_risk_limit_belongs_to_both_ranges(limit, kind):
+    """Only a rule that counts that atom among the low risks has everyone on target."""
+    low, high = limit / 3, 10
+    prior = discrete([low, limit, high], [0.6, 0.1, 0.3])
+    if kind == "quantiles":
+        values = [low, low, limit, limit, high, high]
+        prior = {"kind": kind, "levels": [0, 0.6, 0.6 + 1e-9, 0.7, 0.7 + 1e-9, 1], "values": values}
+    wanted = [
+        {"min_occupancy": 1 - 0.05 * limit, "max_risk": limit},
+        {"max_occupancy": 0.01, "min_risk": limit},
+    ]
+    request = {
+        "prior": prior,
+        "workforce": {"response": {"risk": [0, 10], "occupancy": [1, 0]}},
+        "preference": {"kind": "ranges", "ranges": wanted},
+    }
+    for solver in ({}, {"max_signals": 2}):
+        assert sound_design(request, **solver).value == pytest.approx(1)

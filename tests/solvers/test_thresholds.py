@@ -3,6 +3,7 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
+from solvers import search
 from solvers.evaluator import Evaluator
 from solvers.mechanism import Mechanism
 from tests.cases import (
@@ -86,3 +87,11 @@ def test_the_bound_stays_unrestricted_and_the_price_is_named():
 def test_one_level_is_silence():
     reply = sound_design(h_rho(0.75), max_signals=1)
     assert reply.value == reply.benchmarks.no_information
+
+
+def test_out_of_time_it_still_has_its_first_thresholds(monkeypatch):
+    monkeypatch.setattr(search, "GRACE_SECONDS", 0)
+    request = office({"kind": "capacity", "headcount": 200, "desks": 80})
+    reply = design(request, max_signals=32, time_limit=1e-9)
+    assert not reply.converged
+    assert reply.value == pytest.approx(0.3767, abs=1e-3)

@@ -12,6 +12,8 @@ from solvers.methods.general.mesh import Mesh, special_beliefs
 from solvers.methods.transport import Transport
 
 LEAST_BELIEFS, MAX_KINKS, MAX_ATOMS = 32, 512, 1024
+# A mesh with more cells and beliefs than this is fine enough to be the coarse grid itself.
+DENSE_MESH = 48
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,13 @@ def _axes(mesh: Mesh) -> tuple[Axis, Axis]:
     return risks, more_beliefs
 
 
+def _coarse_parts(mesh: Mesh) -> int:
+    """Into how many parts the coarse grid divides the mesh. The fine one has twice as many."""
+    return 1 if min(len(mesh.cuts), len(mesh.beliefs)) > DENSE_MESH else 2
+
+
 def _risks(mesh: Mesh) -> Axis:
-    """Risks that cut each cell in four. The coarse ones cut it in two."""
+    """Risks that divide each cell."""
     problem, prior = mesh.problem, mesh.problem.prior
     edges = np.array(problem.bulk)
     for points in (mesh.cuts.risk, at_most(MAX_ATOMS, np.concatenate([prior.atoms, *prior.gaps]))):
@@ -81,14 +88,15 @@ def _risks(mesh: Mesh) -> Axis:
         jumps = np.append(at_most(2 * MAX_ATOMS, problem.kinks), knots)
         knots = (jumps[:, None] + problem.margin / 2 * np.arange(-1, 2)).ravel()
     knots = knots[(knots > edges[0]) & (knots < edges[-1])]
-    coarse = np.unique(np.concatenate([edges, knots, subdivide(edges[:-1], edges[1:], 2)]))
-    return Axis.of(np.union1d(coarse, subdivide(edges[:-1], edges[1:], 4)), coarse)
+    parts = _coarse_parts(mesh)
+    coarse = np.unique(np.concatenate([edges, knots, subdivide(edges[:-1], edges[1:], parts)]))
+    return Axis.of(np.union1d(coarse, subdivide(edges[:-1], edges[1:], 2 * parts)), coarse)
 
 
 def _beliefs(mesh: Mesh) -> Axis:
-    """Beliefs that cut each of the mesh's steps in four. The coarse ones cut it in two."""
+    """Beliefs that divide each of the mesh's steps."""
     problem, edges = mesh.problem, mesh.beliefs
-    coarse = np.union1d(edges, subdivide(edges[:-1], edges[1:], 2))
+    coarse = np.union1d(edges, subdivide(edges[:-1], edges[1:], _coarse_parts(mesh)))
     kinks = special_beliefs(problem, max(MAX_KINKS, len(problem.kinks) * problem.stepwise))
     for points in (kinks, problem.spread_beliefs(LEAST_BELIEFS)):
         coarse = extended(coarse, points, problem.resolution)

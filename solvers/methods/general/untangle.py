@@ -20,6 +20,8 @@ MAX_STRETCHES, NEWTON_STEPS = 400, 6
 NEAR = 1e-4
 # The weight of the other means, which are restored only as far as that leaves room.
 SLIGHT = 1e-7
+# After a step this small, the error that is left is about its square.
+LAST_STEP = 1e-9
 
 
 def untangled(mesh: Mesh, plan: Plan) -> Mechanism | None:
@@ -32,10 +34,11 @@ def untangled(mesh: Mesh, plan: Plan) -> Mechanism | None:
         return None
     joint = plan.joint
     target = sum_by(flow_signal, joint * plan.lp.risk[plan.state]) / sum_by(flow_signal, joint)
-    weight = np.where(_matters(plan, flow_signal, target), 1, SLIGHT) / problem.span
+    matters = _matters(plan, flow_signal, target)
+    weight = np.where(matters, 1, SLIGHT) / problem.span
     # holds[s, i] tells whether stretch i sends signal s.
     holds = (owner == used[:, None]).astype(float)
-    for _ in range(NEWTON_STEPS):
+    for _ in range(NEWTON_STEPS if matters.any() else 0):
         cuts = prior.cut_level(level)
         mass, mean = cuts.cells()
         errors = weight * (holds @ (mass * mean) - target * (holds @ mass))
@@ -45,9 +48,12 @@ def untangled(mesh: Mesh, plan: Plan) -> Mechanism | None:
         if plan.lp.toll:
             excess, slope = _excess_exposure(mesh, cuts, holds, target, moved)
             errors, slopes = np.append(errors, excess), np.vstack([slopes, slope])
-        level[moved] -= np.linalg.lstsq(slopes, errors)[0]
+        step = np.linalg.lstsq(slopes, errors)[0]
+        level[moved] -= step
         if (np.diff(level) < 0).any():
             return None
+        if np.abs(step).max() < LAST_STEP:
+            break
     cuts = prior.cut_level(level)
     draws = [{signal: 1.0} for signal in owner.tolist()]
     return assemble(prior, cuts.risk.tolist(), level.tolist(), draws)
