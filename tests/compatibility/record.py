@@ -1,0 +1,86 @@
+"""Records the databases of a release: python -m tests.compatibility.record ITS_COMMAND FOLDER
+
+For each kind of database it writes a dump, the requests that filled it, and the replies that the
+release gave from it. What a release has recorded is never recorded again.
+"""
+
+import json
+import re
+import sqlite3
+import subprocess
+import sys
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+from tests.jobs import H_075, QUICK, finish
+from tests.postgres import new_database, postgres_server
+from tests.servers import client_for, serving
+from tests.service.policies.offices import CAPACITY, LOTTERY, REVEALING, announce, create
+
+A_CENTURY = 36_500 * 86_400
+FINISHED = {
+    "closed form": QUICK,
+    "capacity": CAPACITY | {"solver": {"max_signals": 2, "time_limit": 30}},
+    "grid": H_075 | {"solver": {"method": "grid", "delta": 1, "tau": 10}},
+}
+RISKS = {"2026-01-05": 0, "2026-1-6": 1, "week 2, Monday": 9, "après-midi": 25}
+
+
+def submit_all(client, requests):
+    """Each job has its name as its idempotency key."""
+    for key, request in requests.items():
+        reply = client.post("/v1/jobs", json=request, headers={"Idempotency-Key": key})
+        yield key, {"id": reply.raise_for_status().json()["id"], "request": request}
+
+
+def add_policies(client, job_id):
+    words = {"labels": [{"signal": 0, "label": "Ça va <b>"}], "risk_unit": "cases"}
+    policies = [
+        create(client, None, job_id=job_id, public=True),
+        create(client, REVEALING, public=True, **words),
+        create(client, LOTTERY),
+    ]
+    for policy in policies:
+        for occasion, risk in RISKS.items():
+            announce(client, policy, occasion, risk).raise_for_status()
+        yield from (f"/v1/policies/{policy['id']}{tail}" for tail in ("", "/announcements"))
+    client.post(f"/v1/policies/{policies[-1]['id']}/retire").raise_for_status()
+
+
+def fill(folder, **settings):
+    settings["job_retention_seconds"] = A_CENTURY
+    with serving(folder, **settings) as (url, _), client_for(url) as client:
+        jobs = dict(submit_all(client, FINISHED))
+        paths = [f"/v1/jobs/{finish(client, job['id'])['id']}/result" for job in jobs.values()]
+        paths += ["/v1/policies", *add_policies(client, jobs["capacity"]["id"])]
+    with serving(folder, job_memory_mb=1, **settings) as (url, _), client_for(url) as client:
+        jobs.update(submit_all(client, {"failed": H_075}))
+        finish(client, jobs["failed"]["id"])
+    with serving(folder, job_slots=0, **settings) as (url, _), client_for(url) as client:
+        jobs.update(submit_all(client, {"cancelled": QUICK, "queued": CAPACITY}))
+        client.post(f"/v1/jobs/{jobs['cancelled']['id']}/cancel").raise_for_status()
+        paths += [f"/v1/jobs/{job['id']}" for key, job in jobs.items() if key != "queued"]
+        replies = {path: client.get(path).raise_for_status().json() for path in paths}
+    return {"jobs": jobs, "replies": replies}
+
+
+def write(stem, dump, record):
+    anonymous = re.sub(r"'[\w.-]+-\d+-([0-9a-f]{8})'", r"'host-1-\1'", dump)  # workers' ids
+    stem.with_suffix(".sql").write_text(anonymous, "utf-8")
+    stem.with_suffix(".json").write_text(json.dumps(record) + "\n")
+
+
+if __name__ == "__main__":
+    command, into = sys.argv[1], Path(sys.argv[2])
+    with tempfile.TemporaryDirectory() as scratch, postgres_server() as postgres:
+        record = fill(scratch, command=command)
+        with closing(sqlite3.connect(f"{scratch}/worksignal.db")) as connection:
+            write(into / "sqlite", "\n".join([*connection.iterdump(), ""]), record)
+
+        database = new_database(postgres)
+        record = fill(scratch, command=command, database=database)
+        pg_dump = [postgres.bin_path / "pg_dump", "--inserts", "--no-owner", database]
+        lines = subprocess.check_output(pg_dump, encoding="utf-8").splitlines(keepends=True)
+        statements = (line for line in lines if not line.startswith(("--", "\\", "\n")))
+        write(into / "postgres", "".join(statements), record)
