@@ -103,3 +103,6 @@ class Audit(Reply):
     """The verdict in plain words."""
     warnings: list[str]
     """Each way in which the record departs from the promise."""
+    safeguarded: int = 0
+    """How many risks were announced exactly because the prior did not foresee them and the policy
+    has safeguards. `signals` counts the other occasions."""

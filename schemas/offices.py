@@ -18,6 +18,7 @@ from pydantic import (
 from pydantic_core import PydanticCustomError
 
 from schemas.base import Headcount, NonNegative, Reply, Request, reject
+from schemas.calibrations import Weekday
 from schemas.designs import Safeguards, SolverOptions
 from schemas.policies import Name, Phrase
 from schemas.preferences import Preference
@@ -37,7 +38,6 @@ EXAMPLE: dict[str, JsonValue] = {
 }
 
 PeriodLength = Literal["day", "week"]
-Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 Colour = Literal["green", "amber", "red", "grey"]
 
 

@@ -8,7 +8,7 @@ from pydantic import ConfigDict, Field
 from schemas.base import Count, NonNegative, Reply, Request
 from schemas.designs import Attendance, Design, Safeguards
 from schemas.distributions import Distribution
-from schemas.offices import Colour, Dates
+from schemas.offices import Bands, Colour, Dates
 from schemas.policies import Message
 from schemas.preferences import Preference
 from schemas.series import AttendanceDay
@@ -163,6 +163,9 @@ class PeriodRule(Reply):
     """Where the workforce came from. Null without one."""
     workforce: Workforce | None = None
     """How workers were taken to respond."""
+    departure: float = 0
+    """How far attendance has lately run above a given workforce, as a share of it. Unless it is 0,
+    the exact risk is announced, and the attendance expected allows for it."""
     headcount: int | None = None
     """The number of workers."""
     preference: Preference
@@ -171,6 +174,8 @@ class PeriodRule(Reply):
     """The limits that the rule keeps."""
     risk_unit: str
     """What follows a risk in its messages."""
+    bands: Bands | None = None
+    """The colours of its notices."""
     design: Design | None = None
     """The mechanism and what it promises. Null unless the rule pools."""
     warnings: list[str]

@@ -1,7 +1,8 @@
 """Compares what a policy announced with what its design promised.
 
 If the true risks are independent draws from the prior, a signal's count is binomial, and the
-average risk behind it is about normal around its posterior mean.
+average risk behind it is about normal around its posterior mean. The occasions on which a safeguard
+overrode the mechanism are no such draws, so they are counted apart and left out of those tests.
 """
 
 from collections import defaultdict
@@ -11,7 +12,7 @@ from statistics import fmean
 from typing import Any, Self
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from schemas.announcements import Audit, SignalAudit
 from schemas.policies import Commitment
@@ -45,35 +46,37 @@ class Record:
 
 def audit(commitment: Commitment, record: Record) -> Audit:
     rule, design, total = Rule(commitment), commitment.design, len(record.risk)
-    heard = defaultdict(list)
-    for signal, risk in zip(record.signal.tolist(), record.risk.tolist(), strict=True):
+    outside = rule.is_outside(record.risk)
+    overridden = (record.signal == REVEAL) & (outside | rule.is_pooled(record.risk)) & rule.guarded
+    by_design = Record(record.signal[~overridden], record.risk[~overridden])
+    heard, drawn = defaultdict(list), len(by_design.risk)
+    for signal, risk in zip(by_design.signal.tolist(), by_design.risk.tolist(), strict=True):
         heard[signal].append(risk)
 
     rows = []
     for each, spread in zip(design.signals, _spreads(rule), strict=True):
         risks = heard[each.id]
-        row = _row(each.id, rule.notices[each.id].label, each.probability, risks, total)
+        row = _row(each.id, rule.notices[each.id].label, each.probability, risks, drawn)
         row.promised_mean_risk = each.posterior_mean
         if len(risks) >= MIN_FOR_MEAN:
             error = max(spread / len(risks) ** 0.5, SAME_RISK * each.posterior_mean, TINY)
-            row.mean_risk_p_value = 2 * stats.norm.sf(
-                abs(fmean(risks) - each.posterior_mean) / error
-            )
+            row.mean_risk_p_value = 2 * special.ndtr(-abs(fmean(risks) - each.posterior_mean) / error)
         rows.append(row)
     if design.reveal_probability or heard[REVEAL]:
-        rows.append(_row(None, REVEAL_LABEL, design.reveal_probability, heard[REVEAL], total))
+        rows.append(_row(None, REVEAL_LABEL, design.reveal_probability, heard[REVEAL], drawn))
 
-    outside = int(rule.is_outside(record.risk).sum())
-    warnings = list(_departures(rows, outside))[:MAX_WARNINGS]
+    beyond, in_gaps = int(outside.sum()), int((overridden & ~outside).sum())
+    warnings = [*_surprises(beyond, in_gaps, guarded=rule.guarded), *_departures(rows)]
     return Audit(
         announcements=total,
         consistent=not warnings,
         promised_value=design.value,
         realised_value=_realised_value(rule, record) if total else None,
-        outside_support=outside,
+        outside_support=beyond,
+        safeguarded=total - drawn,
         signals=rows,
         summary=_verdict(total, consistent=not warnings),
-        warnings=warnings,
+        warnings=warnings[:MAX_WARNINGS],
     )
 
 
@@ -82,8 +85,8 @@ def _row(
 ) -> SignalAudit:
     row = SignalAudit(signal=signal, label=label, count=len(risks), promised_frequency=promised)
     if total:
-        counts = len(risks), total, min(promised, 1)
-        tail = min(stats.binom.cdf(*counts), stats.binom.sf(len(risks) - 1, *counts[1:]))
+        trials = total, min(promised, 1)
+        tail = min(special.bdtr(len(risks), *trials), special.bdtrc(len(risks) - 1, *trials))
         row.observed_frequency, row.frequency_p_value = len(risks) / total, min(2 * tail, 1)
     if risks:
         row.observed_mean_risk = fmean(risks)
@@ -109,18 +112,28 @@ def _spreads(rule: Rule) -> list[float]:
 def _realised_value(rule: Rule, record: Record) -> float:
     """A utility is known only on the prior's support, so other risks count as its nearest end."""
     problem = rule.problem
-    risks = rule.snapped(record.risk).clip(problem.prior.low, problem.prior.high)
+    true = rule.snapped(record.risk)
+    risks = true.clip(problem.prior.low, problem.prior.high)
     beliefs = [
         risk if signal == REVEAL else rule.notices[signal].posterior_mean
-        for signal, risk in zip(record.signal.tolist(), risks.tolist(), strict=True)
+        for signal, risk in zip(record.signal.tolist(), true.tolist(), strict=True)
     ]
     remote = problem.response.remote(np.array(beliefs))
     return float(problem.preference.utility(remote, risks).mean())
 
 
-def _departures(rows: Sequence[SignalAudit], outside: int) -> Iterator[str]:
+def _surprises(outside: int, in_gaps: int, *, guarded: bool) -> Iterator[str]:
     if outside:
-        yield f"The true risk was outside the prior's support on {outside} of the occasions."
+        told = " Workers were told it exactly." if guarded else ""
+        yield f"The true risk was outside the prior's support on {outside} of the occasions.{told}"
+    if in_gaps:
+        yield (
+            f"The true risk fell in a gap of the prior on {in_gaps} of the occasions, where its "
+            "signal would have broken a safeguard. Workers were told it exactly."
+        )
+
+
+def _departures(rows: Sequence[SignalAudit]) -> Iterator[str]:
     threshold = FALSE_ALARM / (2 * len(rows))
     for row in rows:
         if row.frequency_p_value is not None and row.frequency_p_value < threshold:

@@ -1,11 +1,12 @@
 """The words that workers read."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
-from schemas.designs import Attendance, Design, Signal
+from schemas.designs import Attendance, Design, Safeguards, Signal
 from schemas.policies import LabelChoice, SignalLabel
 from service.errors import InvalidRequestError
-from service.numerals import number, percent
+from service.numerals import in_full, number, percent
 
 REVEAL_LABEL = "Exact risk"
 _COLOURS = {1: ["No update"], 2: ["Green", "Red"], 3: ["Green", "Amber", "Red"]}
@@ -42,11 +43,47 @@ def label_signals(
 def reveal_message(
     risk: float, unit: str | None, occupancy: float, present: Attendance | None
 ) -> str:
-    return f"The risk is {with_unit(risk, unit)}. {_expectation(occupancy, present)}"
+    return f"The risk is {with_unit(risk, unit)}. {expectation(occupancy, present)}"
 
 
 def with_unit(risk: float, unit: str | None) -> str:
     return f"{number(risk)} {unit}" if unit else number(risk)
+
+
+def rounded_up(value: float, digits: int = 4) -> float:
+    return float(Context(digits, ROUND_CEILING).plus(Decimal(f"{value:.13g}")))
+
+
+def rounded_down(value: float, digits: int = 4) -> float:
+    return float(Context(digits, ROUND_FLOOR).plus(Decimal(f"{value:.13g}")))
+
+
+def step_outcome(odds: Mapping[int, str], names: Mapping[int, str]) -> str:
+    """What workers are told at one step of a rule. Every draw is named, or it is not the rule."""
+    if len(odds) <= 1:
+        return next((names[signal] for signal in odds), "The exact risk")
+    return "Drawn by lot: " + " or ".join(f"{names[s]} ({chance})" for s, chance in odds.items())
+
+
+def guarantees(safeguards: Safeguards, unit: str | None) -> list[str]:
+    """What safeguards promise workers. `min_gain` protects nobody, so it is not among them."""
+    promises = []
+    if times := safeguards.max_understatement:
+        promises.append(
+            f"The true risk is never more than {in_full(times)} times the average risk that your "
+            "notice stands for. If it would be, you are told the exact risk."
+        )
+    if safeguards.reveal_above is not None:
+        limit = f"{in_full(safeguards.reveal_above)} {unit or ''}".rstrip()
+        promises.append(f"Whenever the risk is above {limit}, you are told the exact risk.")
+    if times := safeguards.max_exposure:
+        more = "no more" if times == 1 else f"at most {100 * (times - 1):.10g}% more"
+        promises.append(
+            f"If the forecast is right, staff meet on average {more} infection at the office than "
+            "if they always knew the exact risk."
+        )
+    promises.append("If the risk falls outside the forecast, you are told the exact risk.")
+    return promises
 
 
 def _default_labels(design: Design, prior_mean: float) -> list[str]:
@@ -70,10 +107,10 @@ def _signal_message(signal: Signal, prior_mean: float, unit: str | None) -> str:
             f"On days with this notice the risk averages {average}, "
             f"against {number(prior_mean)} on all days."
         )
-    return f"{meaning} {_expectation(signal.occupancy, signal.present)}"
+    return f"{meaning} {expectation(signal.occupancy, signal.present)}"
 
 
-def _expectation(occupancy: float, present: Attendance | None) -> str:
+def expectation(occupancy: float, present: Attendance | None) -> str:
     people = ""
     if present and present.low < present.high:
         people = f", most likely {present.low:,} to {present.high:,} people"

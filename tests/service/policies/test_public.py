@@ -33,7 +33,7 @@ def test_the_page_states_the_rule_and_that_it_withholds_detail(client):
     client.post(f"/v1/policies/{policy['id']}/retire")
     assert "This rule was retired" in words(client.get(policy["public_path"]))
     lottery = words(client.get(create(client, LOTTERY, public=True)["public_path"]))
-    assert "Drawn by lot: Green (57%) or Red (43%)" in lottery
+    assert "Drawn by lot: Green (57.2%) or Red (42.8%)" in lottery
 
 
 def test_the_page_is_the_same_for_every_risk_behind_a_signal(client):
