@@ -87,6 +87,8 @@ class NoticeWords(Reply):
 class OfficeNotice(NoticeWords, Dates):
     """A period's one notice. `risk` and `warnings` are for the planner alone."""
 
+    risk_unit: str
+    """What follows a risk in its message."""
     valid_from: datetime.datetime
     """When the period begins."""
     valid_until: datetime.datetime
@@ -176,6 +178,8 @@ class PeriodRule(Reply):
     """What follows a risk in its messages."""
     bands: Bands | None = None
     """The colours of its notices."""
+    promised_value: float | None = None
+    """The rule's expected utility under the prior. Null if no design was tried."""
     design: Design | None = None
     """The mechanism and what it promises. Null unless the rule pools."""
     warnings: list[str]
@@ -249,6 +253,10 @@ class PublicNotice(Reply):
     """Whether the notice replaces an earlier one."""
     present: Attendance | None = None
     """The number expected to come in, if that is known."""
+    start: datetime.date | None = None
+    """The first day of the notice's period."""
+    end: datetime.date | None = None
+    """Its last day."""
     valid_from: datetime.datetime | None = None
     """When the notice's period began."""
     valid_until: datetime.datetime | None = None

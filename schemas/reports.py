@@ -14,6 +14,8 @@ from schemas.periods import Reason, RiskRange
 # Four years of days.
 MAX_BACKTEST_PERIODS = 1_500
 
+Verdict = Literal["keep_pooling", "announce_exact_risk", "too_early"]
+
 
 class DatedForecast(Request):
     """The forecast that was out before one period."""
@@ -130,7 +132,7 @@ class AttendanceRecord(Reply):
 class Report(Reply):
     """Promised against delivered, over all periods that have a notice."""
 
-    verdict: Literal["keep_pooling", "announce_exact_risk", "too_early"]
+    verdict: Verdict
     """What the record supports."""
     summary: str
     """The verdict in plain words."""
@@ -139,11 +141,12 @@ class Report(Reply):
     pooled: int
     """In how many the notice withheld the exact risk."""
     promised: Comparison | None = None
-    """The value that the rules promised. Null, like the next four, while no period has a value."""
+    """The value that the rules promised, in the periods for which a design was tried."""
     delivered: Comparison | None = None
-    """The value at the true risks, by real attendance wherever there is some."""
+    """The value at the true risks, by real attendance wherever there is some. Null, like the next
+    three, while no period has a value."""
     promised_gain: float | None = None
-    """What the rules promised over announcing the exact risk."""
+    """What the rules promised over announcing the exact risk, in the same periods."""
     delivered_gain: float | None = None
     """What they delivered over it. One side of this difference is always modelled."""
     exposure: Comparison | None = None

@@ -60,7 +60,9 @@ def audit(commitment: Commitment, record: Record) -> Audit:
         row.promised_mean_risk = each.posterior_mean
         if len(risks) >= MIN_FOR_MEAN:
             error = max(spread / len(risks) ** 0.5, SAME_RISK * each.posterior_mean, TINY)
-            row.mean_risk_p_value = 2 * special.ndtr(-abs(fmean(risks) - each.posterior_mean) / error)
+            row.mean_risk_p_value = 2 * special.ndtr(
+                -abs(fmean(risks) - each.posterior_mean) / error
+            )
         rows.append(row)
     if design.reveal_probability or heard[REVEAL]:
         rows.append(_row(None, REVEAL_LABEL, design.reveal_probability, heard[REVEAL], drawn))
@@ -87,7 +89,7 @@ def _row(
     if total:
         trials = total, min(promised, 1)
         tail = min(special.bdtr(len(risks), *trials), special.bdtrc(len(risks) - 1, *trials))
-        row.observed_frequency, row.frequency_p_value = len(risks) / total, min(2 * tail, 1)
+        row.observed_frequency, row.frequency_p_value = len(risks) / total, min(2 * float(tail), 1)
     if risks:
         row.observed_mean_risk = fmean(risks)
     return row

@@ -1,5 +1,122 @@
-"""Offices: one rule, one measurement and one notice for each period."""
+"""Offices: their settings, their history and their report."""
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from schemas.histories import HistoryPrior, HistoryPriorRequest, HistoryRequest, StoredHistory
+from schemas.offices import Office, OfficeChanges, OfficePage, OfficeRequest
+from schemas.reports import BacktestRequest, Report
+from service.errors import BusyError, ConflictError, UnavailableError
+from service.idempotency import Claim
+from service.links import link
+from service.offices import backtest, settings
+from service.offices.ledger import Ledger
+from service.offices.priors import history_prior
+from service.offices.report import office_report
+from service.offices.store import OfficeStore
+from service.routes import periods, public_offices
+from service.routes.common import POOL_ERRORS, Cursor, Database, IdempotencyKey, Limit, located
+from service.routes.periods import ONE_OFFICE, OfficeId
+from service.solving.pool import pool_of
+from service.web.problems import documented
+from service.web.routing import api_router
+
+_offices, _priors = api_router("offices"), api_router("priors")
+
+
+@_offices.post(
+    "/offices",
+    operation_id="createOffice",
+    status_code=201,
+    responses=located(201, "The office is set up.") | POOL_ERRORS | documented(ConflictError),
+)
+async def create_office(
+    body: OfficeRequest,
+    engine: Database,
+    request: Request,
+    response: Response,
+    idempotency_key: IdempotencyKey = None,
+) -> Office:
+    """Set up an office. From then on, each period needs only its measured risk."""
+    await pool_of(request).run(settings.check, body)
+    office = await run_in_threadpool(OfficeStore(engine).add, body, Claim.of(body, idempotency_key))
+    response.headers["Location"] = link(f"/v1/offices/{office.id}")
+    return office
+
+
+@_offices.get("/offices", operation_id="listOffices", responses=documented(UnavailableError))
+def list_offices(engine: Database, limit: Limit = 50, cursor: Cursor = None) -> OfficePage:
+    """List the offices, newest first, each with whether its current period has a notice."""
+    return OfficeStore(engine).page(limit, cursor)
+
+
+@_offices.get("/offices/{id}", operation_id="getOffice", responses=ONE_OFFICE)
+def get_office(id: OfficeId, engine: Database) -> Office:
+    """Give an office's settings, its current period and its public paths."""
+    return OfficeStore(engine).get(id)
+
+
+@_offices.patch(
+    "/offices/{id}",
+    operation_id="changeOffice",
+    responses=ONE_OFFICE | documented(ConflictError, BusyError),
+)
+async def change_office(
+    id: OfficeId, body: OfficeChanges, engine: Database, request: Request
+) -> Office:
+    """Change the settings for the periods that have no notice yet."""
+    store = OfficeStore(engine)
+    wanted = settings.changed(await run_in_threadpool(store.settings, id), body)
+    if body.workforce or body.preference or body.solver:
+        await pool_of(request).run(settings.check, wanted)
+    return await run_in_threadpool(store.change, id, body)
+
+
+@_offices.delete(
+    "/offices/{id}",
+    operation_id="deleteOffice",
+    status_code=204,
+    responses=ONE_OFFICE | documented(ConflictError),
+)
+def delete_office(id: OfficeId, engine: Database) -> None:
+    """Forget an office and its whole record, for good. A public office is a 409."""
+    OfficeStore(engine).delete(id)
+
+
+@_offices.post("/offices/{id}/history", operation_id="addHistory", responses=ONE_OFFICE)
+def add_history(id: OfficeId, body: HistoryRequest, engine: Database) -> StoredHistory:
+    """Add past risks and attendance, from which priors and the workforce are made.
+
+    It is safe to repeat. A period that has a notice keeps the risk that it was given for.
+    """
+    return Ledger(engine, id).add_history(body)
+
+
+@_offices.get(
+    "/offices/{id}/report", operation_id="getReport", responses=ONE_OFFICE | documented(BusyError)
+)
+async def get_report(id: OfficeId, engine: Database, request: Request) -> Report:
+    """Set what the office's rules promised against what they delivered, and give a verdict."""
+    season = await run_in_threadpool(Ledger(engine, id).season)
+    return await pool_of(request).run(office_report, season.settings, season.periods, season.past)
+
+
+@_offices.post("/backtests", operation_id="createBacktest", responses=POOL_ERRORS)
+async def create_backtest(body: BacktestRequest, request: Request) -> Report:
+    """Give the report that an office would have had over a past. Nothing is stored.
+
+    Each period's rule draws only on the periods before it. It takes 1,500 periods and 5 minutes at
+    most, and stops if the caller hangs up.
+    """
+    return await backtest.run(body, pool_of(request))
+
+
+@_priors.post("/priors/history", operation_id="makeHistoryPrior", responses=POOL_ERRORS)
+async def make_history_prior(body: HistoryPriorRequest, request: Request) -> HistoryPrior:
+    """Make a prior for the next period from past risks, as an office without a forecast does."""
+    return await pool_of(request).run(history_prior, body)
+
 
 router = APIRouter()
+for each in (_priors, _offices, periods.router, public_offices.router):
+    router.include_router(each)

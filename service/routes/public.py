@@ -9,8 +9,8 @@ from schemas.mechanism import Mechanism
 from schemas.policies import PolicySummary
 from service.errors import InvalidRequestError, NotFoundError
 from service.policies import page
-from service.policies.store import PolicyStore, Store
-from service.routes.common import Cursor
+from service.policies.store import PolicyStore
+from service.routes.common import Cursor, Store
 from service.routes.policies import ONE_POLICY, PolicyId
 from service.web.problems import documented
 

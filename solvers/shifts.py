@@ -1,0 +1,106 @@
+"""Finds lasting changes in attendance that the risk does not explain.
+
+Days of one week share their weather and their meetings, so the unit is the week. Its mean occupancy
+is regressed on a smooth function of the believed risk plus one step for each shift. Steps are added
+one at a time, each where it explains most, for as long as it is both large and sure.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.arrays import TINY, Floats, Ints
+
+# In shares of the workforce. A smaller shift hardly moves a design.
+MIN_SHIFT = 0.02
+# In standard errors. It is high because the best of many possible weeks is taken.
+SURE = 3.5
+MAX_SHIFTS = 6
+# A step needs this many weeks on each side, and the regression this many beyond its unknowns.
+MIN_WEEKS, SPARE_WEEKS = 2, 4
+CURVE_DEGREE = 3
+
+
+@dataclass(frozen=True)
+class Levels:
+    week: Ints
+    """The number of each week, rising."""
+    level: Floats
+    """Its level. It changes only at a shift."""
+    error: float
+    """The standard deviation of a week around the fit."""
+
+    @property
+    def shifts(self) -> list[tuple[int, float]]:
+        """The first week and the size of each."""
+        steps = np.diff(self.level)
+        return [(int(self.week[i + 1]), float(steps[i])) for i in steps.nonzero()[0]]
+
+    @property
+    def weeks_like_now(self) -> int:
+        return int((abs(self.level - self.level[-1]) < MIN_SHIFT).sum())
+
+    @property
+    def departure(self) -> float:
+        """The latest level, if it is far enough from 0 to be a shift itself, and otherwise 0."""
+        latest, weeks = float(self.level[-1]), self.weeks_like_now
+        unsure = SURE * self.error / weeks**0.5
+        return latest if weeks >= MIN_WEEKS and abs(latest) >= max(MIN_SHIFT, unsure) else 0.0
+
+
+def without_weekdays(week: Ints, weekday: Ints, share: Floats) -> Floats:
+    """Each day's share as on an average day, so that a week with days missing is no shift."""
+    position = np.unique(week, return_inverse=True)[1]
+    typical = _means(position, share)[position]
+    factor = np.bincount(weekday, share) / np.maximum(np.bincount(weekday, typical), TINY)
+    return share / np.maximum(factor[weekday], TINY)
+
+
+def levels_around_curve(week: Ints, share: Floats, risk: Floats, headcount: int) -> Levels:
+    """When the response is unknown. Only differences between levels mean anything."""
+    z = np.log(risk + max(risk.mean() / 10, TINY))
+    z = (z - z.mean()) / max(z.std(), 1e-6)
+    return _levels(week, share, np.vander(z, CURVE_DEGREE + 1)[:, :-1], _chance(share, headcount))
+
+
+def levels_around(week: Ints, share: Floats, expected: Floats, headcount: int) -> Levels:
+    """When the response is known. A level is how far attendance ran above it."""
+    return _levels(week, share - expected, np.empty((len(week), 0)), _chance(share, headcount))
+
+
+def _chance(share: Floats, headcount: int) -> float:
+    """The variance of a day if each worker decides alone, which is the least that it can be."""
+    return float(np.clip(share * (1 - share), 0, None).mean()) / headcount
+
+
+def _means(position: Ints, values: Floats) -> Floats:
+    return np.bincount(position, values) / np.bincount(position)
+
+
+def _levels(week: Ints, values: Floats, curve: Floats, day_variance: float) -> Levels:
+    """`week` and `values` have an entry for each day, and `curve` a row."""
+    weeks, position = np.unique(week, return_inverse=True)
+    count, least = len(weeks), max(day_variance * len(weeks) / len(week), 1e-12)
+    y = _means(position, values)
+    smooth = np.array([_means(position, column) for column in curve.T]).reshape(-1, count).T
+    # Column k is 1 from week k on, so column 0 is the constant.
+    steps = np.tri(count)
+    starts = [0]
+    while True:
+        basis = np.hstack([steps[:, starts], smooth])
+        inverse = np.linalg.pinv(basis, 1e-9)
+        left, spare = y - basis @ (inverse @ y), count - basis.shape[1]
+        if len(starts) > MAX_SHIFTS or spare <= SPARE_WEEKS:
+            break
+        apart = abs(np.arange(count)[:, None] - [*starts, count]).min(axis=1) >= MIN_WEEKS
+        new = steps - basis @ (inverse @ steps)  # what each step would add to the regression
+        weight = np.maximum((new**2).sum(axis=0), 1e-9)
+        size = left @ new / weight
+        variance = np.maximum((left @ left - size**2 * weight) / (spare - 1), least)
+        sureness = abs(size) * np.sqrt(weight / variance) * (apart & (abs(size) >= MIN_SHIFT))
+        if sureness.max() < SURE:
+            break
+        starts.append(int(sureness.argmax()))
+    changes = np.zeros(count)
+    changes[starts] = (inverse @ y)[: len(starts)]
+    return Levels(weeks, changes.cumsum(), max(float(left @ left) / max(spare, 1), least) ** 0.5)

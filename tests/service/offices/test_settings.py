@@ -1,0 +1,116 @@
+import pytest
+
+from tests.service.offices.workplace import (
+    FITTED,
+    GIVEN,
+    MONDAY,
+    ON_SQLITE,
+    WEEK,
+    Office,
+    fault,
+    ok,
+)
+
+WELFARE = {"kind": "welfare", "weight": 0.5}
+
+
+def limits(office):
+    return {name: limit for name, limit in office["safeguards"].items() if limit is not None}
+
+
+@ON_SQLITE
+def test_safeguards_default_field_by_field(client):
+    assert limits(Office(client).created) == {"max_understatement": 1.5, "min_gain": 0.01}
+    office = Office(client, safeguards={"reveal_above": 9, "min_gain": 0})
+    assert limits(office.created) == {"max_understatement": 1.5, "reveal_above": 9, "min_gain": 0}
+    changed = ok(office.change(safeguards={"max_understatement": 1.2, "min_gain": None}))
+    assert limits(changed) == {"max_understatement": 1.2, "reveal_above": 9, "min_gain": 0.01}
+    assert limits(ok(office.change(safeguards=None, preference=WELFARE))) == {
+        "max_understatement": 1.5
+    }
+
+
+def test_a_retry_with_a_key_sets_up_one_office(client):
+    def create(body):
+        return client.post("/v1/offices", json=body, headers={"Idempotency-Key": "set-up"})
+
+    first = create(GIVEN)
+    assert (first.status_code, first.headers["Location"]) == (201, f"/v1/offices/{ok(first)['id']}")
+    assert ok(create(GIVEN)) == ok(first)
+    assert create(FITTED).status_code == 409
+
+
+def test_the_list_shows_who_lacks_a_notice(client, set_clock):
+    lacking, done = Office(client), Office(client, bands={"amber": 3, "red": 6})
+    ok(lacking.notice(4, MONDAY - WEEK))
+    ok(done.notice(4))
+    page = ok(client.get("/v1/offices?limit=1"))
+    rest = ok(client.get(f"/v1/offices?limit=1&cursor={page['next_cursor']}"))
+    assert [each["items"][0]["id"] for each in (page, rest)] == [done.id, lacking.id]
+    week = {"start": "2026-01-12", "end": "2026-01-18"}
+    amber = {"has_notice": True, "label": "Amber", "colour": "amber"}
+    assert page["items"][0]["current"] == week | amber
+    assert not rest["items"][0]["current"]["has_notice"]
+    set_clock("2026-01-19T00:00:00Z")
+    assert not ok(client.get(done.path))["current"]["has_notice"]
+
+
+def test_a_change_leaves_given_notices_alone(client):
+    office = Office(client, bands={"amber": 3, "red": 6}, contact="the nurse")
+    notice, period = office.pooled(6), office.period()
+    ok(office.change(bands={"amber": 1, "red": 2}, contact=None, risk_unit="cases"))
+    assert (ok(office.notice(6)), office.period()) == (notice, period)
+    assert ok(office.correct(4))["label"] == "Amber"
+    later = office.pooled(6, MONDAY + WEEK)
+    assert (notice["label"], later["label"]) == ("Amber", "Red")
+    assert "cases" in later["message"]
+    assert "nurse" not in later["message"]
+
+
+@ON_SQLITE
+def test_periods_cannot_be_recut_once_they_hold_something(client):
+    office = Office(client)
+    assert ok(office.change(week_starts="Sunday"))["current"]["start"] == "2026-01-11"
+    ok(office.notice(4))
+    assert office.change(week_starts="monday").status_code == 409
+    assert office.change(period="day").status_code == 409
+    assert ok(office.change(period="week", name="Annex"))["name"] == "Annex"
+
+
+@ON_SQLITE
+@pytest.mark.parametrize(
+    ("wrong", "pointer"),
+    [
+        ({"timezone": "Mars/Olympus"}, "/timezone"),
+        ({"timezone": "Europe"}, "/timezone"),
+        ({"name": None}, "/name"),
+        ({"bands": {"amber": 6, "red": 3}}, "/bands/red"),
+        ({"headcount": 150}, "/headcount"),
+        ({"workforce": None, "preference": WELFARE}, "/preference/kind"),
+        ({"preference": {"kind": "expression", "expression": "desks"}}, "/preference/expression"),
+        ({"solver": {"method": "grid", "epsilon": 1}}, "/solver/method"),
+    ],
+)
+def test_bad_settings_are_refused_at_set_up_and_in_a_change(client, wrong, pointer):
+    assert fault(client.post("/v1/offices", json=GIVEN | wrong)) == pointer
+    office = Office(client)
+    assert fault(office.change(**wrong)) == pointer
+    assert ok(client.get(office.path)) == office.created
+
+
+def test_only_a_private_office_can_be_deleted(client):
+    office = Office(client)
+    ok(office.notice(4))
+    ok(office.attend(MONDAY, 70))
+    assert client.delete(office.path).status_code == 409
+    ok(office.change(public=False))
+    assert client.delete(office.path).status_code == 204
+    assert client.get(office.path).status_code == office.notice(4).status_code == 404
+
+
+def test_an_id_that_no_database_could_hold_is_a_404(client):
+    assert client.get("/v1/offices/%00/report").status_code == 404
+    assert (
+        client.put("/v1/offices/%00/attendance/2026-01-12", json={"present": 1}).status_code == 404
+    )
+    assert client.get("/public/offices/%00/notice").status_code == 404
