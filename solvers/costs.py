@@ -110,4 +110,4 @@ def _flat(values: Floats, *, exact: bool) -> Bools:
     last_before_change = np.flatnonzero(flat[1:] != flat[:-1])
     # The steps next to a change may be partly flat, so look one further on each side.
     beside = np.clip([last_before_change - 1, last_before_change + 2], 0, len(moves) - 1)
-    return flat & moves[beside].any()
+    return flat & bool(moves[beside].any())

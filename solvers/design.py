@@ -1,6 +1,6 @@
 """The one place that picks the method for a problem, and runs it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from typing import Literal
 
@@ -10,11 +10,12 @@ from solvers.methods import affine, general, thresholds
 from solvers.methods.analytic import ClosedForm, Regime
 from solvers.methods.general import nested
 from solvers.methods.grid import PaperLP
+from solvers.methods.thresholds.stretches import EITHER, POOLED, REVEALED
 from solvers.problem import Problem
 from solvers.reduction import Reduction
 from solvers.safeguards import UNGUARDED
 from solvers.search import Candidate, Deadline, Report, Search
-from solvers.simplicity import simplest
+from solvers.simplicity import fewest_levels, simplest
 from solvers.tolerances import TIE
 
 Method = Literal["analytic", "affine_lp", "column_generation", "grid", "thresholds"]
@@ -196,21 +197,23 @@ def few_levels(
     Risks are revealed only if a safeguard asks for it: when the best scheme without a reveal breaks
     one, or does worse than the exact risk.
     """
-    problem, exact = evaluator.problem, evaluator.full_information
-    bound = _unrestricted_bound(evaluator, tolerance, deadline)
-    free = Evaluator(problem.guarded_by(UNGUARDED))
-    search = Search(free, tolerance, free.no_information, report, bound)
-    pattern = thresholds.pattern_of(levels, may_reveal=False)
-    if is_guarded := problem.safeguards.limits_anything:
-        search = Search(free, tolerance, free.no_information, None, problem.ceiling)
-    search.run(thresholds.candidates(free.problem, pattern, tolerance, deadline))
-    is_worse = search.best.value < exact.value - TIE * tolerance
-    if is_guarded and (is_worse or evaluator.broken(search.best)):
-        search = Search(evaluator, tolerance, _better_benchmark(evaluator), report, bound)
-        pattern = thresholds.pattern_of(levels, may_reveal=True)
+    problem, bound = evaluator.problem, _unrestricted_bound(evaluator, tolerance, deadline)
+    unguarded, ways = Evaluator(problem.guarded_by(UNGUARDED)), POOLED
+    search = Search(unguarded, tolerance, unguarded.no_information, report, bound)
+    search.run(thresholds.candidates(unguarded.problem, [POOLED] * levels, tolerance, deadline))
+    is_worse = search.best.value < evaluator.full_information.value - TIE * tolerance
+    if problem.safeguards.limits_anything and (is_worse or evaluator.broken(search.best)):
+        search, ways = (
+            Search(evaluator, tolerance, _better_benchmark(evaluator), report, bound),
+            EITHER,
+        )
+        pattern = [*[REVEALED, POOLED] * levels, REVEALED]
         search.run(thresholds.candidates(problem, pattern, tolerance, deadline))
-    best, settled = search.best.in_order(), search.stopped is None
-    return Solution("thresholds", best, max(bound, best.value), tolerance, settled, search.stopped)
+    safe = [each for each in search.seen if not evaluator.broken(each)]
+    search = replace(search, evaluator=evaluator, seen=safe)
+    best = search.best if search.stopped else fewest_levels(search, ways, deadline)
+    ending = search.stopped is None, search.stopped
+    return Solution("thresholds", best.in_order(), max(bound, best.value), tolerance, *ending)
 
 
 def on_grid(

@@ -89,7 +89,8 @@ class Capacity(Preference):
         steep = (limits + np.arange(-6, 7) * self.turnout.scatter).ravel()
         # A day's occupancy also bends where its factor carries it to 1.
         knots = np.append(steep, 1)[:, None] / np.unique([f for f in self.factors if f > TINY])
-        return 1 - knots.ravel()
+        remote: Floats = 1 - knots.ravel()
+        return remote
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from solvers.errors import StoppedError
 from solvers.evaluator import Outcome
 from solvers.mechanism import Mechanism
 from solvers.methods import thresholds
+from solvers.methods.thresholds.stretches import EITHER, Ways
 from solvers.problem import Problem
 from solvers.search import Deadline, Search
 from solvers.tolerances import TIE
@@ -33,21 +34,47 @@ def simplest(search: Search, deadline: Deadline) -> Outcome:
 
     def choice() -> Outcome:
         """Of two that are alike, the later, which was made to be safer."""
-        found, least = (*allowed, *reversed(search.seen), search.best), goal()
-        return min((each for each in found if each.value >= least), key=_complexity)
+        return _simplest_of([*allowed, *reversed(search.seen), search.best], goal())
 
-    def try_each(mechanisms: Iterable[Mechanism]) -> None:
-        with suppress(StoppedError):  # what was found in time still stands
-            for mechanism in mechanisms:
-                search.offer(evaluator.evaluate(mechanism))
-
-    if search.winner and len(choice().mechanism.edges) > 2:
-        try_each(search.winner.simpler())
+    if len(choice().mechanism.edges) == 2:
+        return choice()
+    if search.winner:
+        _try_each(search, search.winner.simpler())
     mechanism = choice().mechanism
-    if (most := _segments_to_try(problem, mechanism)) > 1 and deadline.left(grace=True) > 0:
-        hints = at_most(MAX_HINTS, mechanism.edges)
-        try_each(thresholds.reaching(problem, goal(), most, hints, search.tolerance, deadline))
+    pattern = [EITHER] * _segments_to_try(problem, mechanism)
+    _try_shorter(search, mechanism, pattern, goal(), deadline)
     return choice()
+
+
+def fewest_levels(search: Search, ways: Ways, deadline: Deadline) -> Outcome:
+    """Of a search over thresholds. It gives up at most half of the tolerance."""
+    best, exact = search.best, search.evaluator.full_information
+    goal = max(best.value - search.tolerance / 2, min(exact.value, best.value))
+    if search.converged:
+        goal = max(goal, search.bound - search.tolerance)
+    _try_shorter(search, best.mechanism, [ways] * (len(best.mechanism.edges) - 2), goal, deadline)
+    pools = len(best.mechanism.signal)
+    found = [each for each in search.seen if len(each.mechanism.signal) <= pools]
+    return _simplest_of([best, *found], min(goal, best.value))
+
+
+def _simplest_of(outcomes: list[Outcome], goal: float) -> Outcome:
+    return min((each for each in outcomes if each.value >= goal), key=_complexity)
+
+
+def _try_shorter(
+    search: Search, known: Mechanism, pattern: list[Ways], goal: float, deadline: Deadline
+) -> None:
+    problem, hints = search.evaluator.problem, at_most(MAX_HINTS, known.edges)
+    _try_each(
+        search, thresholds.reaching(problem, goal, pattern, hints, search.tolerance, deadline)
+    )
+
+
+def _try_each(search: Search, mechanisms: Iterable[Mechanism]) -> None:
+    with suppress(StoppedError):  # what was found in time still stands
+        for mechanism in mechanisms:
+            search.offer(search.evaluator.evaluate(mechanism))
 
 
 def _segments_to_try(problem: Problem, mechanism: Mechanism) -> int:

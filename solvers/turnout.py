@@ -105,7 +105,7 @@ class Turnout:
 @lru_cache(32)
 def _tabulated(turnout: Turnout, count: int) -> Callable[[Floats], Floats]:
     """`at_most` as a spline in arcsin √occupancy, in which it has one width everywhere."""
-    from scipy.interpolate import PPoly, make_interp_spline  # slow to load, and seldom needed
+    from scipy.interpolate import PPoly, splrep  # slow to load, and seldom needed
 
     middle, reach = asin(sqrt((count + 0.5) / turnout.headcount)), REACH * turnout.scatter
     angles = np.linspace(max(middle - reach, 0), min(middle + reach, pi / 2), SHARES)
@@ -114,7 +114,7 @@ def _tabulated(turnout: Turnout, count: int) -> Callable[[Floats], Floats]:
         chances = turnout.summed(occupancy)[:, count]
     else:
         chances = turnout.integrated(count, occupancy)
-    spline = PPoly.from_spline(make_interp_spline(angles, chances, k=5))
+    spline = PPoly.from_spline(splrep(angles, chances, k=5, s=0))
 
     def at_most(remote: Floats) -> Floats:
         angle = np.arccos(np.sqrt(clamp(remote, 0, 1)))

@@ -26,7 +26,7 @@ DESKS = {"kind": "capacity", "headcount": 200, "desks": 80}
 FLU = office(DESKS) | {"prior": hub_forecast(13, 0.35, 1)}
 TIED = office(DESKS) | {"prior": hub_forecast(1.2, 0.9), "workforce": {"value": uniform(0, 1.5)}}
 COUNTS = office(DESKS) | {"prior": {"kind": "samples", "values": [0, 0, 6, 9, 9, 12, 18, 27, 40]}}
-CURVED = office(DESKS) | {"prior": {"kind": "beta", "alpha": 2.5, "beta": 4, "high": 35}}
+CURVED = office(DESKS) | {"prior": {"kind": "beta", "alpha": 2.5, "beta": 2, "high": 24}}
 ALL = {"max_understatement": 1.4, "reveal_above": 24, "max_exposure": 1.002}
 
 
@@ -147,13 +147,9 @@ def test_nested_pools_agree_with_column_generation_in_fewer_signals(monkeypatch)
 def test_exposure_and_understatement_of_a_known_rule():
     reply = evaluate(identity(ranges((0, 1))), [segment(0, 0.5, (0, 1)), segment(0.5, 1)])
     # ∫θ(1 − θ)² is 1/12 over [0, 1], and 5/192 over the upper half.
-    assert dict(reply.exposure) == pytest.approx(
-        {
-            "value": 0.5 * 0.25 * 0.75**2 + 5 / 192,
-            "no_information": 1 / 8,
-            "full_information": 1 / 12,
-        }
-    )
+    assert reply.exposure.value == pytest.approx(0.5 * 0.25 * 0.75**2 + 5 / 192)
+    assert reply.exposure.no_information == pytest.approx(1 / 8)
+    assert reply.exposure.full_information == pytest.approx(1 / 12)
     assert reply.understatement == pytest.approx(2)
 
 

@@ -17,7 +17,7 @@ def test_one_threshold_comes_before_a_lottery():
 
 def test_the_closed_form_takes_one_threshold_where_one_will_do():
     reply = sound_design(office(ranges((0, 0.4), (0.5, 1))))
-    assert (reply.regime, reply.value, shape(reply)) == ("R4a", 1, [[0], [1]])
+    assert (reply.regime, reply.value, shape(reply)) == ("R4a", 1, [[], [0]])
 
 
 @pytest.mark.parametrize(

@@ -11,13 +11,13 @@ variable. The optimum has a continuum of rings. We use as few as the tolerance a
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil
 
 import numpy as np
 
 from solvers.arrays import TINY, Bools, Floats, at_most, clamp, running_sum
-from solvers.assembly import REVEAL, assemble
+from solvers.assembly import REVEAL, assemble, disclosure
 from solvers.distributions import Cuts, join
 from solvers.mechanism import Mechanism
 from solvers.methods.general.certificate import prove
@@ -32,6 +32,9 @@ TRIAL_RINGS, MANY_RINGS, MAX_RINGS = 16, 256, 4096
 TRIAL_MEANS, OFFSETS, ZOOMS = 16, np.linspace(-1, 1, 9), 2
 MAX_NEWTON_STEPS = 20
 PROOF_CELLS = 6
+MAX_TRIES = 5
+# The share of k − 1 that rings leave unused, for each unit of relative tolerance, and at most.
+SLACK, MAX_SLACK = 0.2, 1e-3
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,8 @@ class Nest:
     def mechanism(self, problem: Problem) -> Mechanism:
         """Of the first nest."""
         prior, count = problem.prior, int(self.is_filled[0].sum())
+        if not count:
+            return disclosure(prior)
         inner = self.lower[0, count:0:-1], self.upper[0, 1 : count + 1]
         cuts = join([prior.ends[:1], *inner, prior.ends[1:]])
         signals = [REVEAL, *range(count - 1, 0, -1), *range(count), REVEAL]
@@ -103,7 +108,7 @@ def candidates(
     # What n rings lose against the continuum falls as 1/n.
     loss = max(finest.value(problem)[0] - few_value, 0) / (1 / TRIAL_RINGS - 1 / MANY_RINGS)
     best, bound = few_value + loss / TRIAL_RINGS, known_bound
-    if best == -np.inf or not finest.is_filled[0, 0]:
+    if not finest.is_filled[0, 0]:
         return
     if bound - best > tolerance / 4:
         bound = min(bound, _bound(problem, finest, tolerance, deadline))
@@ -113,8 +118,12 @@ def candidates(
             "nested pools", (nests.around(mean, TRIAL_RINGS).mechanism(problem),), bound
         )
         return
+    # Rings that stop a little short of the limit still keep it when their thresholds are rounded.
+    guards, slack = problem.safeguards, min(SLACK * tolerance / problem.spread, MAX_SLACK)
+    limit = 1 + (guards.max_understatement - 1) * (1 - slack)
+    nests = _Nests(problem.guarded_by(replace(guards, max_understatement=limit)))
     rings = ceil(loss / room)
-    for _ in range(4):
+    for _ in range(MAX_TRIES):
         rings = min(max(rings, 1), MAX_RINGS)
         mechanism = nests.around(mean, rings).mechanism(problem)
         yield Candidate(f"nested pools with {rings} rings", (mechanism,), bound)

@@ -20,7 +20,6 @@ from solvers.methods.thresholds import cuts
 from solvers.methods.thresholds.paths import spread_of_scores
 from solvers.methods.thresholds.pools import Pools
 from solvers.methods.thresholds.stretches import (
-    EITHER,
     POOLED,
     REVEALED,
     Scheme,
@@ -37,10 +36,6 @@ MAX_ZOOMS, SHRINK = 60, 4
 SMALL_GAIN, NO_NEWS = 1 / 16, 1 / 2
 # Zooming gains at most about this share of the utility's spread over the first grid.
 FIRST_GRID_LOSS = 1e-2
-
-
-def pattern_of(levels: int, *, may_reveal: bool) -> list[Ways]:
-    return [*[REVEALED, POOLED] * levels, REVEALED] if may_reveal else [POOLED] * levels
 
 
 def candidates(
@@ -72,15 +67,23 @@ def candidates(
 
 
 def reaching(
-    problem: Problem, goal: float, most: int, hints: Floats, tolerance: float, deadline: Deadline
+    problem: Problem,
+    goal: float,
+    pattern: Sequence[Ways],
+    hints: Floats,
+    tolerance: float,
+    deadline: Deadline,
 ) -> Iterator[Mechanism]:
-    """Ever shorter schemes, of `most` stretches at most, that seem to attain the goal.
+    """Ever shorter schemes, starting from this pattern, that seem to attain the goal.
 
     `hints` are risks that may be good thresholds.
     """
-    size, pattern = GRIDS[0], [EITHER] * most
+    size = GRIDS[0]
+    if len(pattern) < 2:
+        return
+    deadline.check(grace=True)
     stretches = Stretches(Pools(problem, 2 * size, deadline), pattern, tolerance / 8)
-    grid = cuts.grid(problem, most, size, hints)
+    grid = cuts.grid(problem, len(pattern), size, hints)
     table, goal = stretches.on_grid(grid, rough=True), goal - SMALL_GAIN * tolerance
     while len(pattern) > 1:
         scheme = stretches.best_on_grid(grid, table, pattern)

@@ -75,7 +75,7 @@ def _add_matches(problem: Problem, scheme: Scheme, layers: list[Cuts], radius: f
     def few(layer: Cuts) -> Cuts:
         return layer.at_most(8 * len(OFFSETS))
 
-    for i in np.flatnonzero(on_corner[:-1]):  # upwards, so that a chain of pools is followed
+    for i in np.flatnonzero(on_corner[:-1]).tolist():  # upwards, to follow a chain of pools
         layers[i + 1] = join([layers[i + 1], other_ends(prior, few(layers[i]), corner[[i]], 1)])
     for i in range(len(scheme.ways) - 1, 0, -1):
         tops = few(layers[i + 1])

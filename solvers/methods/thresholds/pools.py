@@ -79,7 +79,9 @@ class Pools:
         utility = self.problem.preference.utility(remote[:, None], risk) * np.ones(len(risk))
         cell = piece_of(self._cells.level, cuts.level)
         above_cut = self._cells.level[cell + 1] - cuts.level
-        return (utility * mass).cumsum(axis=1)[:, cell] - utility[:, cell] * above_cut
+        to_end_of_cell: Floats = (utility * mass).cumsum(axis=1)[:, cell]
+        unearned: Floats = utility[:, cell] * above_cut
+        return to_end_of_cell - unearned
 
     def _summed(self, lower: Cuts, upper: Cuts, remote: Floats) -> Floats:
         """For pairs of cuts: the whole cells between them, and the part of a cell at each end."""

@@ -84,7 +84,7 @@ class Stretches:
         path: Path = best_path(steps, self._budget)
         cuts = join(layer[i : i + 1] for layer, i in zip(layers, path.cuts, strict=True))
         used = np.flatnonzero(cuts.level[1:] > cuts.level[:-1])
-        ways = [pattern[i][path.ways[i]] for i in used]
+        ways = [pattern[i][path.ways[i]] for i in used.tolist()]
         return Scheme(cuts[np.append(used, -1)], ways, path.score)
 
     def _revealed(self, cuts: Cuts) -> Floats:
