@@ -15,10 +15,12 @@ from solvers.arrays import TINY, Floats, Ints
 MIN_SHIFT = 0.02
 # In standard errors. It is high because the best of many possible weeks is taken.
 SURE = 3.5
+# The same for the latest weeks alone. There is no search then, and a false alarm costs little.
+RECENT_WEEKS, LIKELY = 8, 2.5
 MAX_SHIFTS = 6
 # A step needs this many weeks on each side, and the regression this many beyond its unknowns.
 MIN_WEEKS, SPARE_WEEKS = 2, 4
-CURVE_DEGREE = 3
+CURVE_DEGREE = 4
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class Levels:
     """The number of each week, rising."""
     level: Floats
     """Its level. It changes only at a shift."""
+    residual: Floats
+    """How far it lay above the fit."""
     error: float
     """The standard deviation of a week around the fit."""
 
@@ -42,10 +46,13 @@ class Levels:
 
     @property
     def departure(self) -> float:
-        """The latest level, if it is far enough from 0 to be a shift itself, and otherwise 0."""
-        latest, weeks = float(self.level[-1]), self.weeks_like_now
-        unsure = SURE * self.error / weeks**0.5
-        return latest if weeks >= MIN_WEEKS and abs(latest) >= max(MIN_SHIFT, unsure) else 0.0
+        """How far above 0 the latest weeks lie, if that is large and likely, and otherwise 0."""
+        since_shift = int((self.level == self.level[-1]).sum())
+        for weeks in (since_shift, min(since_shift, RECENT_WEEKS)):
+            mean = float(self.level[-1] + self.residual[-weeks:].mean())
+            if weeks >= MIN_WEEKS and abs(mean) >= max(MIN_SHIFT, LIKELY * self.error / weeks**0.5):
+                return mean
+        return 0.0
 
 
 def without_weekdays(week: Ints, weekday: Ints, share: Floats) -> Floats:
@@ -103,4 +110,5 @@ def _levels(week: Ints, values: Floats, curve: Floats, day_variance: float) -> L
         starts.append(int(sureness.argmax()))
     changes = np.zeros(count)
     changes[starts] = (inverse @ y)[: len(starts)]
-    return Levels(weeks, changes.cumsum(), max(float(left @ left) / max(spare, 1), least) ** 0.5)
+    error = max(float(left @ left) / max(spare, 1), least) ** 0.5
+    return Levels(weeks, changes.cumsum(), left, error)
