@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, closing
+from functools import cache
 from importlib.metadata import version
 
 from fastapi import FastAPI
@@ -11,6 +12,7 @@ from fastapi_offline import FastAPIOffline
 from service import database
 from service.jobs.desk import JobDesk
 from service.jobs.worker import Worker
+from service.offload import InlinePool, Offload
 from service.policies.store import PolicyStore
 from service.routes import (
     calibrations,
@@ -32,6 +34,7 @@ from service.solving.sweeper import Sweeper
 from service.web.access import AccessGuard
 from service.web.body_limit import BodyLimit
 from service.web.hang_ups import HangUps
+from service.web.logs import configure_logs
 from service.web.methods import HeadAsGet
 from service.web.metrics import Metrics
 from service.web.observer import Observer
@@ -52,8 +55,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     async with AsyncExitStack() as stack:
         engine = app.state.engine = database.connect(settings.database)
         stack.callback(engine.dispose)
-        pool = SolverPool(settings.solver_processes, settings.max_waiting_solves, settings=settings)
-        app.state.pool = pool
+        pool = app.state.pool = _open_pool(app)
         stack.callback(pool.close)
         app.state.sweeper = Sweeper(pool)
         app.state.policies = PolicyStore(engine)
@@ -65,7 +67,38 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
         yield
 
 
+def _open_pool(app: FastAPI) -> SolverPool:
+    settings: Settings = app.state.settings
+    if app.state.in_solver:
+        return InlinePool(settings)
+    return SolverPool(settings.solver_processes, settings.max_waiting_solves, settings=settings)
+
+
 def create_app(settings: Settings) -> FastAPI:
+    app = _with_routes(settings, in_solver=False)
+    app.state.metrics = Metrics()
+    # A request meets these in the opposite order.
+    app.add_middleware(HeadAsGet)
+    app.add_middleware(Offload, settings, _app_in_solver)
+    app.add_middleware(HangUps)
+    app.add_middleware(BodyLimit, settings)
+    app.add_middleware(AccessGuard, settings)
+    app.add_middleware(Observer, app.state.metrics)
+    app.add_middleware(Prefix, settings.root_path)
+    describe(app)
+    return app
+
+
+@cache
+def _app_in_solver(settings: Settings) -> FastAPI:
+    """For large requests, which have passed the server's guards already."""
+    configure_logs(settings)
+    app = _with_routes(settings.model_copy(update={"job_slots": 0}), in_solver=True)
+    app.add_middleware(Prefix, settings.root_path)
+    return app
+
+
+def _with_routes(settings: Settings, *, in_solver: bool) -> FastAPI:
     app: FastAPI = FastAPIOffline(
         title="worksignal",
         version=version("worksignal"),
@@ -75,18 +108,9 @@ def create_app(settings: Settings) -> FastAPI:
         separate_input_output_schemas=False,
         swagger_ui_parameters={"validatorUrl": None},
     )
-    app.state.settings = settings
-    app.state.metrics = Metrics()
-    # A request meets these in the opposite order.
-    app.add_middleware(HeadAsGet)
-    app.add_middleware(HangUps)
-    app.add_middleware(BodyLimit, settings)
-    app.add_middleware(AccessGuard, settings)
-    app.add_middleware(Observer, app.state.metrics)
-    app.add_middleware(Prefix, settings.root_path)
+    app.state.settings, app.state.in_solver = settings, in_solver
     solving, reading = (designs, printouts, sweeps, jobs), (priors, series, calibrations)
     for resource in (*solving, *reading, offices, policies, public, health, page):
         app.include_router(resource.router)
     handle_errors(app)
-    describe(app)
     return app

@@ -29,12 +29,14 @@ class JobDesk:
         submission = Submission.of(request, idempotency_key)
         if replayed := await run_in_threadpool(self.store.screen, submission):
             return replayed
-        pool = self._pool if self._pool.admitted < self._pool.size else self._spare
         try:
-            await pool.run(tasks.check, request, JOB)
+            await self.pool_for_checks().run(tasks.check, request, JOB)
         except BusyError:
             raise BusyError("Too many jobs are being submitted at once. Try again.") from None
         return await run_in_threadpool(self.store.submit, submission)
+
+    def pool_for_checks(self) -> SolverPool:
+        return self._pool if self._pool.admitted < self._pool.size else self._spare
 
     async def get(self, job_id: str, wait: float) -> Job:
         job = await run_in_threadpool(self.store.get, job_id)

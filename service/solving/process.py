@@ -102,9 +102,9 @@ class SolverProcess:
             self._connection.send(call)
         except OSError:
             raise self._death() from None
-        while time.monotonic() < deadline:
+        while (left := deadline - time.monotonic()) > 0:
             try:
-                ready = self._connection.poll(POLL_SECONDS)
+                ready = self._connection.poll(min(POLL_SECONDS, left))
                 kind, payload = self._connection.recv() if ready else ("progress", None)
             except (EOFError, OSError):
                 raise self._death() from None
@@ -114,13 +114,15 @@ class SolverProcess:
                 check()
             if watch:
                 watch(payload)
-        raise SolverOverranError(f"The solver did not finish within {timeout:.0f} seconds.")
+        raise SolverOverranError(f"The solver did not finish within {timeout:g} seconds.")
 
     def _death(self) -> SolverDiedError:
         self.close()
         match self._exit_code:
             case None:
                 return SolverDiedError("The solver process crashed.")
+            case code if code == -signal.SIGALRM:  # a time limit that it set for itself
+                return SolverOverranError("The solver ran too far past its time limit.")
             case code if code < 0:
                 cause = f"{signal.strsignal(-code)}, signal {-code}"
             case code:

@@ -83,7 +83,8 @@ def _add_guards(path: str, operation: Json) -> None:
     else:
         guards += [errors.UnauthorizedError, errors.ForbiddenError]
     if "requestBody" in operation:
-        guards.append(errors.TooLargeError)
+        # A large body waits for a solver process, whatever its route.
+        guards += [errors.TooLargeError, errors.BusyError, errors.UnavailableError]
     else:
         replies.pop("415", None)
     if "ValidationError" in str(replies.get("422")):  # FastAPI's own format, which is never sent

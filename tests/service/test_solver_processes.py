@@ -1,6 +1,7 @@
 """A solve blocks no other request, and its death harms nothing else."""
 
 import gc
+import json
 import subprocess
 import sys
 import time
@@ -11,12 +12,14 @@ import psutil
 import pytest
 
 from schemas.designs import DesignRequest
+from service.offload import LARGE_BYTES
 from service.solving import tasks
 from service.solving.limits import DIRECT
 from service.solving.process import SolverOverranError, SolverProcess
-from tests.jobs import H_075, H_075_VALUE, QUICK, result, submit
+from tests.jobs import H_075, H_075_VALUE, QUICK, lasting, result, submit
 from tests.servers import PATIENCE, calling, client_for, eventually, is_gone, serving
 
+DIRECT_GRID = {"solver": {"method": "grid", "delta": 100, "tau": 2000, "time_limit": 60}}
 SETTINGS = {"solver_processes": 1, "max_waiting_solves": 0}
 
 
@@ -100,6 +103,26 @@ def test_a_caller_who_hangs_up_frees_the_solver_and_the_queue(tmp_path):
         assert client.post("/v1/designs", json=H_075).json()["value"] == pytest.approx(H_075_VALUE)
         assert client.get("/v1/policies").json()["items"] == []
     assert [line["status"] for line in server.events("request")][:3] == [499] * 3
+
+
+def test_a_direct_solve_is_held_to_its_memory_and_its_time(tmp_path):
+    settings = {"job_slots": 0, "solve_overrun_seconds": 0.001}
+    # Before it looks at the clock, a solver must integrate this formula over every atom.
+    atoms = {"kind": "samples", "values": [index % 997 / 100 for index in range(5000)]}
+    hasty = lasting(0.001) | {"prior": atoms, "solver": {"time_limit": 0.001}}
+    with serving(tmp_path, **settings) as (url, _), client_for(url) as client:
+        for padding in (0, LARGE_BYTES):
+            late = client.post("/v1/designs", content=json.dumps(hasty) + " " * padding)
+            assert late.status_code == 503
+            assert "longer time_limit" in late.json()["detail"]
+        assert client.post("/v1/designs", json=H_075).json()["converged"]
+    with serving(tmp_path, job_slots=0, solve_memory_mb=1) as (url, _), client_for(url) as client:
+        for padding in (0, LARGE_BYTES):
+            greedy = client.post(
+                "/v1/designs", content=json.dumps(lasting(60) | DIRECT_GRID) + " " * padding
+            )
+            assert greedy.status_code == 422
+            assert "memory cap of 1 MB" in greedy.json()["detail"]
 
 
 def test_a_call_that_overruns_is_killed():

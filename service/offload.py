@@ -1,0 +1,131 @@
+"""Has a request with a large body served whole by a solver process.
+
+To parse, check and answer such a body takes seconds, much of it in native code that holds the GIL,
+so even a thread would stall every other caller. The solver process runs the same routes, on a
+connection of its own to the database. The server only passes bytes to and fro.
+"""
+
+import asyncio
+import signal
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from types import SimpleNamespace
+from typing import Any
+
+import structlog
+from fastapi import FastAPI
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from service.errors import ServiceError
+from service.settings import Settings
+from service.solving.limits import DIRECT
+from service.solving.pool import SolverPool
+from service.solving.process import Result
+from service.web.body_limit import replaying
+from service.web.prefix import own_path
+from service.web.problems import error_response
+
+# A smaller body costs the server some milliseconds.
+LARGE_BYTES = 64_000
+# A sweep is checked one request at a time, and is quicker when shared among the processes.
+LARGE_SWEEP_BYTES = 1_000_000
+# The process keeps the time itself, step by step. This is for one that cannot.
+BACKSTOP_SECONDS = 3600
+
+AppMaker = Callable[[Settings], FastAPI]
+"""A module-level function, which gives the application for a solver process to run."""
+
+
+@dataclass
+class _Answer:
+    messages: list[Message] = field(default_factory=list)
+    route: str = "other"
+
+
+class Offload:
+    """The body must have been read."""
+
+    def __init__(self, app: ASGIApp, settings: Settings, make_app: AppMaker) -> None:
+        self._app, self._settings, self._make_app = app, settings, make_app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        body, path = (await receive())["body"], own_path(scope)
+        if len(body) <= (LARGE_SWEEP_BYTES if path == "/v1/sweeps" else LARGE_BYTES):
+            return await self._app(scope, replaying(body, receive), send)
+
+        state = scope["app"].state
+        pool: SolverPool = state.jobs.pool_for_checks() if path == "/v1/jobs" else state.pool
+        plain = {name: value for name, value in scope.items() if name in _REQUEST_FIELDS}
+        call = (
+            self._make_app,
+            self._settings,
+            plain,
+            body,
+            structlog.contextvars.get_contextvars(),
+        )
+        try:
+            answer = await pool.run(_answer, *call, time_limit=BACKSTOP_SECONDS)
+        except ServiceError as error:
+            return await error_response(error)(scope, receive, send)
+        scope["route"] = SimpleNamespace(path=answer.route)  # for the metrics
+        for message in answer.messages:
+            await send(message)
+        return None
+
+
+_REQUEST_FIELDS = {
+    *("type", "asgi", "http_version", "server", "client", "scheme", "method"),
+    *("root_path", "path", "raw_path", "query_string", "headers"),
+}
+
+
+class InlinePool(SolverPool):
+    """The pool of a solver process that serves a request: it does the work on the spot."""
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(1, 0, warm=False, settings=settings)
+
+    async def run(
+        self,
+        function: Callable[..., Result],
+        *arguments: Any,
+        time_limit: float = DIRECT.max_seconds,
+    ) -> Result:
+        _allow(time_limit, self._settings)
+        try:
+            return function(*arguments)
+        finally:
+            _allow(DIRECT.max_seconds, self._settings)
+
+
+def _allow(seconds: float, settings: Settings) -> None:
+    """SIGALRM ends this process even inside native code. The parent reports it as an overrun."""
+    signal.setitimer(signal.ITIMER_REAL, seconds + settings.solve_overrun_seconds)
+
+
+def _answer(
+    make_app: AppMaker, settings: Settings, scope: Scope, body: bytes, logged: dict[str, Any]
+) -> _Answer:
+    app, answer = make_app(settings), _Answer()
+
+    async def stay() -> Message:
+        """A hang-up never arrives here. The server kills the process instead."""
+        return await asyncio.Future()
+
+    async def keep(message: Message) -> None:
+        answer.messages.append(message)
+
+    async def serve() -> None:
+        async with app.router.lifespan_context(app):
+            await app(scope, replaying(body, stay), keep)
+
+    _allow(DIRECT.max_seconds, settings)
+    try:
+        with structlog.contextvars.bound_contextvars(**logged):
+            asyncio.run(serve())
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+    answer.route = getattr(scope.get("route"), "path", answer.route)
+    return answer
