@@ -56,6 +56,10 @@ def expected(arguments):
         "error 422 /prior/high",
         f"sweep /requests/0/prior/high {design['value']:.6f}",
         "forecast 5 quantiles",
+        "office 2026-01-12 Amber pooled",
+        "period mixture 1 occupational health",
+        "report 1 too_early",
+        "public No current notice",
     ]
 
 

@@ -15,6 +15,7 @@ from pydantic import (
     StrictBool,
     model_validator,
 )
+from pydantic.json_schema import SkipJsonSchema
 from pydantic_core import PydanticCustomError
 
 from schemas.base import Headcount, NonNegative, Reply, Request, reject
@@ -164,7 +165,7 @@ class OfficeChanges(Request):
     """How long a notice lasts. It is fixed once the office has a risk or a forecast."""
     risk_unit: Phrase | None = None
     """What follows a risk in messages. Stored risks are not converted."""
-    preference: Preference | None = None
+    preference: Preference | SkipJsonSchema[None] = None
     """What the planner wants of the occupancy."""
     workforce: Workforce | None = None
     """How workers respond. Null has it fitted to attendance."""

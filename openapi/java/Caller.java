@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.module.SimpleModule;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.time.LocalDate;
 import java.util.List;
 import java.util.Locale;
 import worksignal.ApiClient;
@@ -34,7 +35,7 @@ public class Caller {
     }
     print("job %s %.6f", job.getStatus(), jobs.getJobResult(job.getId()).getValue());
 
-    var policy = policies.createPolicy(new PolicyRequest().name("HQ").jobId(job.getId()));
+    var policy = policies.createPolicy(new PolicyRequest().name("HQ").jobId(job.getId()), null);
     var today = new AnnouncementRequest().risk(25.0);
     var announcement = policies.announce(policy.getId(), "week 2, Monday", today);
     var stored = policy.getRequest().getPrior().getMixtureDistribution();
@@ -57,6 +58,37 @@ public class Caller {
     var forecast = new PriorsApi(client).readForecast(file, null, null, null, null, 1, null, null, null);
     var quantiles = forecast.getPrior().getQuantilesDistribution();
     print("forecast %d %s", quantiles.getLevels().size(), quantiles.getKind());
+
+    runOffice(client, request);
+  }
+
+  static void runOffice(ApiClient client, DesignRequest request) throws ApiException {
+    var offices = new OfficesApi(client);
+    var settings =
+        new OfficeRequest()
+            .name("HQ")
+            .timezone("Europe/London")
+            .period(OfficeRequest.PeriodEnum.WEEK)
+            .riskUnit("per 100,000")
+            .preference(request.getPreference())
+            .workforce(request.getWorkforce())
+            .bands(new Bands().amber(5.0).red(40.0))
+            .contact("occupational health");
+    var id = offices.createOffice(settings, null).getId();
+    var day = LocalDate.of(2026, 1, 14);
+    offices.putForecast(id, day, new ForecastRequest().prior(request.getPrior()));
+    var notice = offices.putNotice(id, day, new AnnouncementRequest().risk(17.0));
+    var kind = notice.getSignal() == null ? "exact" : "pooled";
+    print("office %s %s %s", notice.getStart(), notice.getLabel(), kind);
+
+    offices.putAttendance(id, day, new AttendanceRequest().present(76));
+    var changed = offices.changeOffice(id, new OfficeChanges()._public(true));
+    var period = offices.getPeriod(id, day);
+    var prior = period.getPrior().getMixtureDistribution();
+    print("period %s %d %s", prior.getKind(), period.getAttendance().size(), changed.getContact());
+    var report = offices.getReport(id);
+    print("report %d %s", report.getAttendance().getFitted(), report.getVerdict());
+    print("public %s", new PublicApi(client).getPublicNotice(id).getLabel());
   }
 
   static MixtureDistribution seasons() {

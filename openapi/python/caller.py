@@ -1,14 +1,25 @@
 """Calls the service through the generated Python client: python caller.py URL KEY FORECAST.csv"""
 
 import sys
+from datetime import date
 from pathlib import Path
 from typing import TypeVar
 
 from worksignal_client import AuthenticatedClient, models
 from worksignal_client.api.designs import create_design, create_sweep
 from worksignal_client.api.jobs import create_job, get_job, get_job_result
+from worksignal_client.api.offices import (
+    change_office,
+    create_office,
+    get_period,
+    get_report,
+    put_attendance,
+    put_forecast,
+    put_notice,
+)
 from worksignal_client.api.policies import announce, create_policy
 from worksignal_client.api.priors import read_forecast
+from worksignal_client.api.public import get_public_notice
 from worksignal_client.types import File
 
 T = TypeVar("T")
@@ -65,3 +76,26 @@ print(f"sweep {failed.error.errors[0].pointer} {solved.design.value:.6f}")
 with Path(forecast_file).open("rb") as csv:
     forecast = ok(read_forecast.sync(client=client, body=File(csv), horizon=1))
 print(f"forecast {len(forecast.prior.levels)} {forecast.prior.kind}")
+
+settings = models.OfficeRequest(
+    name="HQ",
+    timezone="Europe/London",
+    period="week",
+    risk_unit="per 100,000",
+    preference=request.preference,
+    workforce=request.workforce,
+    bands=models.Bands(amber=5, red=40),
+    contact="occupational health",
+)
+hq, day = ok(create_office.sync(client=client, body=settings)).id, date(2026, 1, 14)
+ok(put_forecast.sync(hq, day, client=client, body=models.ForecastRequest(request.prior)))
+notice = ok(put_notice.sync(hq, day, client=client, body=models.AnnouncementRequest(risk=17)))
+print(f"office {notice.start} {notice.label} {'exact' if notice.signal is None else 'pooled'}")
+
+ok(put_attendance.sync(hq, day, client=client, body=models.AttendanceRequest(present=76)))
+changed = ok(change_office.sync(hq, client=client, body=models.OfficeChanges(public=True)))
+period = ok(get_period.sync(hq, day, client=client))
+print(f"period {period.prior.kind} {len(period.attendance)} {changed.contact}")
+report = ok(get_report.sync(hq, client=client))
+print(f"report {report.attendance.fitted} {report.verdict}")
+print(f"public {ok(get_public_notice.sync(hq, client=client)).label}")

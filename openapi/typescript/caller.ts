@@ -61,6 +61,37 @@ async function main(url: string, key: string, forecastFile: string): Promise<voi
   const body = new Blob([require("node:fs").readFileSync(forecastFile)]);
   const { prior } = await new api.PriorsApi(settings).readForecast({ body, horizon: 1 });
   if (prior.kind === "quantiles") console.log("forecast", prior.levels.length, prior.kind);
+
+  await runOffice(settings, designRequest);
+}
+
+async function runOffice(settings: api.Configuration, request: api.DesignRequest): Promise<void> {
+  const offices = new api.OfficesApi(settings);
+  const { id } = await offices.createOffice({
+    officeRequest: {
+      name: "HQ",
+      timezone: "Europe/London",
+      period: "week",
+      risk_unit: "per 100,000",
+      preference: request.preference,
+      workforce: request.workforce,
+      bands: { amber: 5, red: 40 },
+      contact: "occupational health",
+    },
+  });
+  const date = new Date("2026-01-14");
+  await offices.putForecast({ id, date, forecastRequest: { prior: request.prior } });
+  const notice = await offices.putNotice({ id, date, announcementRequest: { risk: 17 } });
+  const start = notice.start.toISOString().slice(0, 10);
+  console.log("office", start, notice.label, notice.signal === null ? "exact" : "pooled");
+
+  await offices.putAttendance({ id, date, attendanceRequest: { present: 76 } });
+  const changed = await offices.changeOffice({ id, officeChanges: { _public: true } });
+  const period = await offices.getPeriod({ id, date });
+  console.log("period", period.prior?.kind, period.attendance?.length, changed.contact);
+  const report = await offices.getReport({ id });
+  console.log("report", report.attendance.fitted, report.verdict);
+  console.log("public", (await new api.PublicApi(settings).getPublicNotice({ id })).label);
 }
 
 main(process.argv[2], process.argv[3], process.argv[4]);

@@ -5,6 +5,8 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from schemas.designs import EXAMPLE
+from tests.service.offices.workplace import Office, ok
+from tests.service.policies.offices import create
 
 DOCUMENT = json.loads((Path(__file__).parents[2] / "openapi/openapi.json").read_text("utf-8"))
 SCHEMAS = DOCUMENT["components"]["schemas"]
@@ -64,10 +66,13 @@ def test_every_example_runs(client, name):
     values = {
         p["name"]: p["schema"].get("examples", [None])[0] for p in operation.get("parameters", ())
     }
-    if "id" in values:
-        values["id"] = client.post("/v1/policies", json={"name": "HQ", "request": EXAMPLE}).json()[
-            "id"
-        ]
+    if operation["path"].startswith("/v1/offices/"):
+        office = Office(client)
+        values["id"] = office.id
+        if name == "correctNotice":
+            ok(office.notice(52, values["date"]))
+    elif "id" in values:
+        values["id"] = create(client)["id"]
     for media_type, body in operation["requestBody"]["content"].items():
         for example in (
             [body["example"]] if "example" in body else resolve(body["schema"])["examples"]

@@ -12,6 +12,7 @@ import httpx
 
 from schemas.designs import EXAMPLE
 from tests.servers import serving
+from tests.service.offices.workplace import FITTED, Office, attendance_under, ok, points, waves
 
 ROOT = Path(__file__).parents[2]
 LONG = bool(os.getenv("FUZZ_LONG"))
@@ -27,7 +28,7 @@ CHECKS = (
 
 
 def populate(client):
-    """A job and a policy to read, and others for the operations that would spoil them."""
+    """A job, a policy and an office to read, and others for operations that would spoil them."""
     jobs = [client.post("/v1/jobs", json=EXAMPLE).json()["id"] for _ in range(2)]
     assert client.get(f"/v1/jobs/{jobs[0]}?wait=80").json()["status"] == "succeeded"
     policy = {"name": "HQ", "request": EXAMPLE, "public": True}
@@ -39,6 +40,9 @@ def populate(client):
     }
     cancelled = client.post("/v1/jobs", json=fine).json()["id"]
     client.post(f"/v1/jobs/{cancelled}/cancel").raise_for_status()
+    office, risks = Office(client, FITTED), points(waves(30))
+    ok(office.history(risks, attendance_under(risks)))
+    office.pooled(6)
     return {
         "jobs": jobs[0],
         "DELETE /v1/jobs/{id}": jobs[1],
@@ -46,6 +50,9 @@ def populate(client):
         "policies": policies[0],
         "POST /v1/policies/{id}/retire": policies[1],
         "PUT /v1/policies/{id}/visibility": policies[1],
+        "offices": office.id,
+        "PATCH /v1/offices/{id}": Office(client).id,
+        "DELETE /v1/offices/{id}": Office(client, public=False).id,
     }
 
 

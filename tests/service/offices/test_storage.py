@@ -1,0 +1,77 @@
+"""One draw for each period whatever the replicas do, in a database that the last release made."""
+
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+
+from service.offices import tables
+from tests.compatibility.released import restore
+from tests.postgres import KINDS, database_of_kind
+from tests.servers import client_for, serving
+from tests.service.offices.workplace import GIVEN, MONDAY, ON_SQLITE, WEEK, Office, ok
+
+# At a risk of 0, each of two signals is drawn about half the time.
+LOTTERY = GIVEN | {
+    "workforce": {"response": {"risk": [0, 1], "occupancy": [1, 0]}},
+    "preference": {"kind": "ranges", "ranges": [{"max_occupancy": 0.5}]},
+    "safeguards": {"max_understatement": 2.5},
+}
+PRIOR = {"kind": "discrete", "values": [0, 1], "probabilities": [0.7, 0.3]}
+
+
+@pytest.fixture(params=KINDS)
+def released_url(request, tmp_path):
+    url = database_of_kind(request, tmp_path)
+    restore(url)
+    return url
+
+
+def test_replicas_and_a_kill_all_give_the_same_draw(released_url, tmp_path):
+    def start(stack):
+        settings = {"database": released_url, "solver_processes": 1, "job_slots": 0}
+        url, process = stack.enter_context(serving(tmp_path, **settings))
+        return stack.enter_context(client_for(url)), process
+
+    def put(client, day, risk):
+        return client.put(f"{office.path}/periods/{day}/notice", json={"risk": risk})
+
+    with ExitStack() as stack, ThreadPoolExecutor(6) as threads:
+        clients, processes = zip(*threads.map(start, [stack, stack]), strict=True)
+        office, drawn = Office(clients[0], LOTTERY), {}
+        for day in (MONDAY + n * WEEK for n in range(12)):
+            ok(office.forecast(day, PRIOR))
+            replies = list(threads.map(put, clients * 2, [day] * 4, [0] * 4))
+            assert {(each.status_code, each.text) for each in replies} == {(200, replies[0].text)}
+            drawn[day] = replies[0].json()
+        assert len(office.period()["rule"]["design"]["mechanism"]["segments"][0]["signals"]) == 2
+        disputed = threads.map(put, clients * 3, [MONDAY - WEEK] * 6, range(6))
+        assert sorted(each.status_code for each in disputed) == [200] + [409] * 5
+        for process in processes:
+            process.kill()
+
+    with ExitStack() as stack:
+        client, _ = start(stack)
+        assert {day: ok(put(client, day, 0)) for day in drawn} == drawn
+        assert ok(client.get(f"{office.path}/report"))["periods"] == 13
+        assert ok(client.get("/v1/policies"))["items"]
+
+
+def test_the_migrations_build_the_tables_that_the_code_uses(engine):
+    with engine.connect() as connection:
+        context = MigrationContext.configure(connection, opts={"version_table": "office_version"})
+        assert compare_metadata(context, tables.metadata) == []
+
+
+@ON_SQLITE
+def test_a_later_format_is_not_misread(client, engine):
+    office = Office(client)
+    ok(office.notice(4))
+    with engine.begin() as connection:
+        later = tables.periods.update().filter_by(office_id=office.id)
+        connection.execute(later.values(format=tables.FORMAT + 1))
+    assert office.shown("/notice").status_code == office.notice(4).status_code == 503
+    with engine.begin() as connection:
+        connection.execute(later.values(format=tables.FORMAT))
