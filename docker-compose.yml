@@ -7,7 +7,6 @@ name: worksignal
 
 x-worksignal: &worksignal
   build: .
-  init: true
   restart: unless-stopped
   stop_grace_period: 30s
   read_only: true

@@ -11,6 +11,7 @@ from fastapi_offline import FastAPIOffline
 
 from service import database
 from service.jobs.desk import JobDesk
+from service.jobs.readiness import WriteProbe
 from service.jobs.worker import Worker
 from service.offload import InlinePool, Offload
 from service.policies.store import PolicyStore
@@ -55,6 +56,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     async with AsyncExitStack() as stack:
         engine = app.state.engine = database.connect(settings.database)
         stack.callback(engine.dispose)
+        app.state.write_probe = WriteProbe(engine)
         pool = app.state.pool = _open_pool(app)
         stack.callback(pool.close)
         app.state.sweeper = Sweeper(pool)
@@ -64,6 +66,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
             worker = Worker(settings)
             await asyncio.to_thread(worker.start)
             stack.push_async_callback(asyncio.to_thread, worker.stop)
+            app.state.jobs.on_submit = worker.hurry
         yield
 
 

@@ -1,16 +1,18 @@
 """The one database that jobs and policies share: SQLite for one machine, PostgreSQL for many."""
 
+import os
 import sqlite3
 import time
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from alembic import command
 from alembic.config import Config
 from sqlalchemy import (
+    URL,
     Connection,
     Engine,
     Row,
@@ -22,10 +24,10 @@ from sqlalchemy import (
     make_url,
     select,
 )
-from sqlalchemy.engine.interfaces import DBAPIConnection
+from sqlalchemy.engine import ExceptionContext
 
 OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
-"""What SQLAlchemy raises when the database is down, locked, full or out of connections."""
+"""What is raised when the database is down, locked, full, read-only or out of connections."""
 
 # The longest wait for a lock or a free connection, before a caller is told to come back.
 BUSY_SECONDS = 15
@@ -40,26 +42,64 @@ _POSTGRES_DEFAULTS = {
     "keepalives_count": "3",
     "tcp_user_timeout": "10000",
 }
+_READ_ONLY = "25006"  # PostgreSQL's SQLSTATE
 
 
-def connect(url: str) -> Engine:
-    """An engine that connects on first use, and again after an outage."""
+def connect(url: str, *, ping: bool = True) -> Engine:
+    """An engine that connects on first use, and again after an outage.
+
+    With `ping`, a connection is tested before each use. That spares a caller the first error after
+    an outage, and doubles the transactions.
+    """
     address = make_url(url)
-    on_sqlite = address.get_backend_name() == "sqlite"
-    if not on_sqlite:
-        query = {**_POSTGRES_DEFAULTS, **address.query}
-        address = address.set(drivername="postgresql+psycopg", query=query)
+    options = {"pool_timeout": BUSY_SECONDS, "hide_parameters": True}
+    if address.get_backend_name() == "sqlite":
+        _create_private(address)
+        engine = create_engine(address, **options)
+        event.listen(engine, "connect", _configure_sqlite)
+        return engine
+    # Nothing may be kept in a session, neither a prepared statement nor a setting: a pooler such as
+    # PgBouncer can give each transaction another.
+    unprepared = {"prepare_threshold": None}
     engine = create_engine(
-        address, pool_pre_ping=not on_sqlite, pool_timeout=BUSY_SECONDS, hide_parameters=True
+        _for_psycopg(address), connect_args=unprepared, pool_pre_ping=ping, **options
     )
-    event.listen(engine, "connect", _configure_sqlite if on_sqlite else _configure_postgres)
+    event.listen(engine, "begin", _limit_idleness)
+    event.listen(engine, "handle_error", _see_outage)
     return engine
 
 
-def _configure_postgres(connection: DBAPIConnection, _: object) -> None:
+def _for_psycopg(address: URL) -> URL:
+    defaults = dict(_POSTGRES_DEFAULTS)
+    if "," in ",".join(address.normalized_query.get("host", ())):
+        defaults["target_session_attrs"] = "read-write"  # of several hosts, find the primary
+    return address.set(drivername="postgresql+psycopg", query={**defaults, **address.query})
+
+
+def _limit_idleness(connection: Connection) -> None:
     """A process that freezes or is cut off inside a transaction must not keep its locks."""
-    connection.cursor().execute("SET idle_in_transaction_session_timeout = '30s'")
-    connection.commit()
+    connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = '30s'")
+
+
+def _see_outage(context: ExceptionContext) -> exc.OperationalError | None:
+    """After a failover, a connection may lead to a server that is now read-only.
+
+    It counts as lost, so the pool opens new ones, which find the new primary, and DBOS tries again.
+    Whatever the driver calls a lost connection, it is raised as one of OUTAGES.
+    """
+    error = context.original_exception
+    if getattr(error, "sqlstate", None) == _READ_ONLY:
+        context.is_disconnect = True
+    if context.is_disconnect and context.sqlalchemy_exception and not context.is_pre_ping:
+        return exc.OperationalError(context.statement, None, error, connection_invalidated=True)
+    return None
+
+
+def _create_private(address: URL) -> None:
+    """The file holds the true risks. SQLite gives its journals the same mode."""
+    if address.database not in (None, "", ":memory:") and "uri" not in address.query:
+        with suppress(OSError):  # it exists, or SQLite will say what is wrong
+            Path(os.path.realpath(str(address.database))).touch(0o600, exist_ok=False)
 
 
 def _configure_sqlite(connection: sqlite3.Connection, _: object) -> None:

@@ -27,10 +27,17 @@ from service.web.problems import error_response
 
 # A smaller body costs the server some milliseconds.
 LARGE_BYTES = 64_000
-# A sweep is checked one request at a time, and is quicker when shared among the processes.
-LARGE_SWEEP_BYTES = 1_000_000
+# These hold many solves, which are quicker when the server shares them among the processes.
+BATCH_PATHS = {"/v1/sweeps", "/v1/backtests"}
+LARGE_BATCH_BYTES = 1_000_000
 # The process keeps the time itself, step by step. This is for one that cannot.
 BACKSTOP_SECONDS = 3600
+
+# What a server says of a request, without what the application has added.
+_REQUEST_FIELDS = {
+    *("type", "asgi", "http_version", "server", "client", "scheme", "method"),
+    *("root_path", "path", "raw_path", "query_string", "headers"),
+}
 
 AppMaker = Callable[[Settings], FastAPI]
 """A module-level function, which gives the application for a solver process to run."""
@@ -52,7 +59,7 @@ class Offload:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
         body, path = (await receive())["body"], own_path(scope)
-        if len(body) <= (LARGE_SWEEP_BYTES if path == "/v1/sweeps" else LARGE_BYTES):
+        if len(body) <= (LARGE_BATCH_BYTES if path in BATCH_PATHS else LARGE_BYTES):
             return await self._app(scope, replaying(body, receive), send)
 
         state = scope["app"].state
@@ -73,12 +80,6 @@ class Offload:
         for message in answer.messages:
             await send(message)
         return None
-
-
-_REQUEST_FIELDS = {
-    *("type", "asgi", "http_version", "server", "client", "scheme", "method"),
-    *("root_path", "path", "raw_path", "query_string", "headers"),
-}
 
 
 class InlinePool(SolverPool):

@@ -15,6 +15,8 @@ MEGABYTE = 1_000_000
 DAY = 86_400
 
 _OWN_FOLDERS = {"/docs", "/public", "/static", "/v1"}
+# After the @ that ends the password, another belongs only in the value of an option.
+_STRAY_AT = re.compile(r"[\w+]+://[^:/]*:[^@]*@(?![^@?]*/[^@?]*\?\w+=).*@", re.DOTALL)
 _SQLITE = {"sqlite", "sqlite+pysqlite"}
 _POSTGRES = {"postgres", "postgresql", "postgresql+psycopg"}
 
@@ -35,7 +37,11 @@ ANY_CASE = BeforeValidator(_lower)
 
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(
-        env_prefix=PREFIX, env_ignore_empty=True, allow_inf_nan=False, frozen=True
+        env_prefix=PREFIX,
+        env_ignore_empty=True,
+        allow_inf_nan=False,
+        frozen=True,
+        hide_input_in_errors=True,
     )
 
     host: str = Field(default="127.0.0.1", min_length=1)
@@ -60,7 +66,7 @@ class Settings(BaseSettings):
     job_attempts: int = Field(default=3, ge=1)
     job_memory_mb: int = Field(default=4000, ge=1)
     job_retention_seconds: float = Field(default=7 * DAY, gt=0, le=36_500 * DAY)
-    poll_seconds: float = Field(default=0.1, ge=0.01, le=60)
+    poll_seconds: float = Field(default=0.35, ge=0.01, le=60)
     worker_timeout_seconds: float = Field(default=15, ge=1, le=DAY)
 
     root_path: str = ""
@@ -99,6 +105,9 @@ class Settings(BaseSettings):
             raise ValueError("Give sqlite:///FILE or postgresql://USER:PASSWORD@HOST/NAME")
         if address.drivername in _SQLITE and address.database in (None, "", ":memory:"):
             raise ValueError("Jobs must outlive the process. Name a file: sqlite:///FILE")
+        if address.drivername in _POSTGRES and _STRAY_AT.match(url):
+            # The rest of the password would be taken for the host, and printed as one.
+            raise ValueError("The URL has an @ too many. In a password, write each @ as %40")
         return url
 
     @field_validator("api_keys")

@@ -1,11 +1,13 @@
 """The container files. No test builds the image; these run what it would, as plain processes."""
 
 import re
+import shutil
 import subprocess
 import sys
 from contextlib import ExitStack
 from pathlib import Path
 
+import psutil
 import pytest
 import yaml
 
@@ -41,7 +43,7 @@ def test_the_compose_commands_run_a_job(tmp_path, postgres_url):
         assert Settings(database=variables["WORKSIGNAL_DATABASE"])
         settings = {key: {"database": postgres_url, "api_keys": "key"}[key] for key in ours}
         return stack.enter_context(
-            Process(tmp_path, *SERVICES[name]["command"], command=COMMAND, port=0, **settings)
+            Process(tmp_path, *SERVICES[name]["command"], port=0, **settings)
         )
 
     with ExitStack() as stack:
@@ -60,6 +62,43 @@ def test_the_compose_commands_run_a_job(tmp_path, postgres_url):
             process.terminate()
         assert {process.wait() for process in (api, *workers)} == {0}
         assert subprocess.run(probe, capture_output=True).returncode == 1
+
+
+AS_PID_1 = [
+    "unshare",
+    "--user",
+    "--map-root-user",
+    "--pid",
+    "--fork",
+    "--kill-child",
+    "--mount-proc",
+]
+
+
+def test_as_pid_1_it_reaps_orphans_and_stops_cleanly(tmp_path):
+    if not shutil.which("unshare") or subprocess.run([*AS_PID_1, "true"]).returncode:
+        pytest.skip("This test needs Linux's namespaces.")
+    line = [*AS_PID_1[1:], COMMAND, "serve", "--port", "0"]
+    with Process(tmp_path, *line, command="unshare", solver_processes=1) as outside:
+        try:
+            outside.wait_for_event("serving")
+            first, _, nursery, solver = psutil.Process(outside.pid).children(recursive=True)
+            nursery.kill()
+            eventually(lambda: solver.ppid() == first.pid, "the solver to be an orphan")
+            solver.kill()
+            eventually(lambda: not solver.is_running(), "it to be reaped")
+            first.terminate()
+            assert outside.wait() == 0
+            assert outside.events("worker stopped")
+        finally:
+            outside.kill()  # unshare ignores SIGTERM
+
+
+def test_a_stop_during_the_start_is_clean(tmp_path):
+    absent = {"database": "postgresql://u@/d?host=/nonexistent", "database_wait_seconds": 600}
+    with Process(tmp_path, "worker", **absent) as worker:
+        worker.wait_for_event("waiting for the database")
+    assert worker.returncode == 0
 
 
 def test_the_manual_gives_every_setting():

@@ -4,6 +4,8 @@ from typing import BinaryIO
 
 import click
 
+from service.cli.signals import become_stoppable
+
 _database = click.option(
     "--database",
     metavar="URL",
@@ -39,6 +41,7 @@ def main() -> None:
 )
 def serve(**options: object) -> None:
     """Serve the API, and run jobs."""
+    become_stoppable()
     from service.cli.server import run_server
     from service.cli.startup import load_settings
 
@@ -50,6 +53,7 @@ def serve(**options: object) -> None:
 @click.option("--job-slots", metavar="N", help="Jobs to run at once.  [default: 2]")
 def worker(**options: object) -> None:
     """Run jobs from the database that a server uses."""
+    become_stoppable()
     from service.cli.startup import load_settings
     from service.cli.worker import run_worker
 

@@ -2,13 +2,13 @@
 
 import gc
 import os
-import signal
 import socket
 
 import structlog
 import uvicorn
 
 from service.cli.listening import bind, url_of
+from service.cli.signals import on_stop
 from service.cli.startup import exit_soon, prepare_database
 from service.heap import share_one_heap
 from service.settings import Settings
@@ -50,7 +50,6 @@ def run_server(settings: Settings) -> None:
         )
         server = _Server(config)
         # After a clean stop uvicorn raises the signal again, which must not end in a bad exit code.
-        for stop in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(stop, server.handle_exit)
+        on_stop(server.handle_exit)
         server.run([listener])
     exit_soon()

@@ -1,9 +1,11 @@
 """What a server and a worker do before they start, and after they stop."""
 
 import os
+import stat
 import threading
 import time
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import structlog
@@ -40,21 +42,25 @@ def load_settings(options: Mapping[str, Any]) -> Settings:
 
 def prepare_database(settings: Settings) -> None:
     """Wait for the database, and bring its tables up to date."""
-    # These are slow to load, so they come after every quick check.
-    from service.jobs import migrations as jobs
-    from service.offices import migrations as offices
-    from service.policies import migrations as policies
-
     engine = database.connect(settings.database)
+    deadline = time.monotonic() + settings.database_wait_seconds
     try:
-        _wait_for(engine, settings.database_wait_seconds)
-        jobs.migrate(engine)
-        policies.migrate(engine)
-        offices.migrate(engine)
+        while True:
+            try:
+                return _migrate(engine, settings)
+            except database.OUTAGES as error:
+                # A database server may still be starting. A file will not get better.
+                if engine.dialect.name == "sqlite" or time.monotonic() >= deadline:
+                    raise
+                log.warning("waiting for the database", cause=database.cause_of(error))
+                time.sleep(1)
     except SQLAlchemyError as error:
+        # The driver would quote an unknown option, which may be the end of a password.
+        unknown = "invalid connection option" in (cause := printable(database.cause_of(error)))
         raise CommandError(
             f"Cannot use the database {engine.url.set(query={})}: "
-            f"{printable(database.cause_of(error))}. Check --database or {PREFIX}DATABASE."
+            f"{'its URL has an unknown option, or an & in a password' if unknown else cause}. "
+            f"Check --database or {PREFIX}DATABASE."
         ) from None
     except MigrationError as error:
         raise CommandError(
@@ -64,17 +70,21 @@ def prepare_database(settings: Settings) -> None:
         engine.dispose()
 
 
-def _wait_for(engine: Engine, seconds: float) -> None:
-    """A database server may still be starting. A file will not get better."""
-    deadline = time.monotonic() + seconds
-    while True:
-        try:
-            return engine.connect().close()
-        except database.OUTAGES as error:
-            if engine.dialect.name == "sqlite" or time.monotonic() >= deadline:
-                raise
-            log.warning("waiting for the database", cause=database.cause_of(error))
-            time.sleep(1)
+def _migrate(engine: Engine, settings: Settings) -> None:
+    # These are slow to load, so they come after every quick check.
+    from service.jobs import migrations as jobs
+    from service.jobs.readiness import try_writing
+    from service.offices import migrations as offices
+    from service.policies import migrations as policies
+
+    jobs.migrate(engine)
+    policies.migrate(engine)
+    offices.migrate(engine)
+    if settings.job_slots:  # a server without a worker can start, and answer reads
+        try_writing(engine)
+    file = Path(engine.url.database or "")
+    if engine.dialect.name == "sqlite" and file.exists() and file.stat().st_mode & stat.S_IROTH:
+        log.warning("every user can read the database", cure=f"chmod 600 {file}*")
 
 
 def exit_soon() -> None:

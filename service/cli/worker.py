@@ -1,10 +1,10 @@
 """`worksignal worker`."""
 
 import os
-import signal
 import threading
 
 from service.cli.errors import BadInputError
+from service.cli.signals import on_stop
 from service.cli.startup import exit_soon, prepare_database
 from service.heap import share_one_heap
 from service.jobs.worker import Worker
@@ -20,8 +20,7 @@ def run_worker(settings: Settings) -> None:
     prepare_database(settings)
     open_nursery()
     stopping = threading.Event()
-    for stop in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(stop, lambda *_: stopping.set())
+    on_stop(lambda *_: stopping.set())
     worker = Worker(settings)
     worker.start()
     # Python runs a handler only when this thread wakes, and another may have taken the signal.

@@ -1,5 +1,7 @@
 """The side of jobs that lives in an API process."""
 
+from collections.abc import Callable
+
 from fastapi.concurrency import run_in_threadpool
 from sqlalchemy import Engine
 
@@ -15,12 +17,15 @@ from service.solving.pool import SolverPool
 
 # A check takes milliseconds, so a batch of submissions may queue deep for it.
 MAX_WAITING_CHECKS = 256
+# Long polls query the database only while a caller waits, so they can afford to be prompt.
+LONG_POLL_SECONDS = 0.1
 
 
 class JobDesk:
     def __init__(self, engine: Engine, pool: SolverPool, settings: Settings) -> None:
         self.store = JobStore(engine, settings)
-        self.waiting_room = WaitingRoom(self.store, settings.poll_seconds)
+        self.waiting_room = WaitingRoom(self.store, min(settings.poll_seconds, LONG_POLL_SECONDS))
+        self.on_submit: Callable[[], None] = lambda: None
         self._pool = pool
         # Callers whom a full pool refuses are sent here, so checks must not queue behind solves.
         self._spare = SolverPool(1, MAX_WAITING_CHECKS, warm=False, settings=settings)
@@ -33,7 +38,9 @@ class JobDesk:
             await self.pool_for_checks().run(tasks.check, request, JOB)
         except BusyError:
             raise BusyError("Too many jobs are being submitted at once. Try again.") from None
-        return await run_in_threadpool(self.store.submit, submission)
+        job = await run_in_threadpool(self.store.submit, submission)
+        self.on_submit()
+        return job
 
     def pool_for_checks(self) -> SolverPool:
         return self._pool if self._pool.admitted < self._pool.size else self._spare

@@ -1,5 +1,7 @@
 """Chores that every worker does in turn. Each is safe to repeat, and to run in several at once."""
 
+from itertools import count
+
 import structlog
 from dbos import DBOS
 from sqlalchemy import Engine, select
@@ -12,6 +14,8 @@ from service.settings import Settings
 
 # Small enough that a backlog never holds SQLite's write lock for long.
 BATCH = 200
+# Tidying can wait, and an idle service should cost its database little.
+RUNS_PER_TIDY = 5
 
 _DROPPED = JobFailure(
     cause="crash",
@@ -26,11 +30,13 @@ class Upkeep:
     def __init__(self, engine: Engine, settings: Settings, heartbeat: Heartbeat) -> None:
         self._engine, self._settings, self._heartbeat = engine, settings, heartbeat
         self._queue = queue.client_for(engine)
+        self._runs = count()
 
     def run(self) -> None:
         self._recover()
-        self._forget_workflows()
-        self._expire()
+        if next(self._runs) % RUNS_PER_TIDY == 0:
+            self._forget_workflows()
+            self._expire()
 
     def _recover(self) -> None:
         """Queue again the jobs of workers that have died or left."""

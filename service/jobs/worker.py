@@ -21,6 +21,8 @@ from service.settings import Settings
 
 # The most that each part of stopping may take. Only a database outage makes it take as long.
 STOP_SECONDS = 3
+# A slot is free only once DBOS has recorded the end of its job, and nothing tells us when that is.
+HURRIED_PAUSES = (0.01, 0.02, 0.04, 0.08)
 
 log = structlog.get_logger()
 
@@ -41,7 +43,7 @@ class Worker:
         self.id = f"{socket.gethostname()}-{os.getpid()}-{uuid4().hex[:8]}"
         self._settings = settings
         # Connections of its own, so that a flood of requests cannot delay a heartbeat.
-        self._engine = database.connect(settings.database)
+        self._engine = database.connect(settings.database, ping=False)
         self._runner = Runner(self._engine, settings, self.id)
         self._heartbeat = Heartbeat(self._engine, self.id, settings.worker_timeout_seconds)
         self._stopping = threading.Event()
@@ -88,6 +90,17 @@ class Worker:
             # Between steps, DBOS ends a run whose job has gone to another worker.
             while not attempt(job_id):
                 pass
+            threading.Thread(target=self._take_the_next, daemon=True).start()
+
+    def hurry(self) -> None:
+        """Look for a job now. Polls are far apart, so that an idle service costs little."""
+        with suppress(dbos_errors.DBOSException):  # it has stopped
+            DBOS.wake_queue(queue.QUEUE)
+
+    def _take_the_next(self) -> None:
+        for pause in HURRIED_PAUSES:
+            if not self._stopping.wait(pause):
+                self.hurry()
 
     def _repeat(self, chore: Callable[[], None]) -> None:
         while not self._stopping.is_set():

@@ -6,10 +6,9 @@ import time
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import lru_cache
-from typing import Annotated, Any
+from typing import Any
 
 import sqlalchemy as sa
-from fastapi import Depends, Request
 from sqlalchemy.exc import IntegrityError
 
 from schemas.announcements import Announcement, AnnouncementPage
@@ -170,11 +169,3 @@ def _summary(row: Any) -> PolicySummary:
         public=row.public,
         public_path=link(f"/public/policies/{row.id}") if row.public else None,
     )
-
-
-async def _store(request: Request) -> PolicyStore:
-    store: PolicyStore = request.app.state.policies
-    return store
-
-
-Store = Annotated[PolicyStore, Depends(_store)]

@@ -14,6 +14,7 @@ from schemas.health import Health, Readiness
 from service.database import OUTAGES
 from service.errors import UnavailableError
 from service.jobs.census import count_workers, take_census
+from service.jobs.readiness import WriteProbe
 from service.routes.common import Database
 from service.solving.pool import pool_of
 from service.web.metrics import Metrics
@@ -40,11 +41,17 @@ async def get_health() -> Health:
 
 
 @router.get("/readyz", operation_id="getReadiness", responses=documented(UnavailableError))
-async def get_readiness(engine: Database) -> Readiness:
-    """Answer 200 while the database does, and 503 otherwise."""
-    workers = await _probe(count_workers, engine)
+async def get_readiness(request: Request, engine: Database) -> Readiness:
+    """Answer 200 while the database takes reads and writes, and 503 otherwise."""
+    writes: WriteProbe = request.app.state.write_probe
+
+    def write_and_count(engine: Engine) -> int:
+        writes.check(PROBE_SECONDS)
+        return count_workers(engine)
+
+    workers = await _probe(write_and_count, engine)
     if workers is None:
-        raise UnavailableError("The database is unavailable.")
+        raise UnavailableError("The database is unavailable, full or read-only.")
     return Readiness(status="ok", workers=workers)
 
 

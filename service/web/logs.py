@@ -2,11 +2,21 @@
 
 import logging
 import sys
+from contextlib import suppress
 
 import structlog
 from structlog.typing import Processor
 
 from service.settings import Settings
+
+
+class _Output(structlog.WriteLogger):
+    def msg(self, message: str) -> None:
+        """A log on a full disk must not fail the request or the job that it tells of."""
+        with suppress(OSError):
+            super().msg(message)
+
+    debug = info = warning = error = exception = critical = msg
 
 
 def configure_logs(settings: Settings) -> None:
@@ -33,7 +43,7 @@ def configure_logs(settings: Settings) -> None:
     structlog.configure(
         processors=[*stamp, *render],
         wrapper_class=structlog.make_filtering_bound_logger(settings.log_level),
-        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
+        logger_factory=lambda *_: _Output(sys.stderr),
         cache_logger_on_first_use=True,
     )
 

@@ -12,8 +12,9 @@ from contextlib import closing
 import httpx
 import pytest
 from click.testing import CliRunner
+from pydantic import ValidationError
 
-from service.cli import main, remote, startup
+from service.cli import main, remote, signals, startup
 from service.cli.errors import BadInputError
 from service.cli.listening import choose_address
 from service.settings import Settings
@@ -26,6 +27,7 @@ def run(tmp_path, monkeypatch):
     """Run the command in this process. A traceback fails the test."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(startup, "configure_logs", lambda _: None)
+    monkeypatch.setattr(signals, "on_stop", lambda _: None)
 
     def invoke(*arguments, stdin=None, **settings):
         monkeypatch.setattr(os, "environ", environment(**settings))
@@ -132,6 +134,21 @@ def test_a_server_that_is_not_there_is_reported_at_once(run, url):
         ("worker --database sqlite://", {}, 2, "Name a file"),
         ("worker --job-slots 0", {}, 2, "would do nothing"),
         ("worker --database sqlite:///no/folder.db", {}, 1, "unable to open"),
+        ("worker --database postgresql://u:my@secret@/d", {}, 2, "as %40"),
+        ("worker --database postgresql://u:my@/secret@/d", {}, 2, "as %40"),
+        ("worker --database postgresql://u:my@?secret=1@/d", {}, 2, "as %40"),
+        (
+            "worker --database postgresql://u@/d?host=/nonexistent&password=my&secret=1",
+            {},
+            1,
+            "an &",
+        ),
+        (
+            "worker --database postgres://u@org:my%40secret@/d?host=/nonexistent&application_name=a@b",
+            {"database_wait_seconds": 0},
+            1,
+            "Cannot use the database",
+        ),
         (
             "worker --database postgres://u:secret@/d?host=/nonexistent",
             {"database_wait_seconds": 0},
@@ -145,6 +162,19 @@ def test_a_bad_option_is_named_and_no_secret_is(run, arguments, settings, code, 
     assert done.exit_code == code
     assert message in done.stderr
     assert "secret" not in done.output
+
+
+def test_settings_keep_their_secrets_from_a_program_too():
+    with pytest.raises(ValidationError) as refusal:
+        Settings(database="mysql://u:secret@h/d", api_keys="my secret")
+    assert "secret" not in str(refusal.value)
+
+
+def test_the_port_that_kubernetes_sets_for_a_service_is_ignored(monkeypatch):
+    monkeypatch.setenv("WORKSIGNAL_PORT", "tcp://10.0.0.11:80")
+    monkeypatch.setenv("WORKSIGNAL_PORT_80_TCP_PORT", "80")
+    monkeypatch.setenv("WORKSIGNAL_SERVICE_HOST", "10.0.0.11")
+    assert (Settings().port, Settings(port=9000).port) == (8000, 9000)
 
 
 def test_a_busy_port_is_reported(run):

@@ -5,13 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from service.offload import LARGE_SWEEP_BYTES
+from service.offload import LARGE_BATCH_BYTES
 from tests.jobs import H_075, QUICK, QUICK_VALUE, result
 from tests.servers import client_for, eventually, serving
 
 
 def padded(body):
-    return json.dumps(body).ljust(LARGE_SWEEP_BYTES + 1)
+    return json.dumps(body).ljust(LARGE_BATCH_BYTES + 1)
 
 
 @pytest.mark.parametrize(

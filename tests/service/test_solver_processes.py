@@ -16,7 +16,7 @@ from service.offload import LARGE_BYTES
 from service.solving import tasks
 from service.solving.limits import DIRECT
 from service.solving.process import SolverOverranError, SolverProcess
-from tests.jobs import H_075, H_075_VALUE, QUICK, lasting, result, submit
+from tests.jobs import ENDLESS, H_075, H_075_VALUE, QUICK, lasting, result, submit
 from tests.servers import PATIENCE, calling, client_for, eventually, is_gone, serving
 
 DIRECT_GRID = {"solver": {"method": "grid", "delta": 100, "tau": 2000, "time_limit": 60}}
@@ -68,6 +68,31 @@ def test_sigterm_answers_the_requests_under_way_and_leaves_no_process(tmp_path):
         assert reply.result().status_code == 200
         assert process.wait() == 0
         assert is_gone(solver)
+
+
+def test_sigterm_to_every_process_fails_no_request_and_uses_up_no_attempt(tmp_path):
+    """As systemd stops a unit."""
+    with serving(tmp_path, **SETTINGS) as (url, server), client_for(url) as client:
+        with stuck_solve(client, server) as (reply, _):
+            job_id = submit(client, ENDLESS)
+            eventually(lambda: len(server.solvers()) == 3, "the solvers of the check and the job")
+            family = psutil.Process(server.pid).children(recursive=True)
+            for process in (*family, server):
+                process.terminate()
+        assert (reply.result().status_code, server.wait()) == (200, 0)
+        eventually(lambda: all(map(is_gone, family)), "every process to end")
+    assert not server.events("attempt failed")
+    assert [line["job_id"] for line in server.events("job handed back")] == [job_id]
+
+
+def test_solvers_outlive_their_nursery_and_a_new_one_takes_over(tmp_path):
+    with serving(tmp_path, job_slots=0, **SETTINGS) as (url, server), client_for(url) as client:
+        with stuck_solve(client, server) as (reply, solver):
+            solver.parent().kill()
+        assert reply.result().status_code == 200
+        solver.kill()
+        eventually(lambda: is_gone(solver), "the solver to die")
+        assert client.post("/v1/designs", json=H_075).json()["converged"]
 
 
 def test_a_solve_that_outlasts_the_stop_is_a_503(tmp_path):

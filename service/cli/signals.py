@@ -1,0 +1,36 @@
+"""How a server or a worker is stopped, from its first moment and even as a container's PID 1."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from types import FrameType
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+def on_stop(handler: Callable[[int, FrameType | None], object]) -> None:
+    for stop in STOP_SIGNALS:
+        signal.signal(stop, handler)
+
+
+def become_stoppable() -> None:
+    """Until a handler of the running service takes over, a stop signal ends the start cleanly."""
+    on_stop(lambda *_: sys.exit(0))
+    if os.getpid() == 1 and (service := os.fork()):
+        _act_as_init(service)
+
+
+def _act_as_init(service: int) -> None:
+    """PID 1 inherits every orphan, and must reap it. It passes signals on, and ends with us."""
+
+    def pass_on(number: int, _: object) -> None:
+        with suppress(ProcessLookupError):
+            os.kill(service, number)
+
+    on_stop(pass_on)
+    while (ended := os.wait())[0] != service:
+        pass
+    code = os.waitstatus_to_exitcode(ended[1])
+    os._exit(code if code >= 0 else 128 - code)  # as a shell reports a signal

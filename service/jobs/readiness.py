@@ -1,0 +1,41 @@
+"""Whether the database takes writes. One that is full or read-only still answers reads."""
+
+import secrets
+import threading
+import time
+
+from sqlalchemy import Engine, event
+
+from service.jobs.tables import workers
+
+# Anyone may ask, so a success stands this long, unless the database fails meanwhile.
+TRUSTED_SECONDS = 2
+
+
+def try_writing(engine: Engine) -> None:
+    """Commit a row and its deletion. Raises one of OUTAGES if the database will not."""
+    name = secrets.token_hex(16)
+    with engine.begin() as transaction:
+        transaction.execute(workers.insert().values(id=name, alive_until=0))
+        transaction.execute(workers.delete().where(workers.c.id == name))
+
+
+class WriteProbe:
+    def __init__(self, engine: Engine) -> None:
+        self._engine, self._trusted_until = engine, 0.0
+        self._probing = threading.Lock()
+        event.listen(engine, "handle_error", self._doubt, insert=True)
+
+    def _doubt(self, _: object) -> None:
+        self._trusted_until = 0.0
+
+    def check(self, patience: float) -> None:
+        """Blocks. Raises TimeoutError if an earlier check hangs for `patience` seconds."""
+        if not self._probing.acquire(timeout=patience):
+            raise TimeoutError
+        try:
+            if time.monotonic() >= self._trusted_until:
+                try_writing(self._engine)
+                self._trusted_until = time.monotonic() + TRUSTED_SECONDS
+        finally:
+            self._probing.release()

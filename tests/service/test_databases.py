@@ -1,0 +1,148 @@
+"""A database that turns read-only, fills its disk, or stands behind PgBouncer."""
+
+import os
+import stat
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+
+import psutil
+import psycopg
+import pytest
+from psycopg.conninfo import conninfo_to_dict
+from sqlalchemy import text
+
+from service import database
+from tests.jobs import QUICK, SLOW, look, result, submit, wait_for
+from tests.servers import client_for, eventually, free_port, installed, listens, serving
+from tests.service.policies.offices import announce, create
+
+PGBOUNCER = """
+[databases]
+* = host={host} user={user}
+[pgbouncer]
+listen_addr = 127.0.0.1
+listen_port = {port}
+unix_socket_dir =
+auth_type = any
+pool_mode = transaction
+default_pool_size = 3
+server_round_robin = 1
+"""
+
+
+def assert_refuses_writes(client, policy):
+    for reply in (
+        client.post("/v1/jobs", json=QUICK),
+        client.post("/v1/policies", json={"name": "Office", "request": QUICK}),
+        announce(client, policy, "refused", 9),
+        client.post(f"/v1/policies/{policy['id']}/retire"),
+        client.get("/readyz"),
+    ):
+        assert (reply.status_code, reply.headers["retry-after"]) == (503, "5"), reply.url
+    assert client.get(f"/v1/policies/{policy['id']}").is_success
+    assert client.get("/healthz").is_success
+
+
+def assert_takes_writes(client, policy):
+    assert client.get("/readyz").is_success
+    assert announce(client, policy, "refused", 12).is_success
+    assert result(client, submit(client, QUICK))["converged"]
+
+
+@contextmanager
+def read_only(postgres, url):
+    """As after a failover: sessions that begin meanwhile stay read-only, even afterwards."""
+    name = conninfo_to_dict(url)["dbname"]
+    with psycopg.connect(postgres.get_uri(), autocommit=True) as admin:
+        admin.execute(f"ALTER DATABASE {name} SET default_transaction_read_only = on")
+        end = "SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity WHERE datname = %s"
+        admin.execute(end, [name])
+        yield
+        admin.execute(f"ALTER DATABASE {name} RESET ALL")
+
+
+def test_a_read_only_database_is_an_outage_that_a_job_outlasts(postgres, postgres_url, tmp_path):
+    def result_refused():
+        return any("job_id" in line for line in server.events("database unavailable"))
+
+    with serving(tmp_path, database=postgres_url) as (url, server), client_for(url) as client:
+        policy = create(client)
+        job_id = wait_for(client, submit(client, SLOW), status="running")["id"]
+        with read_only(postgres, postgres_url):
+            assert_refuses_writes(client, policy)
+            server.wait_until(result_refused)
+        assert result(client, job_id)["mechanism"]
+        assert look(client, job_id)["attempts"] == 1
+        # The first write on a session that has stayed read-only fails, and renews them all.
+        assert 200 in {client.get("/readyz").status_code for _ in range(2)}
+        assert_takes_writes(client, policy)
+
+
+def test_of_several_hosts_only_the_primary_is_used(postgres, postgres_url):
+    found = conninfo_to_dict(postgres_url)
+    twice = f"postgresql://{found['user']}@/{found['dbname']}?host={found['host']},{found['host']}"
+    with read_only(postgres, postgres_url), pytest.raises(database.OUTAGES, match="read-only"):
+        database.connect(twice).connect()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux limits another process's files")
+def test_a_full_disk_is_an_outage_even_when_it_holds_the_log(tmp_path):
+    with serving(tmp_path) as (url, server), client_for(url) as client:
+        policy, process = create(client), psutil.Process(server.pid)
+        assert client.get("/readyz").is_success
+        room = process.rlimit(psutil.RLIMIT_FSIZE)
+        process.rlimit(psutil.RLIMIT_FSIZE, (0, room[1]))
+        assert_refuses_writes(client, policy)
+        process.rlimit(psutil.RLIMIT_FSIZE, room)
+        assert_takes_writes(client, policy)
+
+
+def test_only_its_owner_can_read_a_new_sqlite_file(tmp_path):
+    with serving(tmp_path, job_slots=0) as (url, server), client_for(url) as client:
+        create(client)
+        files = [tmp_path / f"worksignal.db{ending}" for ending in ("", "-wal", "-shm")]
+        assert {stat.S_IMODE(file.stat().st_mode) for file in files} == {0o600}
+        assert not server.events("every user can read the database")
+    files[0].chmod(0o644)
+    with serving(tmp_path, job_slots=0) as (_, server):
+        assert server.events("every user can read the database")
+
+
+@pytest.fixture
+def pooled(postgres_url):
+    """The URL of an empty database behind PgBouncer, which passes transactions round sessions."""
+    found, port = conninfo_to_dict(postgres_url), free_port()
+    with tempfile.NamedTemporaryFile("w", suffix=".ini") as settings:
+        settings.write(PGBOUNCER.format(host=found["host"], user=found["user"], port=port))
+        settings.flush()
+        # It refuses to run as root, and must reach the folder of PostgreSQL's socket.
+        user = Path(found["host"]).owner() if os.geteuid() == 0 else None
+        Path(settings.name).chmod(0o644)
+        with subprocess.Popen([installed("pgbouncer"), "-q", settings.name], user=user) as pooler:
+            try:
+                eventually(lambda: listens(port) or pooler.poll(), "PgBouncer")
+                yield f"postgresql://{found['user']}@127.0.0.1:{port}/{found['dbname']}"
+            finally:
+                pooler.terminate()
+
+
+def test_the_service_runs_through_pgbouncer_in_transaction_mode(pooled, tmp_path):
+    with (
+        serving(tmp_path, database=pooled) as (url, server),
+        client_for(url) as client,
+        ThreadPoolExecutor(4) as threads,
+    ):
+        policy = create(client)
+        assert all(threads.map(lambda day: announce(client, policy, day, 9).is_success, range(40)))
+        assert all(threads.map(lambda _: result(client, submit(client, QUICK)), range(12)))
+    assert '"level": "warning"' not in server.log.read_text()
+
+    engine, show = database.connect(pooled), text("SHOW idle_in_transaction_session_timeout")
+    for _ in range(3):
+        with engine.begin() as transaction:
+            assert transaction.scalar(show) == "30s"
+    engine.dispose()
