@@ -4,8 +4,9 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock
 
 PYTEST := pytest --numprocesses auto --dist loadfile --no-loadscope-reorder
 TOOLS := build/tools
+FLOORS := build/floors
 
-.PHONY: serve test quick lint bench figures openapi clients lock
+.PHONY: serve test quick floors lint bench figures openapi clients lock
 
 serve: .venv/.serve  ## Serve on http://127.0.0.1:8000; pass options as ARGS="--port 9000"
 	$(BIN)/worksignal serve $(ARGS)
@@ -16,7 +17,15 @@ test: .venv/.dev  ## Run the tests; pass pytest options as ARGS="-k jobs"
 quick: .venv/.dev  ## Run the tests that need no server of their own, PostgreSQL or browser
 	$(BIN)/$(PYTEST) -m "not slow" $(ARGS)
 
-lint: .venv/.dev  ## Check style, types and the import rule
+floors: .venv/.dev  ## Run the quick tests on the lowest versions that pyproject.toml allows
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(FLOORS)
+	$(BIN)/uv pip compile --quiet --python $(FLOORS) --resolution lowest-direct \
+		--output-file $(FLOORS)/lowest.txt pyproject.toml
+	$(BIN)/uv pip install --quiet --python $(FLOORS) --compile-bytecode \
+		--constraint $(FLOORS)/lowest.txt --editable '.[dev]'
+	$(FLOORS)/bin/$(PYTEST) -m "not slow" $(ARGS)
+
+lint: .venv/.dev  ## Check style, types and the import rules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

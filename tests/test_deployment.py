@@ -43,7 +43,7 @@ def test_the_compose_commands_run_a_job(tmp_path, postgres_url):
         assert Settings(database=variables["WORKSIGNAL_DATABASE"])
         settings = {key: {"database": postgres_url, "api_keys": "key"}[key] for key in ours}
         return stack.enter_context(
-            Process(tmp_path, *SERVICES[name]["command"], port=0, **settings)
+            Process(tmp_path, *SERVICES[name]["command"], command=COMMAND, port=0, **settings)
         )
 
     with ExitStack() as stack:
