@@ -19,13 +19,7 @@ from solvers.mechanism import Mechanism
 from solvers.methods.thresholds import cuts
 from solvers.methods.thresholds.paths import spread_of_scores
 from solvers.methods.thresholds.pools import Pools
-from solvers.methods.thresholds.stretches import (
-    POOLED,
-    REVEALED,
-    Scheme,
-    Stretches,
-    Ways,
-)
+from solvers.methods.thresholds.stretches import Scheme, Stretches, Ways
 from solvers.problem import Problem
 from solvers.search import Candidate, Deadline
 

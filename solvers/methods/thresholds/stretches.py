@@ -26,7 +26,9 @@ class Way(Enum):
 
 Ways = tuple[Way, ...]
 """The ways in which one stretch may be announced."""
-POOLED, REVEALED, EITHER = (Way.POOL,), (Way.REVEAL,), (Way.POOL, Way.REVEAL)
+POOLED: Ways = (Way.POOL,)
+REVEALED: Ways = (Way.REVEAL,)
+EITHER: Ways = (Way.POOL, Way.REVEAL)
 
 
 @dataclass(frozen=True)
