@@ -6,7 +6,7 @@ from pydantic import Field
 
 from schemas.base import Reply
 from schemas.distributions import Distribution
-from schemas.files import FileOptions, QueryText
+from schemas.files import FileOptions, QueryText, Reading
 
 OutputType = Literal["quantile", "sample"]
 
@@ -24,7 +24,7 @@ class ForecastQuery(FileOptions):
     """Which forecast to take. Leave out whatever the file has only one of."""
 
     location: QueryText | None = None
-    """The place, as the file names it. `01` also finds `1`; letter case does not matter."""
+    """The place, by its code, its name or a US state's abbreviation. `01` also finds `1`."""
     target: QueryText | None = None
     """What is forecast, such as `wk inc flu hosp`. In a legacy file, with or without the leading
     `1 wk ahead`."""
@@ -33,16 +33,19 @@ class ForecastQuery(FileOptions):
     where: list[QueryText] = Field(default_factory=list, max_length=20)
     """Conditions on other columns, each as `column:value`, such as `age_group:0-130`."""
     output_type: OutputType | None = None
-    """The rows to use. The default is quantiles if the forecast has them, and otherwise samples."""
+    """The rows to use. The default is the first that it has of quantiles, samples, a cdf and
+    bins."""
     scale: float = Field(default=1, gt=0, le=1e12)
     """Multiplies every value. For a rate per 100,000 people, give 100000 / population."""
+    sheet: QueryText | None = None
+    """The name of the sheet, for a workbook in which several hold forecasts."""
 
 
 class SelectedForecast(Reply):
     """The forecast that was taken, in the file's own words."""
 
     format: Literal["hubverse", "legacy"]
-    """The layout of the file."""
+    """`hubverse` if the file has an `output_type_id`. `reading.layout` says more."""
     location: str | None = None
     """The place. Null when the file names none."""
     target: str | None = None
@@ -52,7 +55,7 @@ class SelectedForecast(Reply):
     details: dict[str, str]
     """The other columns that identify it, such as `reference_date`."""
     output_type: OutputType
-    """The kind of rows that were used."""
+    """The kind of rows that were used. A cdf, bins and intervals become quantiles."""
     rows: int
     """The number of quantiles or samples."""
 
@@ -85,3 +88,5 @@ class ForecastPrior(Reply):
     """Where the prior ends."""
     warnings: list[str]
     """What to know before relying on the prior."""
+    reading: Reading | None = None
+    """What was read."""

@@ -1,130 +1,141 @@
-"""Reads past days from an attendance file."""
+"""Reads past days from an attendance file, in whichever layout it has."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from schemas.base import MAX_HEADCOUNT, MAX_POINTS
-from schemas.calibrations import MAX_GROUP_LENGTH, AttendanceQuery
-from service.readers.cells import fold, is_missing, keyword, tidy
-from service.readers.faults import bad_file, bad_option, listed, quoted
-from service.readers.numbers import read_columns
-from service.readers.table import Row, Table, find_table
-
-RISK = ("risk", "believed_risk", "belief", "posterior_mean")
-PRESENT = ("present", "attendance", "attended", "people_present")
-HEADCOUNT = ("headcount", "head_count")
-GROUP = ("group", "weekday", "day_of_week")
-DATE = ("date", "day", "occasion")
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-SUMMARY_WORDS = {"total", "totals", "grand total", "subtotal", "sum", "average", "mean"}
-MAX_LINES_NAMED = 10
+from schemas.calibrations import AttendanceQuery
+from schemas.series import AttendanceDay, AttendanceSeries, AttendanceSeriesQuery
+from service.errors import InvalidRequestError
+from service.readers import columns, matrices, vocabulary
+from service.readers.cells import is_missing, keyword
+from service.readers.days import WEEKDAYS, Day, open_days
+from service.readers.faults import bad_file, bad_option
+from service.readers.formats import DEFAULT_MAX_BYTES
+from service.readers.headers import open_table
+from service.readers.logs import Log
+from service.readers.parts import one_risk
+from service.readers.record import Record
+from service.readers.roles import Roles, find_roles
+from service.readers.table import Table
+from service.readers.totals import NEEDS_HEADCOUNT, Query, describe_rows, read_totals
 
 
 @dataclass(frozen=True)
 class Days:
-    """Each list has one entry for each day."""
-
-    risk: list[float]
-    present: list[int]
-    workers: list[int]
-    group: list[str | None]
+    days: list[Day]
     headcount: int
     """The number of workers today."""
-    warnings: list[str]
+    record: Record
 
 
-def read_attendance(data: bytes, query: AttendanceQuery) -> Days:
-    table = find_table(data, query.encoding, {"the risk": RISK, "the number present": PRESENT})
-    columns = [c for c in map(table.column, (RISK, PRESENT, HEADCOUNT)) if c is not None]
-    if len(columns) == 2 and query.headcount is None:
-        raise bad_option(
-            "headcount", "Give the number of workers: add headcount=N, or a headcount column."
-        )
-    rows, warnings = _days(table, columns[:2])
-    if len(columns) == 3 and query.headcount is not None:
-        for _, cells in rows:
-            if is_missing(cells[columns[2]]):
-                cells[columns[2]] = str(query.headcount)
-
-    risks, counts, *column = read_columns(table, rows, columns, query.decimal)
-    workers = column[0] if column else [float(query.headcount or 0)] * len(rows)
-    for (line, _), risk, present, staff in zip(rows, risks, counts, workers, strict=True):
-        if fault := _fault(risk, present, staff):
-            raise bad_file(f"Line {line}: {fault}")
-    return Days(
-        risk=risks,
-        present=[int(count) for count in counts],
-        workers=[int(count) for count in workers],
-        group=_groups(table, rows, query.group_by),
-        headcount=query.headcount or int(workers[-1]),
-        warnings=warnings,
+def read_series(
+    data: bytes, query: AttendanceSeriesQuery, max_bytes: int = DEFAULT_MAX_BYTES
+) -> AttendanceSeries:
+    """How many came on each date."""
+    dates = columns.wanted(query.date_column, vocabulary.DATE + vocabulary.START)
+    with open_table(data, query, query.sheet, [dates, _people(query)], max_bytes) as table:
+        days = _kept(table, _read(table, query), query)
+    found = sorted((day.date, day.present) for day in days if day.date)
+    if len(found) > 1 and max(present for _, present in found) == 1:
+        table.record.doubts.append("No day has more than one person. Check reading.columns.")
+    return AttendanceSeries(
+        days=[AttendanceDay(date=day, present=present) for day, present in found],
+        reading=table.record.reading([day for day, _ in found]),
+        warnings=table.record.warnings(),
     )
 
 
-def _days(table: Table, needed: Sequence[int]) -> tuple[list[Row], list[str]]:
-    """The rows that are days, and a warning about the others."""
-    rows: list[Row] = []
-    skipped: dict[str, list[int]] = {"the risk or the count is missing": [], "they are totals": []}
-    incomplete, totals = skipped.values()
-    for count, (line, cells) in enumerate(table.rows()):
-        if count == MAX_POINTS:
-            raise bad_file(f"The file has over {MAX_POINTS:,} rows. Give one row for each day.")
-        first = fold(next((cell for cell in cells if cell.strip()), ""))
-        if first.rstrip(":") in SUMMARY_WORDS:
-            totals.append(line)
-        elif not any(is_missing(cells[column]) for column in needed):
-            rows.append((line, cells))
-        elif any(keyword(cell) for cell in cells):  # not a rule of dashes, or a code fence
-            incomplete.append(line)
-    if not rows:
-        raise bad_file(
-            "No row under the header has both a risk and a number present. Add the days."
-        )
-    return rows, [
-        f"Some lines were left out because {reason}: {listed(lines, MAX_LINES_NAMED)}."
-        for reason, lines in skipped.items()
-        if lines
-    ]
+def read_attendance(
+    data: bytes, query: AttendanceQuery, max_bytes: int = DEFAULT_MAX_BYTES
+) -> Days:
+    """Days with the risk that workers believed."""
+    risks = columns.wanted(query.risk_column, vocabulary.RISK)
+    with open_table(data, query, query.sheet, [risks, _people(query)], max_bytes) as table:
+        days = _kept(table, _read(table, query), query)
+    if keyword(query.group_by or "") == "weekday" and "group" not in table.record.columns:
+        days = [replace(day, group=WEEKDAYS[day.date.weekday()]) for day in days if day.date]
+    latest = max(reversed(days), key=lambda day: day.date or date.min)
+    return Days(days, query.headcount or latest.workers, table.record)
 
 
-def _fault(risk: float, present: float, workers: float) -> str | None:
-    if risk < 0:
-        return f"the risk is {risk:g}. Give 0 or more."
-    if not (workers.is_integer() and 1 <= workers <= MAX_HEADCOUNT):
-        return f"the headcount is {workers:g}. Give a whole number from 1 to {MAX_HEADCOUNT:,}."
-    if present < 0 or not present.is_integer():
-        return f"{present:g} were present. Give a whole number of people, not a share."
-    if present > workers:
-        return f"{present:.0f} were present, but the headcount is {workers:.0f}. Correct either."
-    return None
+def _people(query: Query) -> list[str]:
+    """The names of a column that counts people, or tells them apart."""
+    counts = vocabulary.PRESENT + vocabulary.ALSO_PRESENT + vocabulary.OCCUPANCY
+    names = counts + vocabulary.PERSON + vocabulary.NAME
+    return columns.wanted(query.present_column or query.person_column, names)
 
 
-def _groups(table: Table, rows: Sequence[Row], group_by: str | None) -> list[str | None]:
-    name = None if group_by is None else keyword(group_by)
-    column = table.column(GROUP if name is None else [name])
-    if column is not None:
-        return [_name(line, cells[column]) for line, cells in rows]
-    if group_by is None:
-        return [None] * len(rows)
-    if name == "weekday" and (column := table.column(DATE)) is not None:
-        return [_weekday(line, cells[column]) for line, cells in rows]
-    raise bad_option(
-        "group_by", f"The file has no column {quoted(group_by)}. It has {listed(table.names)}."
-    )
+def _read(table: Table, query: Query) -> list[Day]:
+    people = matrices.people_across(table, query)
+    if people or matrices.dates_across(table):
+        table.has_people, table.record.layout = True, "matrix"
+        if isinstance(query, AttendanceQuery):
+            raise bad_file(
+                "This is a matrix of people by dates. Read it with /v1/series/attendance, and "
+                "send its days here as attendance, together with risks."
+            )
+        if people and not matrices.dates_across(table):
+            totals = matrices.count_across(table, query, people)
+        else:
+            totals = matrices.count_down(table, query)
+        return [Day(day, present, line=table.header_line) for day, present in totals.items()]
+
+    roles = find_roles(table, query)
+    if isinstance(query, AttendanceQuery) and roles.headcount is None and not query.headcount:
+        raise bad_option("headcount", NEEDS_HEADCOUNT)
+    names = vocabulary.PERSON + vocabulary.NAME + vocabulary.NAME_PART
+    table.has_people = bool(roles.person or table.named(names))
+    table.record.layout = "log" if roles.person else "daily totals"
+    days = _read_log(table, roles, query) if roles.person else read_totals(table, roles, query)
+    table.note_columns(vars(roles) | {"person": next(iter(roles.person), None)})
+    return days
 
 
-def _name(line: int, cell: str) -> str | None:
-    if len(cell) > MAX_GROUP_LENGTH:
-        raise bad_file(f"Line {line}: shorten the group's name to {MAX_GROUP_LENGTH} characters.")
-    return tidy(cell) or None
+def _read_log(table: Table, roles: Roles, query: Query) -> list[Day]:
+    if roles.date is None:
+        fault = columns.which(table, "date_column", "the date", columns.date_columns(table))
+        raise InvalidRequestError.of([fault])
+    by_day = table.named(vocabulary.WEEKDAY)
+    if isinstance(query, AttendanceQuery) and roles.group not in (None, *by_day):
+        assert roles.group is not None
+        if query.group_by:
+            cure = (
+                f"Fit one at a time, with where={table.title(roles.group)}:VALUE and its headcount."
+            )
+            raise bad_option("group_by", f"The rows are people, so groups differ in size. {cure}")
+        roles.group = None
+
+    rows, counts = [], []
+    for (day, _), turnout in Log(table, roles, query).count().items():
+        known = [
+            (line, cells)
+            for line, cells in turnout.rows.values()
+            if roles.risk is None or not is_missing(cells[roles.risk])
+        ]
+        if known:
+            rows += known
+            counts.append((day, len(turnout.people), len(known)))
+        else:
+            table.record.leave_out("the risk is missing", day)
+    described, days = iter(describe_rows(table, rows, roles, query)), []
+    for day, present, versions in counts:
+        same = [replace(next(described), date=day, present=present) for _ in range(versions)]
+        one_risk(same)
+        days.append(same[0])
+    return days
 
 
-def _weekday(line: int, cell: str) -> str:
-    try:
-        return WEEKDAYS[date.fromisoformat(fold(cell)[:10].replace("/", "-")).weekday()]
-    except ValueError:
-        raise bad_file(
-            f"Line {line} has the date {quoted(cell)}. Write dates year first, as 2026-01-31, "
-            "or add a weekday column."
-        ) from None
+def _kept(table: Table, days: list[Day], query: Query) -> list[Day]:
+    for day in days:
+        if day.present > (day.workers or MAX_HEADCOUNT):
+            raise bad_file(
+                f"Line {day.line}: {day.present} were present, but the headcount is "
+                f"{day.workers or f'at most {MAX_HEADCOUNT:,}'}. Correct either."
+            )
+    if len(days) > MAX_POINTS:
+        raise bad_file(f"The file has over {MAX_POINTS:,} days. Send a part of it.")
+    if not (kept := open_days(days, query.keep, table.record)):
+        causes = " ".join(table.record.warnings())
+        raise bad_file(f"No row under the header gives a day. {causes or 'Add the days.'}")
+    return kept

@@ -9,6 +9,7 @@ from statistics import median
 
 from schemas.series import Keep
 from service.readers.record import Record
+from service.readers.stamps import weekday_of
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 WEEKEND = (5, 6)
@@ -37,8 +38,7 @@ class Day:
         """From the date, or else from a group that is named after one. Monday is 0."""
         if self.date is not None:
             return self.date.weekday()
-        name = (self.group or "").strip(" .").title()
-        return next((n for n, full in enumerate(WEEKDAYS) if name in (full, full[:3])), None)
+        return weekday_of(self.group) if self.group else None
 
 
 def open_days(days: Sequence[Day], keep: Keep | None, record: Record) -> list[Day]:

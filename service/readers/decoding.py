@@ -1,7 +1,10 @@
-"""Tells what encoding a file is in, or what it is when it is no CSV at all."""
+"""Tells what encoding a text is in."""
 
 import codecs
 
+from schemas.files import CodePage
+from schemas.problems import Choice
+from service.errors import InvalidRequestError
 from service.readers.faults import bad_file, bad_option
 
 EMPTY = "The file is empty. Send it as the body: curl --data-binary @FILE."
@@ -14,42 +17,52 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_OTHER_FORMATS = {
-    (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): "a workbook or a zip archive. Save the table as CSV",
-    (b"\x1f\x8b",): "compressed with gzip. Unpack it first",
-    (b"par1", b"arrow1"): "a Parquet or Arrow file. Convert it to CSV first",
-    (b"%pdf-",): "a PDF. Send the table as CSV",
-    (b"<!doctype html", b"<html"): "a web page. Download the raw file that the page shows",
-    (b"version https://git-lfs",): "a Git LFS pointer. Fetch the file itself: git lfs pull",
+_SCRIPTS: dict[CodePage, str] = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1257": "Baltic",
+    "cp1258": "Vietnamese",
+    "cp874": "Thai",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+    "cp950": "Traditional Chinese",
+    "gbk": "Simplified Chinese",
+    "macroman": "Old Macintosh",
 }
 _SNIFFED_BYTES = 512
 
 
-def detect_encoding(data: bytes, code_page: str | None) -> str:
-    """An encoding in which the whole file is valid. A byte-order mark outranks `code_page`."""
-    start = data[:_SNIFFED_BYTES]
-    for signatures, what in _OTHER_FORMATS.items():
-        if start.startswith(signatures) or start.lstrip().lower().startswith(signatures):
-            raise bad_file(f"This is not CSV but {what}.")
+def detect_encoding(data: bytes, code_page: str | None) -> tuple[str, InvalidRequestError | None]:
+    """The encoding, in which a byte-order mark outranks `code_page`.
+
+    Every code page agrees with UTF-8 on digits and separators. So a file in an unknown one is read
+    as UTF-8, and comes with the error to raise if its other bytes turn out to matter.
+    """
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    encoding = marked or _unmarked_utf16(start) or code_page or "utf-8"
+    encoding = marked or _unmarked_utf16(data[:_SNIFFED_BYTES]) or code_page or "utf-8"
     try:
-        text = data.decode(encoding)
+        data.decode(encoding)
     except UnicodeDecodeError as error:
         line = error.object[: error.start].decode(error.encoding, "ignore").count("\n") + 1
         byte = error.object[error.start]
         cause = (
             f"Line {line} is not valid {encoding.removesuffix('-sig')}: it has byte {byte:#04x}."
         )
-        if encoding not in ("utf-8", code_page):
-            raise bad_file(f"{cause} Save the file again as CSV UTF-8.") from None
-        raise bad_option(
-            "encoding",
-            f"{cause} Save the file as CSV UTF-8, or name its code page, such as encoding=cp1252.",
-        ) from None
-    if not text or text.isspace():
-        raise bad_file(EMPTY)
-    return encoding
+        if encoding in ("utf-8", code_page):
+            cure = "Save the file as CSV UTF-8, or name its code page, such as encoding=cp1252."
+            choices = [Choice(value=page, label=f"{s} ({page})") for page, s in _SCRIPTS.items()]
+            fault = bad_option("encoding", f"{cause} {cure}", choices)
+        else:
+            fault = bad_file(f"{cause} Save the file again as CSV UTF-8.")
+        if not encoding.startswith("utf-8"):
+            raise fault from None
+        return encoding, fault
+    return encoding, None
 
 
 def _unmarked_utf16(start: bytes) -> str | None:

@@ -6,6 +6,7 @@ from itertools import islice
 from schemas.files import MAX_QUERY_LENGTH
 from schemas.problems import Choice, FieldFault
 from service.errors import InvalidRequestError
+from service.readers.cells import ILLEGIBLE, UNDECODED
 
 MAX_QUOTED_LENGTH = 80
 # Enough for every state and territory of the United States.
@@ -35,6 +36,7 @@ def option_fault(name: str, detail: str, choices: Iterable[Choice | str] = ()) -
 
 def quoted(text: str) -> str:
     """A piece of the file, short and with nothing invisible in it."""
+    text = UNDECODED.sub(ILLEGIBLE, text)
     return repr(text if len(text) <= MAX_QUOTED_LENGTH else text[:MAX_QUOTED_LENGTH] + "…")
 
 

@@ -1,147 +1,122 @@
-"""The layouts of the forecast hubs, and the forecasts that a file holds.
+"""The layouts of forecast files.
 
 A hubverse file has `output_type`, `output_type_id` and `value`; its other columns say what is
-forecast. A legacy file has `type`, `quantile` and `value`, and its horizon inside the target.
+forecast. Influcast's is the same in Italian. A legacy file has `type`, `quantile` and `value`, and
+its horizon inside the target. A wide file, as EpiNow2 writes, has a whole forecast in each row.
 """
 
 import re
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from functools import cache
-from itertools import islice
-from operator import itemgetter
 
-from schemas.base import MAX_POINTS
-from service.readers.cells import fold, is_missing, keyword, tidy
-from service.readers.faults import bad_file
-from service.readers.numbers import whole_number
-from service.readers.table import Row, Table
+from service.readers.bins import read_bin
+from service.readers.catalogue import Catalogue
+from service.readers.cells import fold, is_missing, keyword
+from service.readers.faults import bad_file, listed
+from service.readers.table import Table
 
-# A hub's largest files hold tens of thousands.
-MAX_FORECASTS = 300_000
-
-TYPE = ("output_type", "type")
-HUBVERSE_ID = ("output_type_id", "type_id")
+TYPE = ("output_type", "type", "tipo_valore")
+HUBVERSE_ID = ("output_type_id", "type_id", "id_valore")
 LEVEL = (*HUBVERSE_ID, "quantile", "quantile_level")
 SAMPLE_ID = (*HUBVERSE_ID, "sample", "sample_id")
-VALUE = ("value", "predicted", "prediction")
-REQUIRED = {"the level or sample id": tuple(dict.fromkeys(LEVEL + SAMPLE_ID)), "the value": VALUE}
-
-SELECTORS = {
-    "target": ("target", "target_variable", "target_type", "outcome"),
-    "location": ("location", "geo_value", "location_code", "fips", "region", "location_name"),
-    "horizon": ("horizon",),
+BIN_START = ("bin_start_incl", "bin_start", "bin_lower", "bin")
+BIN_END = ("bin_end_notincl", "bin_end", "bin_upper")
+VALUE = ("value", "predicted", "prediction", "valore", "probability")
+REQUIRED = {
+    "the level or sample id": tuple(dict.fromkeys(LEVEL + SAMPLE_ID + BIN_START)),
+    "the value": VALUE,
 }
 # Rows that differ in one of these are never parts of the same forecast.
 DETAILS = (
     *("model_id", "model", "team", "scenario_id", "age_group", "pathogen", "disease"),
     *("reference_date", "origin_date", "forecast_date", "target_end_date", "target_date"),
+    *("anno", "settimana"),
 )
+WIDE_DETAILS = ("date", "variable", "strat", "type")
 
-_LEGACY_TARGET = re.compile(r"(-?\d{1,5}) (\w+ ahead\b.*)", re.IGNORECASE)
-
-RawKey = tuple[str, ...]
-
-
-@dataclass
-class Forecast:
-    labels: dict[str, str]
-    """Its target, location and so on. A label that is missing is empty."""
-    counts: Counter[str] = field(default_factory=Counter)
-    """The number of its rows of each type."""
-    types: dict[RawKey, str] = field(default_factory=dict)
-    """The type of each spelling of its rows' identifying cells."""
+_BOUND = re.compile(
+    r"(lower|upper|lo|hi)[ _.]?(?:cri|ci|pi)?[ _.]?(\d{1,2}(?:\.\d+)?) ?%?", re.ASCII
+)
+_QUANTILE = re.compile(r"(?:q|quantile|p)[ _]?(\d{0,2}\.?\d+)", re.ASCII)
 
 
-def split_target(target: str) -> tuple[str, str | None]:
-    """`2 wk ahead inc case` as `wk ahead inc case` and `2`."""
-    found = _LEGACY_TARGET.fullmatch(target)
-    return (found[2], str(int(found[1]))) if found else (target, None)
+class HubFile(Catalogue):
+    """A row for each quantile, sample or bin."""
 
-
-class HubFile:
     def __init__(self, table: Table, more_columns: Sequence[str]) -> None:
-        self.table = table
-        self.is_hubverse = table.column(HUBVERSE_ID) is not None
-        self._type = table.column(TYPE)
-        if self._type is None and self.is_hubverse:
-            raise bad_file("The file has no output_type column to say what its rows are. Add it.")
-        wanted = SELECTORS | {n: (n,) for n in (*DETAILS, *more_columns) if n not in SELECTORS}
-        self.columns = {
-            label: column
-            for label, names in wanted.items()
-            if (column := table.column(names)) is not None
-        }
-        # Without a type column, the level tells quantiles from point forecasts.
-        last = self._type if self._type is not None else table.column(LEVEL)
-        positions = [*self.columns.values(), *([] if last is None else [last])]
-        self._has_level = last is not None
-        self._first_line: dict[RawKey, int] = {}
-        self._key = (
-            itemgetter(*positions)
-            if len(positions) > 1
-            else lambda cells: tuple(cells[position] for position in positions)
-        )
-
-    def forecasts(self) -> list[Forecast]:
-        """One pass that counts the rows of each forecast and keeps none of them."""
-        spellings: dict[RawKey, int] = {}
-        for line, cells in self.table.rows():
-            if (key := self._key(cells)) in spellings:
-                spellings[key] += 1
-                continue
-            spellings[key], self._first_line[key] = 1, line
-            if len(spellings) > MAX_FORECASTS:
-                raise bad_file(f"The file has over {MAX_FORECASTS:,} forecasts. Send a part of it.")
-
-        label, folded, type_of = cache(_label), cache(fold), cache(self._type_of)
-        split = cache(split_target)
-        forecasts: dict[RawKey, Forecast] = {}
-        # The commonest spelling of a forecast's labels is the one that is shown.
-        for key, count in sorted(spellings.items(), key=lambda item: -item[1]):
-            labels = {
-                name: label(name, cell) for name, cell in zip(self.columns, key, strict=False)
-            }
-            if "target" in labels:
-                labels["target"], horizon = split(labels["target"])
-                if horizon is not None or "horizon" not in labels:
-                    labels["horizon"] = horizon or ""
-            identity = tuple(map(folded, labels.values()))
-            if identity not in forecasts:
-                forecasts[identity] = Forecast(labels)
-            forecast = forecasts[identity]
-            forecast.types[key] = type_of(key[-1]) if self._has_level else "sample"
-            forecast.counts[forecast.types[key]] += count
-        return list(forecasts.values())
-
-    def rows(self, forecast: Forecast, output_type: str) -> list[Row]:
-        """A second pass, from the first of one forecast's rows to the last."""
-        if forecast.counts[output_type] > MAX_POINTS:
+        absent = [role for role, names in REQUIRED.items() if not table.named(names)]
+        if absent:
+            wanted = " and ".join(f"{r} (named {' or '.join(REQUIRED[r])})" for r in absent)
             raise bad_file(
-                f"The forecast has {forecast.counts[output_type]:,} {output_type} rows. "
-                f"Keep at most {MAX_POINTS:,}."
+                f"No header has a column for {wanted}. The likeliest header is "
+                f"{listed(table.header, 20)}. Rename or add the column."
             )
-        keys = {key for key, kind in forecast.types.items() if kind == output_type}
-        rows = self.table.rows(min((self._first_line[key] for key in keys), default=None))
-        own = (row for row in rows if self._key(row[1]) in keys)
-        return list(islice(own, forecast.counts[output_type]))
+        self.is_hubverse = table.column(HUBVERSE_ID) is not None
+        self.type, self.level = table.column(TYPE), table.column(LEVEL)
+        self.value = table.column(VALUE) or 0
+        self.bin = table.column((*HUBVERSE_ID, *BIN_START))
+        if self.type is None and self.is_hubverse:
+            raise bad_file("The file has no output_type column to say what its rows are. Add it.")
+        self._keyword = cache(keyword)
+        # Without a type column, the level tells quantiles from point forecasts.
+        typed_by = self.level if self.type is None else self.type
+        super().__init__(table, (*DETAILS, *more_columns), typed_by)
+        is_italian = bool(table.named(["id_valore"]))
+        layout = "hubverse" if self.is_hubverse else "legacy"
+        table.record.layout = "Influcast" if is_italian else layout
 
-    def _type_of(self, cell: str) -> str:
-        if self._type is not None:
-            return keyword(cell)
-        if not is_missing(cell):
-            return "quantile"
-        return "point" if self.table.column(SAMPLE_ID) is None else "sample"
+    def type_of(self, cells: Sequence[str]) -> str:
+        if self.type is not None:
+            kind = self._keyword(cells[self.type])
+        elif self.level is not None and not is_missing(cells[self.level]):
+            kind = "quantile"
+        elif self.table.is_decoration(cells):
+            kind = ""
+        elif self.bin is not None:
+            kind = "bin"
+        else:
+            kind = "point" if self.table.column(SAMPLE_ID) is None else "sample"
+        if kind in ("pmf", "bin"):
+            return "bin" if self.bin is not None and read_bin(cells[self.bin]) else "pmf"
+        return kind
+
+    def roles(self) -> dict[str, int | None]:
+        """The columns that hold the forecast itself."""
+        which = self.table.column((*LEVEL, *SAMPLE_ID, *BIN_START))
+        return {"type": self.type, "id": which, "value": self.value}
 
 
-def _label(name: str, cell: str) -> str:
-    # NA is Namibia, and R's word for nothing everywhere else.
-    if name != "location" and is_missing(cell):
-        return ""
-    text = tidy(cell)
-    keeps_zeros = name != "horizon" and text.isascii() and text.isdigit()
-    if name in ("location", "horizon") and not keeps_zeros:
-        number = whole_number(text)
-        return text if number is None else str(number)
-    return text
+class WideFile(Catalogue):
+    """A column for each quantile."""
+
+    def __init__(self, table: Table, more_columns: Sequence[str]) -> None:
+        super().__init__(table, (*DETAILS, *WIDE_DETAILS, *more_columns))
+        self.levels = wide_levels(table)
+        table.record.layout = "wide intervals"
+
+    def roles(self) -> dict[str, int | None]:
+        return {f"quantile {level:g}": column for column, level in self.levels.items()}
+
+    def type_of(self, cells: Sequence[str]) -> str:
+        return super().type_of(cells) and "quantile"
+
+
+def wide_levels(table: Table) -> dict[int, float]:
+    """The level of each column such as `lower_90`, `median` or `q97.5`, if the file is wide."""
+    if all(table.named(names) for names in REQUIRED.values()):
+        return {}
+    levels, quantiles = {}, {}
+    for column, name in enumerate(map(fold, table.header)):
+        if bound := _BOUND.fullmatch(name):
+            width = float(bound[2]) / (1 if bound[2].startswith("0.") else 100)
+            levels[column] = 0.5 + width / (-2 if bound[1].startswith("lo") else 2)
+        elif quantile := _QUANTILE.fullmatch(name):
+            quantiles[column] = quantile[1]
+    # q025 may be 2.5% or 25%, so it is no level.
+    if not any(re.match(r"0\d\d", text) for text in quantiles.values()):
+        whole = 100 if any(float(text) > 1 for text in quantiles.values()) else 1
+        levels |= {c: float(text) / whole for c, text in quantiles.items() if float(text) <= whole}
+    if len(levels) < 2:
+        return {}
+    levels |= dict.fromkeys(table.named(["median"]), 0.5)
+    return {column: round(level, 12) for column, level in levels.items()}

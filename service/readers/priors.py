@@ -24,10 +24,10 @@ class BuiltPrior:
 
 def from_quantiles(levels: list[float], quantiles: Sequence[float], scale: float) -> BuiltPrior:
     """Each tail continues the outermost piece at its density, so a tie there stays an atom."""
-    values = [_risk(value * scale) for value in quantiles]
+    values = [scaled(value, scale) for value in quantiles]
     below, above = levels[0], round(1 - levels[-1], SIGNIFICANT_DIGITS)
-    low = _risk(values[0] - below * (values[1] - values[0]) / (levels[1] - levels[0]))
-    high = _risk(values[-1] + above * (values[-1] - values[-2]) / (levels[-1] - levels[-2]))
+    low = scaled(values[0] - below * (values[1] - values[0]) / (levels[1] - levels[0]))
+    high = scaled(values[-1] + above * (values[-1] - values[-2]) / (levels[-1] - levels[-2]))
     description = (
         f"{_tail('lowest', below, values[0], low)} {_tail('highest', above, values[-1], high)} "
         "A tail continues the outermost pair of quantiles at the same density, and stops at 0. "
@@ -53,7 +53,7 @@ def from_quantiles(levels: list[float], quantiles: Sequence[float], scale: float
 
 
 def from_samples(samples: Sequence[float], scale: float) -> BuiltPrior:
-    values = sorted(_risk(value * scale) for value in samples)
+    values = sorted(scaled(value, scale) for value in samples)
     warnings = _warnings(samples)
     if len(values) < MIN_SAMPLES:
         warnings.append(
@@ -70,9 +70,11 @@ def from_samples(samples: Sequence[float], scale: float) -> BuiltPrior:
     return BuiltPrior(SamplesDistribution(kind="samples", values=values), tails, warnings)
 
 
-def _risk(value: float) -> float:
+def scaled(value: float, scale: float = 1) -> float:
+    """A risk, which is not negative."""
+    value *= scale
     if value > MAX_MAGNITUDE:
-        raise bad_option("scale", f"The prior would reach {value:.3g}. Give a smaller scale.")
+        raise bad_option("scale", f"The risk would reach {value:.3g}. Give a smaller scale.")
     return float(f"{max(0.0, value):.{SIGNIFICANT_DIGITS}g}")
 
 

@@ -1,121 +1,141 @@
-"""Picks one forecast from a hub's file, or says what the file offers."""
+"""Picks one forecast or series from a file, or says what the file offers."""
 
 import re
 from collections.abc import Collection, Iterable, Sequence
 
 from schemas.priors import ForecastQuery
 from schemas.problems import Choice, FieldFault
+from schemas.series import RiskSeriesQuery
 from service.errors import InvalidRequestError
-from service.readers.cells import fold, is_missing, keyword, tidy
-from service.readers.faults import bad_file, bad_option, listed, option_fault, quoted
-from service.readers.hubs import SELECTORS, Forecast, split_target
+from service.readers import places
+from service.readers.catalogue import SELECTORS, Catalogue, Entry, split_target
+from service.readers.cells import fold, is_missing, plain, tidy
+from service.readers.faults import bad_option, listed, option_fault, quoted
+from service.readers.filters import Condition, lost_its_plus, meaning, parse_where
 from service.readers.numbers import whole_number
 
-Condition = tuple[str, str]
-"""A column's name, and the value that it must have."""
-
-READABLE = ("quantile", "sample")
 _PERIOD = re.compile(r"^(wk|week|day)s? (ahead )?")
 
 
-def conditions(query: ForecastQuery) -> list[Condition]:
+def conditions(query: ForecastQuery | RiskSeriesQuery) -> list[Condition]:
     found = []
-    if query.target is not None:
+    if isinstance(query, ForecastQuery) and query.target is not None:
         target, horizon = split_target(tidy(query.target))
         found.append(("target", target))
         if horizon is not None:
             found.append(("horizon", horizon))
     if query.location is not None:
         found.append(("location", query.location))
-    if query.horizon is not None:
+    if isinstance(query, ForecastQuery) and query.horizon is not None:
         found.append(("horizon", str(query.horizon)))
-    for condition in query.where:
-        column, colon, value = condition.partition(":")
-        if not colon or not keyword(column):
-            raise bad_option(
-                "where", f"Write {quoted(condition)} as column:value, such as age_group:0-130."
-            )
-        found.append((keyword(column), value))
-    return found
+    return found + parse_where(query.where)
 
 
-def select(forecasts: Sequence[Forecast], wanted: Sequence[Condition]) -> Forecast:
-    matching = [each for each in forecasts if any(each.counts[kind] for kind in READABLE)]
-    types = {kind for each in forecasts for kind in each.counts}
-    others = sorted(types - {"", *READABLE})
-    aside = f" Rows of type {listed(others, 10)} cannot make a prior." if others else ""
-    if not matching:
-        raise bad_file(f"The file has no quantile or sample rows under its header.{aside}")
+class Selection:
+    """`plural` is what the entries are called. `options` are the labels with a query parameter."""
 
-    for index, (name, value) in enumerate(wanted):
-        offered = {each.labels.get(name, "") for each in matching}
-        if name not in matching[0].labels:
-            raise bad_option(_option(name), f"The file has no column {name}. Drop this condition.")
-        accepted = _matches(name, value, offered)
-        if not accepted:
-            scope = " and ".join(f"{n} {quoted(v)}" for n, v in wanted[:index])
-            offer = f"offers {_offer(offered)}" if any(offered) else "has none: drop this condition"
-            raise bad_option(
-                _option(name),
-                f"No forecast has the {name} {quoted(value)}. "
-                + (f"For {scope}, the file {offer}." if scope else f"The file {offer}.")
-                + (aside if name == "target" else ""),
-            )
-        matching = [each for each in matching if each.labels[name] in accepted]
-    if len(matching) > 1:
-        raise _several(matching)
-    return matching[0]
+    def __init__(self, file: Catalogue, plural: str, options: Collection[str]) -> None:
+        self._file, self._plural, self._options = file, plural, options
+        self._italian = bool(file.table.named(["luogo"]))
+        self._names = places.other_names(file.place_names, italian=self._italian)
 
+    def matching(
+        self, entries: list[Entry], wanted: Sequence[Condition], aside: str = ""
+    ) -> list[Entry]:
+        """`aside` is added to the error if no entry has the target."""
+        for index, (name, value) in enumerate(wanted):
+            if name not in entries[0].labels:
+                detail = f"The file has no column {name}. Drop this condition."
+                raise bad_option(self._option(name), detail)
+            offered = {each.labels[name] for each in entries}
+            if not (accepted := self._matches(name, value, offered)):
+                scope = " and ".join(f"{n} {quoted(v)}" for n, v in wanted[:index])
+                offer = f"offers {_offer(offered)}" if any(offered) else "has none: drop it"
+                raise bad_option(
+                    self._option(name),
+                    f"None of the {self._plural} has the {name} {quoted(value)}. "
+                    + (f"For {scope}, the file {offer}." if scope else f"The file {offer}.")
+                    + (aside if name == "target" else ""),
+                    self._choices(name, offered),
+                )
+            entries = [each for each in entries if each.labels[name] in accepted]
+        return entries
 
-def choose_among(name: str, values: Collection[str]) -> FieldFault:
-    how = name if name in SELECTORS else f"where={name}:VALUE"
-    detail = f"Set {how} to one of {_offer(values)}."
-    prefix = "" if name in SELECTORS else f"{name}:"
-    choices = (Choice(value=prefix + (v or "NA"), label=v or "NA") for v in sorted(values))
-    return option_fault(_option(name), detail, choices)
+    def only(self, entries: Sequence[Entry]) -> Entry:
+        """Or ask for each label that differs, but not for a date that the horizon settles."""
+        if len(entries) == 1:
+            return entries[0]
+        faults, told_apart = [], 1
+        identities: list[tuple[str, ...]] = [()] * len(entries)
+        for name in sorted(entries[0].labels, key=lambda name: name not in SELECTORS):
+            values = [each.labels[name] for each in entries]
+            identities = [(*known, value) for known, value in zip(identities, values, strict=True)]
+            before, told_apart = told_apart, len(set(identities))
+            if told_apart > before or (name in SELECTORS and len(set(values)) > 1):
+                faults.append(self._choose_among(name, set(values)))
+        raise self._several(len(entries), faults)
 
+    def parted_by(self, column: int, cells: Iterable[str]) -> InvalidRequestError:
+        """For a column of the file's own, which turns out to tell entries apart."""
+        spellings = {meaning(cell): "" if is_missing(cell) else tidy(cell) for cell in cells}
+        shown = set(spellings.values())
+        return self._several(
+            len(shown), [self._choose_among(self._file.table.names[column], shown)]
+        )
 
-def several_forecasts(count: str, faults: Sequence[FieldFault]) -> InvalidRequestError:
-    cures = " ".join(fault.detail for fault in faults)
-    return InvalidRequestError(f"The selection matches {count} forecasts. {cures}", faults)
+    def _several(self, count: int, faults: Sequence[FieldFault]) -> InvalidRequestError:
+        cures = " ".join(fault.detail for fault in faults)
+        return InvalidRequestError(
+            f"The selection matches {count:,} {self._plural}. {cures}", faults
+        )
 
+    def _choose_among(self, name: str, values: Collection[str]) -> FieldFault:
+        how = name if name in self._options else f"where={name}:VALUE"
+        detail = f"Set {how} to one of {_offer(values)}."
+        return option_fault(self._option(name), detail, self._choices(name, values))
 
-def _several(matching: Sequence[Forecast]) -> InvalidRequestError:
-    """Ask for each label that differs, but not for a date that the horizon settles."""
-    faults, told_apart = [], 1
-    identities: list[tuple[str, ...]] = [()] * len(matching)
-    for name in sorted(matching[0].labels, key=lambda name: name not in SELECTORS):
-        values = [each.labels[name] for each in matching]
-        identities = [(*known, value) for known, value in zip(identities, values, strict=True)]
-        before, told_apart = told_apart, len(set(identities))
-        if told_apart > before or (name in SELECTORS and len(set(values)) > 1):
-            faults.append(choose_among(name, set(values)))
-    return several_forecasts(f"{len(matching):,}", faults)
+    def _choices(self, name: str, values: Iterable[str]) -> Iterable[Choice]:
+        prefix = "" if name in self._options else f"{name}:"
+        own = self._file.place_names
+        trusted = self._italian or places.look_american(own)
+        for value in _in_order(values):
+            # A horizon is a number, so one that is missing is chosen through its target.
+            if name == "horizon" and not prefix and whole_number(value) is None:
+                continue
+            names = (self._names if trusted else own).get(value, []) if name == "location" else []
+            label = f"{names[0]} ({value})" if names and fold(names[0]) != fold(value) else value
+            yield Choice(value=prefix + tidy(value), label=tidy(label))
 
+    def _matches(self, name: str, value: str, offered: Collection[str]) -> set[str]:
+        """The values that are spelt the same, or failing that, those that mean the same."""
+        spelling, sense = fold(value), _meaning(name, value)
+        exact = {each for each in offered if fold(each) == spelling}
+        with_plus = {each for each in offered if lost_its_plus(value, each)}
+        found = (with_plus if value != value.strip() else set()) or exact or with_plus
+        found = found or {each for each in offered if _meaning(name, each) == sense}
+        if found or name != "location" or not (key := plain(value)):
+            return found
+        found = {c for c in offered if key in map(plain, [c, *self._names.get(c, [])])}
+        for code in found:
+            self._file.table.record.notes.append(f"{quoted(value)} is the location {quoted(code)}.")
+        return found
 
-def _matches(name: str, value: str, offered: Collection[str]) -> set[str]:
-    """The values that are spelt the same, or failing that, those that mean the same."""
-    spelling, meaning = fold(value), _meaning(name, value)
-    return {each for each in offered if fold(each) == spelling} or {
-        each for each in offered if _meaning(name, each) == meaning
-    }
+    def _option(self, name: str) -> str:
+        return name if name in self._options else "where"
 
 
 def _meaning(name: str, value: str) -> str | int:
-    if (number := whole_number(value)) is not None:
-        return number
-    if name == "target":
-        return _PERIOD.sub("", fold(value))
-    return "" if is_missing(value) else fold(value)
+    sense = meaning(value)
+    return _PERIOD.sub("", sense) if name == "target" and isinstance(sense, str) else sense
 
 
-def _offer(values: Iterable[str]) -> str:
+def _in_order(values: Iterable[str]) -> list[str]:
     def order(value: str) -> tuple[bool, int, str]:
         number = whole_number(value)
         return number is None, number or 0, value
 
-    return listed(sorted({value or "NA" for value in values}, key=order))
+    return sorted({value or "NA" for value in values}, key=order)
 
 
-def _option(name: str) -> str:
-    return name if name in SELECTORS else "where"
+def _offer(values: Iterable[str]) -> str:
+    return listed(_in_order(values))

@@ -1,103 +1,205 @@
-"""Finds the table in a CSV file: its encoding, its separator and its header."""
+"""The table under a header: its rows, and what its columns hold."""
 
 import csv
 import io
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import islice, product
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+from typing import Literal
 
-from service.readers.cells import keyword
-from service.readers.decoding import detect_encoding
-from service.readers.faults import bad_file, listed, quoted
+from service.errors import InvalidRequestError
+from service.readers import vocabulary
+from service.readers.cells import ILLEGIBLE, is_missing, keyword, plain, tidy
+from service.readers.faults import bad_file, quoted
+from service.readers.numbers import readings
+from service.readers.record import Record
+from service.readers.stamps import is_date
 
-SEPARATORS = ",;\t|"
-# A title and export details above the header are a few lines, never this many.
-MAX_HEADER_LINE = 100
-MAX_HEADER_CHARACTERS = 32_000
+SAMPLE_ROWS = 1000
+SAMPLE_VALUES = 20
 
 Row = tuple[int, list[str]]
 """A line number, and one cell for each column."""
+Kind = Literal["date", "number", "text", "nothing"]
 
 
-@dataclass(frozen=True)
+def kind_of(cell: str) -> Kind:
+    if is_missing(cell):
+        return "nothing"
+    return "number" if readings(cell) else "date" if is_date(cell) else "text"
+
+
+def open_text(data: bytes, encoding: str) -> io.TextIOWrapper:
+    return io.TextIOWrapper(io.BytesIO(data), encoding, "surrogateescape", newline="")
+
+
+@dataclass
 class Table:
     """Rows are decoded anew on each pass, so a big file is held only once, as bytes."""
 
     data: bytes
     encoding: str
     separator: str
-    lines_above: int
+    header_line: int
     header: list[str]
-    names: list[str]
-    """The column names, as keywords."""
+    units: list[str] = field(default_factory=list)
+    """The row under the header, if it only gives units."""
+    encoding_fault: InvalidRequestError | None = None
+    """To be raised if bytes that are not UTF-8 matter."""
+    record: Record = field(default_factory=Record)
+    has_people: bool = False
+    """Whether a cell may be someone's name, which no reply may hold."""
+    _kinds: dict[int, Kind] = field(default_factory=dict)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The column names, as keywords."""
+        return [keyword(cell) for cell in self.header]
+
+    @cached_property
+    def plain_names(self) -> list[str]:
+        return [plain(cell) for cell in self.header]
+
+    def title(self, column: int) -> str:
+        return tidy(self.header[column])
+
+    def named(self, names: Sequence[str]) -> list[int]:
+        """The positions of the columns with any of these names, in the order of the names."""
+        rank = {name.replace("_", ""): n for n, name in reversed(list(enumerate(names)))}
+        found = [column for column, name in enumerate(self.plain_names) if name in rank]
+        return sorted(found, key=lambda column: rank[self.plain_names[column]])
 
     def column(self, names: Sequence[str]) -> int | None:
         """The position of the first of these names that the header has."""
-        name = next((name for name in names if name in self.names), None)
-        if name is None:
+        if not (found := self.named(names)):
             return None
-        if self.names.count(name) > 1:
+        if self.plain_names.count(self.plain_names[found[0]]) > 1:
+            name = self.names[found[0]]
             raise bad_file(f"Two columns are named {quoted(name)}. Remove or rename one.")
-        return self.names.index(name)
+        return found[0]
 
     def rows(self, start: int | None = None) -> Iterator[Row]:
         """The rows under the header, or from the one on line `start`."""
-        lines = _open(self.data, self.encoding)
-        first = line = self.lines_above + 1 if start is None else start
+        width = len(self.header)
+        for row in self._uneven_rows(start):
+            yield row if len(row[1]) == width else self._fit(*row)
+
+    @cached_property
+    def sample(self) -> list[Row]:
+        """The first rows that have about the header's width."""
+        width = len(self.header)
+        return [(n, (cells + [""] * width)[:width]) for n, cells in self._top if len(cells) > 1]
+
+    def values(self, column: int) -> list[str]:
+        """The different cells at the top of a column."""
+        return list(dict.fromkeys(cells[column] for _, cells in self.sample))
+
+    def holds(self, column: int) -> Kind:
+        """What most of the cells at the top of a column are."""
+        if column not in self._kinds:
+            kinds = (kind for kind in map(kind_of, self.values(column)) if kind != "nothing")
+            counts = Counter(islice(kinds, SAMPLE_VALUES))
+            self._kinds[column] = max(counts, key=counts.__getitem__, default="nothing")
+        return self._kinds[column]
+
+    def holding(self, kind: Kind) -> list[int]:
+        return [column for column in range(len(self.header)) if self.holds(column) == kind]
+
+    def is_total(self, cells: Sequence[str]) -> bool:
+        """Whether the first cell with anything in it says that this row sums up others."""
+        return plain(next((cell for cell in cells if cell.strip()), "")) in vocabulary.TOTAL
+
+    def is_decoration(self, cells: Sequence[str]) -> bool:
+        """Whether this is a rule of dashes, a code fence, a footer, or the header again."""
+        filled = [cell for cell in cells if keyword(cell)]
+        is_remark = len(filled) == 1 and kind_of(filled[0]) == "text"
+        return not filled or is_remark or list(map(keyword, cells)) == self.names
+
+    def quote(self, cell: str) -> str:
+        """A cell for an error. Where there are people, only one that is plainly no name."""
+        is_figure = "@" not in cell and re.search(r"^[\W\d]*$|\d\W+\w+\W+\d", cell)
+        if is_figure or not self.has_people:
+            return quoted(cell)
+        return "some text" + ILLEGIBLE * (ILLEGIBLE in tidy(cell))
+
+    def legible(self, text: str) -> str:
+        """Text that is part of a result, so must not rest on an unknown code page."""
+        if self.encoding_fault and ILLEGIBLE in tidy(text):
+            raise self.encoding_fault
+        return text
+
+    def note_columns(self, roles: dict[str, int | None]) -> None:
+        used = {role: column for role, column in roles.items() if column is not None}
+        self.record.columns = {role: self.title(column) for role, column in used.items()}
+        others = (self.title(c) for c in range(len(self.header)) if c not in used.values())
+        self.record.other_columns = [title for title in others if title]
+
+    @cached_property
+    def _top(self) -> list[Row]:
+        rows = []
+        with suppress(InvalidRequestError):  # it is raised again when the rows are read
+            for row in islice(self._uneven_rows(), SAMPLE_ROWS):
+                rows.append(row)
+        return rows
+
+    def _uneven_rows(self, start: int | None = None) -> Iterator[Row]:
+        first = line = start or self.header_line
         reader = csv.reader(
-            islice(lines, first - 1, None),
+            islice(open_text(self.data, self.encoding), first - 1, None),
             delimiter=self.separator,
             skipinitialspace=True,
             strict=True,
         )
-        header, width = self.header, len(self.header)
+        header = self.header
         try:
+            for _ in range(0 if start else 1 + bool(self.units)):
+                next(reader, None)
+                line = first + reader.line_num
             for cells in reader:
                 # Files that were joined end to end repeat their header.
                 if any(cells) and cells != header:
-                    yield line, cells if len(cells) == width else _fit(line, cells, width)
+                    yield line, cells
                 line = first + reader.line_num
         except csv.Error as error:
             raise bad_file(
                 f"Line {line} is not valid CSV ({error}). Look for a stray quotation mark."
             ) from None
 
+    @cached_property
+    def _needed_width(self) -> int:
+        """A row may stop before the last columns if they hold remarks.
 
-def find_table(data: bytes, code_page: str | None, required: Mapping[str, Sequence[str]]) -> Table:
-    """The table under the first line that has one of the names of every required column."""
-    encoding = detect_encoding(data, code_page)
-    start = _open(data, encoding).read(MAX_HEADER_CHARACTERS)
-    lines = io.StringIO(start, newline="").readlines()
-    nearest: list[str] = []
-    absent = list(required)
-    for above, separator in product(range(min(len(lines), MAX_HEADER_LINE)), SEPARATORS):
-        cells = next(csv.reader(lines[above:], delimiter=separator, skipinitialspace=True))
-        names = [keyword(cell) for cell in cells]
-        lacks = [role for role, known in required.items() if set(known).isdisjoint(names)]
-        if not lacks:
-            return Table(data, encoding, separator, above, cells, names)
-        if (len(lacks), -len(cells)) < (len(absent), -len(nearest)):
-            nearest, absent = cells, lacks
-    if len(lines) == 1:
-        raise bad_file(
-            f"The file is one line, {quoted(lines[0])}, and needs a header and rows. "
-            "With curl, use --data-binary @FILE: -d removes the line ends."
-        )
-    wanted = " and ".join(f"{role} (named {' or '.join(required[role])})" for role in absent)
-    raise bad_file(
-        f"No header has a column for {wanted}. The likeliest header is {listed(nearest, 20)}. "
-        "Rename or add the column."
-    )
+        Had it lost an earlier cell instead, a remark would have moved into a figure's place, where
+        it is noticed. A figure that moved would not be.
+        """
+        width = len(self.header)
+        whole = [cells for _, cells in self._top if len(cells) >= width]
+        while width > 1:
+            last = width - 1
+            is_remark = whole and self.holds(last) in ("text", "nothing")
+            is_remark = is_remark and self.plain_names[last] not in vocabulary.STATUS
+            if not (is_remark or self.plain_names[last] in ("", *vocabulary.NOTE)):
+                break
+            width = last
+        return width
 
-
-def _open(data: bytes, encoding: str) -> io.TextIOWrapper:
-    return io.TextIOWrapper(io.BytesIO(data), encoding, newline="")
-
-
-def _fit(line: int, cells: list[str], width: int) -> list[str]:
-    if any(cell.strip() for cell in cells[width:]):
-        raise bad_file(
-            f"Line {line} has {len(cells)} cells, but the header has {width}. Put quotation marks "
-            "around any cell that holds the separator, such as a number with a decimal comma."
-        )
-    return cells[:width] + [""] * (width - len(cells))
+    def _fit(self, line: int, cells: list[str]) -> Row:
+        width = len(self.header)
+        counts = f"Line {line} has {len(cells)} cells, but the header has {width}."
+        if any(cell.strip() for cell in cells[width:]):
+            raise bad_file(
+                f"{counts} Put quotation marks around any cell that holds the separator, such as "
+                "a number with a decimal comma."
+            )
+        if len(cells) < self._needed_width and not (
+            self.is_decoration(cells) or self.is_total(cells)
+        ):
+            raise bad_file(
+                f"{counts} Its figures may be under the wrong names. Give it a cell for each "
+                "column, even an empty one, or correct the header."
+            )
+        return line, cells[:width] + [""] * (width - len(cells))

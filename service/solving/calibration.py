@@ -27,6 +27,7 @@ from service.readers.attendance import read_attendance
 from service.readers.cells import fold, tidy
 from service.readers.days import WEEKDAYS, Day
 from service.readers.faults import listed
+from service.readers.formats import DEFAULT_MAX_BYTES
 from service.readers.joining import join_series
 from service.readers.record import Record
 from service.web.validation import parse_json, validate
@@ -44,13 +45,12 @@ MAX_SCATTER = 1.5
 DECIMALS = 6
 
 
-def calibrate_csv(data: bytes, query: AttendanceQuery) -> Calibration:
-    read = read_attendance(data, query)
-    days = [
-        Day(None, *each)
-        for each in zip(read.present, read.risk, read.workers, read.group, strict=True)
-    ]
-    return _calibrate(days, read.headcount, Record("daily totals", "csv", doubts=read.warnings), "")
+def calibrate_csv(
+    data: bytes, query: AttendanceQuery, max_bytes: int = DEFAULT_MAX_BYTES
+) -> Calibration:
+    """From a file in any format."""
+    read = read_attendance(data, query, max_bytes)
+    return _calibrate(read.days, read.headcount, read.record, pointer="")
 
 
 def calibrate_json(data: bytes) -> Calibration:

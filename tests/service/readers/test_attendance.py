@@ -31,7 +31,7 @@ def test_each_weekday_gets_its_own_curve():
     ids=["another spelling", "another column", "from the dates"],
 )
 def test_groups_are_found(file, query):
-    assert calibration(file, **query) == calibration(ATTENDANCE)
+    assert result(calibration(file, **query)) == result(calibration(ATTENDANCE))
 
 
 def test_a_headcount_column_allows_for_growth():
@@ -48,7 +48,7 @@ def test_rows_that_are_not_days_are_left_out_and_named():
 
 
 def test_a_group_without_a_curve_is_named():
-    reply = calibration(ATTENDANCE + "2026-02-01,Sunday,3,2\n2026-02-02,,3,150\n")
+    reply = calibration(ATTENDANCE + "2026-02-01,Sunday,3,120\n2026-02-02,,3,150\n")
     assert len(reply.groups) == 2
     assert "'Sunday'" in reply.warnings[-2]
     assert "without a group" in reply.warnings[-1]

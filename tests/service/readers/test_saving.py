@@ -6,7 +6,15 @@ from functools import partial
 
 import pytest
 
-from tests.service.readers.files import ATTENDANCE, CHOICE, HUBVERSE, calibration, forecast, refusal
+from tests.service.readers.files import (
+    ATTENDANCE,
+    CHOICE,
+    HUBVERSE,
+    calibration,
+    forecast,
+    refusal,
+    result,
+)
 
 both_readers = pytest.mark.parametrize(
     ("read", "file"),
@@ -50,7 +58,7 @@ SAVED = {
 @both_readers
 @pytest.mark.parametrize("save", SAVED.values(), ids=SAVED)
 def test_the_result_is_the_same(read, file, save):
-    assert read(save(file)) == read(file)
+    assert result(read(save(file))) == result(read(file))
 
 
 @both_readers
@@ -58,7 +66,7 @@ def test_the_result_is_the_same(read, file, save):
     ("damage", "words"),
     [
         (lambda text: " \n", "empty"),
-        (lambda text: gzip.compress(text.encode()), "gzip"),
+        (lambda text: gzip.compress(text.encode())[:-9], "gzip"),
         (lambda text: b"PK\x03\x04" + bytes(50), "workbook"),
         (lambda text: b"PAR1" + bytes(50), "Parquet"),
         (lambda text: "\n<!DOCTYPE html><p>" + text, "web page"),
@@ -74,13 +82,29 @@ def test_the_message_names_the_cause(read, file, damage, words):
     assert words in refusal(read, damage(file)).detail
 
 
-@both_readers
+@pytest.mark.parametrize(
+    ("read", "file"),
+    [
+        (partial(forecast, location="Süd", horizon=1), HUBVERSE.replace(",01,", ",Süd,")),
+        (partial(forecast, target="peak inc flu hosp"), HUBVERSE.replace(",01,", ",Süd,")),
+        (calibration, ATTENDANCE.replace("Monday", "Süd")),
+    ],
+    ids=["to match a place", "to name a place", "to name a group"],
+)
 def test_a_code_page_is_asked_for_and_never_guessed(read, file):
-    saved = ("Export\nBüro Süd\n" + file).encode("cp1252")
+    saved = file.encode("cp1252")
     [fault] = refusal(read, saved).errors
     assert fault.pointer == "/encoding"
     assert "Line 2" in fault.detail
+    assert fault.choices[0].value == "cp1252"
     assert read(saved, encoding="cp1252") == read(file)
+
+
+@both_readers
+@pytest.mark.parametrize(("text", "page"), [("Büro Süd", "cp1252"), ("表ソ能", "cp932")])
+def test_a_code_page_that_changes_nothing_is_not_asked_for(read, file, text, page):
+    saved = [f"{line},{text}" for line in file.splitlines()]
+    assert result(read("\n".join([text, *saved]).encode(page))) == result(read(file))
 
 
 @pytest.mark.parametrize(

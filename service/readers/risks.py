@@ -1,0 +1,158 @@
+"""Reads a series of risks from a hub's target data, or from any table of dates and values."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+
+from schemas.series import RiskPoint, RiskSeries, RiskSeriesQuery
+from service.errors import InvalidRequestError
+from service.readers import columns, priors, selection, vocabulary
+from service.readers.catalogue import Catalogue
+from service.readers.cells import is_missing
+from service.readers.dates import DateReader
+from service.readers.faults import bad_file, listed
+from service.readers.filters import meaning
+from service.readers.formats import DEFAULT_MAX_BYTES
+from service.readers.headers import open_table
+from service.readers.joining import period_of
+from service.readers.numbers import whole_number
+from service.readers.selection import Selection
+from service.readers.table import Row, Table
+
+# Rows that differ in one of these are never parts of the same series.
+DETAILS = ("age_group", "pathogen", "disease", "indicator", "signal", "metric")
+# Of several versions of a figure, the latest is taken.
+VERSION = ("as_of", "issue", "issue_date")
+
+Figure = tuple[float, Row]
+
+
+def read_risks(
+    data: bytes, query: RiskSeriesQuery, max_bytes: int = DEFAULT_MAX_BYTES
+) -> RiskSeries:
+    names = [
+        columns.wanted(query.date_column, vocabulary.DATE + vocabulary.ISO_WEEK),
+        columns.wanted(query.risk_column, vocabulary.PUBLISHED_RISK),
+    ]
+    with open_table(data, query, query.sheet, names, max_bytes) as table:
+        wanted = selection.conditions(query)
+        file = Catalogue(table, (*DETAILS, *(name for name, _ in wanted)))
+        if not (entries := file.entries()):
+            raise bad_file("The file has no rows under its header. Add the figures.")
+        dating = _dating(table, query)
+        value = _value_column(file, query, dating)
+        choice = Selection(file, "series", ["location"])
+        entry = choice.only(choice.matching(entries, wanted))
+        figures = _figures(table, file.rows(entry, "row"), dating, value, query)
+        points = [
+            RiskPoint(
+                date=day, risk=priors.scaled(_one(table, choice, day, figures[day]), query.scale)
+            )
+            for day in sorted(figures)
+        ]
+        selected = file.shown(entry)
+    table.record.layout = "series"
+    table.note_columns({"date": dating[-1], "risk": value, **file.columns})
+    return RiskSeries(
+        points=points,
+        period=period_of(figures),
+        selected=selected,
+        scale=query.scale,
+        reading=table.record.reading(figures),
+        warnings=table.record.warnings(),
+    )
+
+
+def _dating(table: Table, query: RiskSeriesQuery) -> list[int]:
+    """A column of dates, or those of a year and its ISO week."""
+    dated = [c for c in columns.date_columns(table) if c not in table.named(VERSION)]
+    column = columns.date_column(table, query.date_column)
+    if column is not None and (query.date_column or column in dated):
+        return [column]
+    if len(dated) == 1:
+        return dated
+    year, week = table.column(vocabulary.ISO_YEAR), table.column(vocabulary.ISO_WEEK)
+    if year is not None and week is not None:
+        table.record.notes.append("Each ISO week is dated by its Monday.")
+        return [year, week]
+    raise InvalidRequestError.of([columns.which(table, "date_column", "the date", dated)])
+
+
+def _value_column(file: Catalogue, query: RiskSeriesQuery, dating: Sequence[int]) -> int:
+    table = file.table
+    if query.risk_column:
+        return columns.chosen(table, "risk_column", query.risk_column)
+    labels = {*dating, *file.columns.values(), *table.named(vocabulary.CALENDAR)}
+    numeric = [column for column in table.holding("number") if column not in labels]
+    column = table.column(vocabulary.PUBLISHED_RISK)
+    if column is None and len(numeric) != 1:
+        raise InvalidRequestError.of([columns.which(table, "risk_column", "the risk", numeric)])
+    column = numeric[0] if column is None else column
+    if others := [table.title(each) for each in numeric if each != column]:
+        table.record.notes.append(f"risk_column can choose {listed(others, 10)} instead.")
+    return column
+
+
+def _figures(
+    table: Table, rows: Sequence[Row], dating: Sequence[int], column: int, query: RiskSeriesQuery
+) -> dict[date, list[Figure]]:
+    reader, dated = DateReader(table, dating[-1:], query), []
+    for line, cells in rows:
+        text = cells[dating[0]]
+        if len(dating) == 2:
+            text = "{}-W{}".format(*(whole_number(cells[each]) for each in dating))
+        if stamp := reader.read(line, text):
+            dated.append((stamp, (line, cells)))
+        elif table.is_total(cells):
+            table.record.leave_out("they are totals", line)
+        elif not table.is_decoration(cells):
+            if not is_missing(cells[dating[0]]):
+                raise reader.unreadable(line, text, dating[-1])
+            table.record.leave_out("the date is missing", line)
+    reader.settle()
+    whole = []
+    for stamp, (line, cells) in dated:
+        if is_missing(cells[column]):
+            table.record.leave_out("the risk is missing", line)
+        else:
+            whole.append((reader.local(line, stamp).date(), (line, cells)))
+    if not whole:
+        raise bad_file("No row under the header has both a date and a risk. Add the figures.")
+
+    rows = [row for _, row in whole]
+    (values,) = columns.read_columns(table, rows, [column], query.decimal)
+    if columns.in_percent(table, rows, column):
+        table.record.notes.append(columns.PERCENT_KEPT)
+    figures = defaultdict(list)
+    for (day, row), value in zip(whole, values, strict=True):
+        if value < 0:
+            table.record.leave_out("the risk is negative, as a correction may be", row[0])
+        else:
+            figures[day].append((value, row))
+    if not figures:
+        raise bad_file("Every risk is negative. Choose another column with risk_column.")
+    if repeats := sum(map(len, figures.values())) - len(figures):
+        how = "the latest version counts" if table.named(VERSION) else "each counts once"
+        table.record.notes.append(f"{repeats:,} rows repeat a date: {how}.")
+    return figures
+
+
+def _one(table: Table, choice: Selection, day: date, figures: Sequence[Figure]) -> float:
+    """The risk of a date. If its rows disagree, they are of several series, or one is wrong."""
+    if len(figures) > 1 and (versions := table.named(VERSION)):
+        stamps = [cells[versions[0]].strip() for _, (_, cells) in figures]
+        if all(stamp[:4].isdigit() for stamp in stamps):  # so they sort as text
+            figures = [f for f, stamp in zip(figures, stamps, strict=True) if stamp == max(stamps)]
+    first, (line, cells) = figures[0]
+    for value, (other_line, other) in figures:
+        if value == first:
+            continue
+        for column in range(len(cells)):
+            is_label = table.holds(column) != "number" and table.names[column]
+            if is_label and meaning(cells[column]) != meaning(other[column]):
+                raise choice.parted_by(column, (each[column] for _, (_, each) in figures))
+        raise bad_file(
+            f"Lines {line} and {other_line} disagree about {day}: {first:g} in one and {value:g} "
+            "in the other. Remove one, or choose among the rows with where=column:value."
+        )
+    return first
