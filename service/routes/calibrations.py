@@ -11,7 +11,7 @@ from service.routes.common import POOL_ERRORS
 from service.solving.calibration import calibrate_csv, calibrate_json
 from service.solving.pool import pool_of
 from service.web.routing import api_router
-from service.web.uploads import UploadRoute, csv_body
+from service.web.uploads import ANY_FORMAT, UploadRoute, csv_body, max_unpacked
 
 router = api_router("calibrations", UploadRoute)
 
@@ -22,7 +22,7 @@ router = api_router("calibrations", UploadRoute)
     responses=POOL_ERRORS,
     response_model_exclude_none=True,
     openapi_extra=csv_body(
-        "JSON, or a CSV file with the columns `risk` and `present`. `text/csv` is accepted too.",
+        f"JSON, or a file with the columns `risk` and `present`: {ANY_FORMAT}",
         CSV_EXAMPLE,
     ),
 )
@@ -31,9 +31,12 @@ async def create_calibration(
     query: Annotated[AttendanceQuery, Query()],
     request: Request,
 ) -> Calibration:
-    """Fit a response curve to past days: the risk that workers believed, and how many came."""
+    """Fit a response curve to past days: the risk that workers believed, and how many came.
+
+    Send the two side by side, or as the series that `/v1/series` reads, to be joined by date.
+    """
     if not request.state.is_json:
-        return await pool_of(request).run(calibrate_csv, body, query)
+        return await pool_of(request).run(calibrate_csv, body, query, max_unpacked(request))
     for name in query.model_dump(exclude_defaults=True):
         raise bad_option(name, "This is for files. JSON has its headcount and groups in the body.")
     return await pool_of(request).run(calibrate_json, body)

@@ -9,7 +9,7 @@ from service.readers.forecast import read_forecast
 from service.routes.common import POOL_ERRORS
 from service.solving.pool import pool_of
 from service.web.routing import api_router
-from service.web.uploads import UploadRoute, csv_body
+from service.web.uploads import ANY_FORMAT, UploadRoute, csv_body, max_unpacked
 
 router = api_router("priors", UploadRoute)
 
@@ -18,12 +18,13 @@ router = api_router("priors", UploadRoute)
     "/priors/forecast",
     operation_id="readForecast",
     responses=POOL_ERRORS,
-    openapi_extra=csv_body("The hub's CSV file. `text/csv` is accepted too.", CSV_EXAMPLE),
+    openapi_extra=csv_body(f"The file of forecasts: {ANY_FORMAT}", CSV_EXAMPLE),
 )
 async def read_prior(query: Annotated[ForecastQuery, Query()], request: Request) -> ForecastPrior:
-    """Turn one forecast in a hub's CSV file into a prior.
+    """Turn one forecast in a hub's file into a prior.
 
-    Reads quantile and sample rows in the hubverse format and the legacy one. If the query matches
-    several forecasts or none, the error lists what the file offers.
+    Reads quantiles, samples, a cdf or bins in the layouts of the hubs, and wide intervals. If the
+    query matches several forecasts or none, the error offers what the file has as `choices`.
     """
-    return await pool_of(request).run(read_forecast, await request.body(), query)
+    body = await request.body()
+    return await pool_of(request).run(read_forecast, body, query, max_unpacked(request))

@@ -1,6 +1,57 @@
 """Attendance and risk by date, from the files that offices have."""
 
+from typing import Annotated
+
+from fastapi import Query, Request
+
+from schemas.series import (
+    ATTENDANCE_EXAMPLE,
+    RISK_EXAMPLE,
+    AttendanceSeries,
+    AttendanceSeriesQuery,
+    RiskSeries,
+    RiskSeriesQuery,
+)
+from service.readers.attendance import read_series
+from service.readers.risks import read_risks
+from service.routes.common import POOL_ERRORS
+from service.solving.pool import pool_of
 from service.web.routing import api_router
-from service.web.uploads import UploadRoute
+from service.web.uploads import ANY_FORMAT, UploadRoute, csv_body, max_unpacked
 
 router = api_router("series", UploadRoute)
+
+
+@router.post(
+    "/series/attendance",
+    operation_id="readAttendance",
+    responses=POOL_ERRORS,
+    openapi_extra=csv_body(
+        f"Seatsurfing's presence report as JSON, or a file: {ANY_FORMAT}", ATTENDANCE_EXAMPLE
+    ),
+)
+async def read_attendance(
+    query: Annotated[AttendanceSeriesQuery, Query()], request: Request
+) -> AttendanceSeries:
+    """Count how many came in on each day.
+
+    Reads a log of bookings or badges, a matrix of people by dates, or daily totals. Names are
+    counted, and never stored, logged or repeated.
+    """
+    body = await request.body()
+    return await pool_of(request).run(read_series, body, query, max_unpacked(request))
+
+
+@router.post(
+    "/series/risk",
+    operation_id="readRisk",
+    responses=POOL_ERRORS,
+    openapi_extra=csv_body(f"The file of figures: {ANY_FORMAT}", RISK_EXAMPLE),
+)
+async def read_risk(query: Annotated[RiskSeriesQuery, Query()], request: Request) -> RiskSeries:
+    """Read the risk of each day or week from a hub's target data, or any table of dates and values.
+
+    If the file has several series, the error offers them as `choices`.
+    """
+    body = await request.body()
+    return await pool_of(request).run(read_risks, body, query, max_unpacked(request))
