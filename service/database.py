@@ -78,7 +78,10 @@ def _for_psycopg(address: URL) -> URL:
 
 def _limit_idleness(connection: Connection) -> None:
     """A process that freezes or is cut off inside a transaction must not keep its locks."""
-    connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = '30s'")
+    connection.exec_driver_sql(
+        "SET LOCAL idle_in_transaction_session_timeout = '30s'",
+        execution_options={"stream_results": False, "yield_per": None},  # a cursor cannot hold it
+    )
 
 
 def _see_outage(context: ExceptionContext) -> exc.OperationalError | None:
