@@ -21,7 +21,7 @@ COUNT = "SELECT xact_commit + xact_rollback FROM pg_stat_database WHERE datname 
 def transactions_a_second(postgres, database):
     """Asked from another database, so that the asking does not count."""
     name = psycopg.conninfo.conninfo_to_dict(database)["dbname"]
-    with psycopg.connect(postgres.get_uri(), autocommit=True) as connection:
+    with psycopg.connect(postgres.url(), autocommit=True) as connection:
         time.sleep(11)  # a session reports its counts up to ten seconds late
         (before,) = connection.execute(COUNT, [name]).fetchone()
         time.sleep(SECONDS)

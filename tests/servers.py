@@ -18,6 +18,7 @@ import httpx
 import psutil
 
 from service.cli import main
+from service.solving import child
 
 COMMAND = str(Path(sys.executable).with_name("worksignal"))
 # Only a failing test waits this long.
@@ -25,14 +26,16 @@ PATIENCE = 300
 
 
 def installed(program):
-    """The path of a system program. Without it a test is skipped, except in CI."""
-    path = shutil.which(program, path=f"{os.getenv('PATH')}:/usr/sbin")
-    if not path:
-        import pytest  # the benchmarks have no need of it
+    """The path of a system program."""
+    return shutil.which(program, path=f"{os.getenv('PATH')}:/usr/sbin") or lacking(program)
 
-        stop = pytest.fail if os.getenv("REQUIRE_PROGRAMS") else pytest.skip
-        stop(f"This test needs {program}.")
-    return path
+
+def lacking(program):
+    """Without a system program a test is skipped, except in CI."""
+    import pytest  # the benchmarks have no other need of it
+
+    stop = pytest.fail if os.getenv("REQUIRE_PROGRAMS") else pytest.skip
+    stop(f"This needs {program}, which is not installed.")
 
 
 def free_port():
@@ -87,6 +90,7 @@ def _run_command(folder, arguments, variables, log):
     with log.open("ab") as output:
         for stream in (sys.stdout, sys.stderr):
             os.dup2(output.fileno(), stream.fileno())
+    child.NICENESS = 0  # or the tests that run beside this one could starve its solvers
     main(arguments, "worksignal")
 
 

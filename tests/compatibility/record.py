@@ -80,7 +80,7 @@ if __name__ == "__main__":
 
         database = new_database(postgres)
         record = fill(scratch, command=command, database=database)
-        pg_dump = [postgres.bin_path / "pg_dump", "--inserts", "--no-owner", database]
+        pg_dump = [postgres.programs / "pg_dump", "--inserts", "--no-owner", database]
         lines = subprocess.check_output(pg_dump, encoding="utf-8").splitlines(keepends=True)
         statements = (line for line in lines if not line.startswith(("--", "\\", "\n")))
         write(into / "postgres", "".join(statements), record)

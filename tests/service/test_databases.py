@@ -57,7 +57,7 @@ def assert_takes_writes(client, policy):
 def read_only(postgres, url):
     """As after a failover: sessions that begin meanwhile stay read-only, even afterwards."""
     name = conninfo_to_dict(url)["dbname"]
-    with psycopg.connect(postgres.get_uri(), autocommit=True) as admin:
+    with psycopg.connect(postgres.url(), autocommit=True) as admin:
         admin.execute(f"ALTER DATABASE {name} SET default_transaction_read_only = on")
         end = "SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity WHERE datname = %s"
         admin.execute(end, [name])

@@ -5,6 +5,7 @@ import sqlite3
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
+from functools import cache
 
 import pytest
 
@@ -79,14 +80,15 @@ def kill(process):
 
 @pytest.fixture(scope="module")
 def fleets(tmp_path_factory):
+    """Each starts when it is first needed, so SQLite's tests run even without PostgreSQL."""
     with ExitStack() as stack:
-        yield {kind: Fleet(stack, tmp_path_factory.mktemp(kind), kind) for kind in KINDS}
+        yield cache(lambda kind: Fleet(stack, tmp_path_factory.mktemp(kind), kind))
 
 
 @pytest.fixture(params=KINDS)
 def fleet(request, fleets):
-    yield fleets[request.param]
-    delete_all(fleets[request.param].client)
+    yield fleets(request.param)
+    delete_all(fleets(request.param).client)
 
 
 def test_jobs_outlive_the_api(fleet):
@@ -163,7 +165,7 @@ def test_jobs_outlast_a_restart_of_the_database(fleet):
         assert "worksignal_database_up 0.0" in client.get("/metrics").text
         time.sleep(WORKER_TIMEOUT + 1)  # until every heartbeat is late
     finally:
-        fleet.postgres.ensure_postgres_running()
+        fleet.postgres.start()
 
     assert client.get("/readyz").is_success
     assert all(result(client, each) for each in (ending, queued, submit(client, QUICK)))
@@ -243,7 +245,7 @@ def test_a_worker_stops_even_while_the_database_is_down(fleet):
         worker.terminate()
         eventually(lambda: worker.poll() is not None, "the worker to stop")
     finally:
-        fleet.postgres.ensure_postgres_running()
+        fleet.postgres.start()
     assert worker.returncode == 0
     assert look(fleet.client, job_id)["finished_at"] is None
 
