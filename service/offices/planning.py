@@ -3,7 +3,7 @@
 `plan` is never given the period's risk, so no rule can depend on it.
 """
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from random import Random
 
 from schemas.designs import Design, DesignRequest
@@ -24,14 +24,15 @@ from service.numerals import number
 from service.offices import priors, wording
 from service.offices.clock import Calendar
 from service.offices.past import Past
+from service.offices.printable import printable_design
 from service.offices.response import response_of
 from service.offices.settings import counts_days, safeguards_of, solver_of
 from service.policies.rule import UNPREDICTABLE, Rule
 from service.policies.wording import step_outcome
-from service.solving import tasks
-from service.solving.limits import DIRECT
 
 EXACT = "The exact risk is announced."
+# Nobody has measured a risk this long before its period, so the date is a slip.
+FAR_AHEAD = timedelta(days=14)
 
 
 def plan(settings: OfficeRequest, start: date, forecast: Distribution | None, past: Past) -> Period:
@@ -121,6 +122,11 @@ def announce(
         explanation=rule.explanation,
         warnings=_surprise(rule, risk),
     )
+    if (wait := planned.start - calendar.today(now)) > FAR_AHEAD:
+        notice.warnings.append(
+            f"This period begins in {wait.days:,} days, and its notice is current only from then. "
+            "If the date was mistyped, put the risk under the right one."
+        )
     return planned.model_copy(update={"fixed_at": now, "risk": risk, "notice": notice})
 
 
@@ -143,7 +149,7 @@ def corrected(period: Period, correction: CorrectionRequest, now: datetime) -> P
 
 def _design(settings: OfficeRequest, request: DesignRequest) -> tuple[Design | None, Reason, str]:
     try:
-        design = tasks.design(request, DIRECT)
+        design = printable_design(request)
     except InvalidRequestError as error:
         return None, "no_design", f"The settings do not suit this period's risks. {error}"
     gain = design.value - design.benchmarks.full_information

@@ -87,7 +87,8 @@ def _attendance(
     """The record, and its warnings."""
     ranged = sum(each.row.days for each in scores if each.in_range is not None)
     coverage = sum(each.in_range or 0 for each in scores) / ranged if ranged else None
-    recent = past.before(scores[-1].row.start + Calendar.of(settings).length) if scores else past
+    ends = [each.row.start + Calendar.of(settings).length for each in scores if each.row.days]
+    recent = past.before(ends[-1]) if ends else past
     levels = response.levels_of(settings, response.observe(settings, recent))
     shifts = levels.shifts if levels else []
 

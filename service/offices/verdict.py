@@ -6,7 +6,7 @@ from statistics import fmean, stdev
 
 from schemas.offices import OfficeRequest
 from schemas.periods import Reason
-from schemas.reports import Comparison, Verdict
+from schemas.reports import Comparison, ReportRow, Verdict
 from service.numerals import number, percent
 from service.offices.scoring import Score
 from service.offices.settings import counts_days, safeguards_of
@@ -45,7 +45,7 @@ def judge(
     facts = (
         f"In the {_periods(settings, count)} whose rule could withhold the exact risk, "
         f"{_outcome(settings, gain, promised)} Over all {settings.period}s, workers met "
-        f"{_more_or_less(added)} infection."
+        f"{_more_or_less(added)} infection. {_basis(settings, pooling)}"
     )
     if count < MIN_PERIODS:
         return "too_early", f"It is too early to tell. {facts}"
@@ -73,6 +73,15 @@ def _never_pooled(settings: OfficeRequest, reasons: Sequence[Reason]) -> tuple[V
     if enough:
         return "announce_exact_risk", f"Announce the exact risk. {facts}"
     return "too_early", f"It is too early to tell whether the exact risk is best. {facts}"
+
+
+def _basis(settings: OfficeRequest, rows: Sequence[ReportRow]) -> str:
+    """Nobody lived through both sides, so a comparison is never all counted."""
+    uncounted = sum(not row.days for row in rows)
+    if uncounted == len(rows):
+        return f"Those {settings.period}s have no attendance, so all of this is modelled."
+    lacking = f", and both in {_periods(settings, uncounted)} without attendance" * bool(uncounted)
+    return f"One side of each comparison is modelled{lacking}."
 
 
 def _periods(settings: OfficeRequest, count: int) -> str:

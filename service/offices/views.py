@@ -86,7 +86,7 @@ def render_calendar(board: Board) -> bytes:
     feed.add("prodid", "-//worksignal//offices//EN")
     feed.add("version", "2.0")
     feed.calendar_name = f"{board.name}: infection risk"
-    feed.refresh_interval = CALENDAR_REFRESH
+    feed.add("refresh-interval", CALENDAR_REFRESH, parameters={"VALUE": "DURATION"})
     for entry in board.entries:
         if posted := entry.posted:
             notice, event = posted.notice, Event()

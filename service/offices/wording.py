@@ -19,7 +19,7 @@ def colour_of(risk: float, bands: Bands | None) -> Colour:
 
 
 def measured(risk: float) -> str:
-    return number(risk, MEASURED_DIGITS)
+    return number(abs(risk), MEASURED_DIGITS)  # JSON can say -0.0
 
 
 def figure(belief: float, *, exact: bool) -> str:

@@ -64,7 +64,10 @@ async def allow_any_origin() -> Response:
 
 @router.get("/{id}/notice.svg", include_in_schema=False)
 def read_badge(id: OfficeId, engine: Database, request: Request) -> Response:
-    notice = public.current_notice(engine, id, clock.now())
+    try:
+        notice = public.current_notice(engine, id, clock.now())
+    except NotFoundError as error:
+        return problem_response(error.problem(), SHARED)
     return _tagged(request, views.render_badge(notice), "image/svg+xml; charset=utf-8")
 
 
@@ -83,7 +86,10 @@ def read_banner(id: OfficeId, engine: Database, request: Request) -> Response:
 
 @router.get("/{id}/calendar.ics", include_in_schema=False)
 def read_calendar(id: OfficeId, engine: Database, request: Request) -> Response:
-    board = public.board(engine, id, clock.now(), PERIODS_IN_A_FEED, rows.start_of(None))
+    try:
+        board = public.board(engine, id, clock.now(), PERIODS_IN_A_FEED, rows.start_of(None))
+    except NotFoundError as error:
+        return problem_response(error.problem(), SHARED)
     return _tagged(request, views.render_calendar(board), "text/calendar; charset=utf-8")
 
 

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 import pytest
 
+from service.offices import printable
 from service.offices.ledger import Ledger
 from tests.printed import rule_of_steps
 from tests.service.offices.workplace import (
@@ -266,3 +267,25 @@ def test_the_rule_attains_its_promise_as_printed(client):
     assert len(printed["signals"]) == len(rule["notices"]) > 1
     assert printed["value"] == pytest.approx(rule["design"]["value"], abs=0.01)
     assert printed["understatement"] <= 1.5 + 1e-9
+
+
+@ON_SQLITE
+def test_a_rule_too_long_to_print_gives_way_to_a_shorter_one(client, monkeypatch):
+    office = Office(client)
+    ok(office.forecast(prior={"kind": "uniform", "low": 1, "high": 12}))
+    designs = [office.period()["rule"]["design"]]
+    limit = len(designs[0]["mechanism"]["segments"]) - 1
+    for steps in (limit, 0):
+        monkeypatch.setattr(printable, "MAX_STEPS", steps)
+        designs.append(office.period()["rule"]["design"])
+    best, shorter, levels = designs
+    assert len(levels["signals"]) <= printable.LEVELS
+    assert len(shorter["mechanism"]["segments"]) <= limit
+    assert levels["value"] < shorter["value"] == pytest.approx(best["value"], abs=0.04)
+
+
+@ON_SQLITE
+def test_a_notice_far_ahead_is_taken_with_a_warning(client):
+    office = Office(client)
+    assert ok(office.notice(4, MONDAY + WEEK))["warnings"] == []
+    assert "begins in 362 days" in ok(office.notice(4, "2027-01-12"))["warnings"][0]

@@ -109,6 +109,17 @@ def test_a_correction_shows_everywhere(client):
     [after] = events(office)
     assert (after["UID"], after["SEQUENCE"]) == (before["UID"], before["SEQUENCE"] + 1)
     assert (after.start, after.end) == (MONDAY, MONDAY + WEEK)
+    assert "REFRESH-INTERVAL;VALUE=DURATION:PT1H" in office.shown("/calendar.ics").text
+
+
+@ON_SQLITE
+def test_a_notice_that_came_too_late_to_be_read_says_so(client, set_clock):
+    office = Office(client)
+    ok(office.notice(4))
+    ok(office.notice(3, MONDAY - WEEK))
+    set_clock("2026-01-20T12:00:00Z")
+    late = r"The risk is (\d)[^:]{0,60} Entered on Wed 14 Jan 2026, after the week had ended"
+    assert re.findall(late, words(office.shown())) == ["3"]
 
 
 @ON_SQLITE
@@ -144,6 +155,7 @@ def test_a_private_office_looks_like_none(client):
         private = office.shown(tail, **{"If-None-Match": tag})
         absent = client.get(f"/public/offices/{'0' * 32}{tail}")
         assert (private.status_code, private.text) == (404, absent.text)
+        assert "max-age=0" in private.headers["Cache-Control"]  # it may be made public again
 
 
 def test_users_text_stays_text(client):

@@ -67,6 +67,7 @@ def test_the_report_counts_real_days_and_marks_what_is_modelled(client):
     shares = np.array(counts[:5]) / HEADCOUNT
     assert report["exposure"]["notices"] == pytest.approx(4 * (shares**2).mean())
     assert report["true_over_told"] == pytest.approx(4 / told)
+    assert report["summary"].endswith("One side of each comparison is modelled.")
     design = office.period()["rule"]["design"]
     assert report["promised"]["notices"] == design["value"]
     assert report["promised"]["exact_risk"] == pytest.approx(
@@ -118,6 +119,7 @@ def test_the_verdict_follows_what_was_delivered(client, values, verdict, words):
     risks = points(list(values))
     report = ok(run(client, risks, forecasts=forecasts(risks)))
     assert (report["verdict"], words in report["summary"]) == (verdict, True), report["summary"]
+    assert report["summary"].endswith("no attendance, so all of this is modelled.")
 
 
 def test_forecasts_that_miss_are_flagged(client):
@@ -152,6 +154,7 @@ def test_an_office_notices_a_shift_and_recovers(client, settings, shift):
         ok(office.history(attendance=turnout(start, share, random)))
         rules.append(office.period(start)["rule"])
 
+    ok(office.notice(4, "2062-01-12"))  # a mistyped year hides nothing
     report = office.report()
     [found] = report["attendance"]["shifts"]
     assert abs(date.fromisoformat(found["date"]) - (MONDAY - 20 * WEEK)) <= WEEK
