@@ -1,10 +1,13 @@
 """The container files. No test builds the image; these run what it would, as plain processes."""
 
+import json
+import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import psutil
@@ -12,7 +15,7 @@ import pytest
 import yaml
 
 from service.settings import PREFIX, Settings
-from tests.jobs import QUICK, QUICK_VALUE, result, submit
+from tests.jobs import ENDLESS, QUICK, QUICK_VALUE, result, submit
 from tests.servers import COMMAND, Process, client_for, eventually
 
 ROOT = Path(__file__).parent.parent
@@ -75,23 +78,41 @@ AS_PID_1 = [
 ]
 
 
-def test_as_pid_1_it_reaps_orphans_and_stops_cleanly(tmp_path):
+@contextmanager
+def as_pid_1(folder, *arguments):
+    """As in the image, whose entry point has no shell and no init before the command."""
     if not shutil.which("unshare") or subprocess.run([*AS_PID_1, "true"]).returncode:
         pytest.skip("This test needs Linux's namespaces.")
-    line = [*AS_PID_1[1:], COMMAND, "serve", "--port", "0"]
-    with Process(tmp_path, *line, command="unshare", solver_processes=1) as outside:
+    assert 'ENTRYPOINT ["worksignal"]' in (ROOT / "Dockerfile").read_text()
+    line = [*AS_PID_1[1:], COMMAND, *arguments]
+    with Process(folder, *line, command="unshare", solver_processes=1) as outside:
         try:
-            outside.wait_for_event("serving")
-            first, _, nursery, solver = psutil.Process(outside.pid).children(recursive=True)
-            nursery.kill()
-            eventually(lambda: solver.ppid() == first.pid, "the solver to be an orphan")
-            solver.kill()
-            eventually(lambda: not solver.is_running(), "it to be reaped")
-            first.terminate()
-            assert outside.wait() == 0
-            assert outside.events("worker stopped")
+            yield outside
         finally:
             outside.kill()  # unshare ignores SIGTERM
+
+
+def test_as_pid_1_it_reaps_orphans_and_stops_cleanly(tmp_path):
+    with as_pid_1(tmp_path, "serve", "--port", "0") as outside:
+        outside.wait_for_event("serving")
+        first, server, nursery, solver = psutil.Process(outside.pid).children(recursive=True)
+        assert os.getpgid(first.pid) != os.getpgid(server.pid), "Ctrl-C would reach both"
+        nursery.kill()
+        eventually(lambda: solver.ppid() == first.pid, "the solver to be an orphan")
+        solver.kill()
+        eventually(lambda: not solver.is_running(), "it to be reaped")
+        first.terminate()
+        assert outside.wait() == 0
+        assert outside.events("worker stopped")
+
+
+def test_as_pid_1_a_design_ends_on_sigterm(tmp_path):
+    (tmp_path / "request.json").write_text(json.dumps(ENDLESS))
+    with as_pid_1(tmp_path, "design", "request.json") as outside:
+        (first,) = outside.wait_until(psutil.Process(outside.pid).children)
+        outside.wait_until(first.children)
+        first.terminate()
+        assert outside.wait() == 128 + signal.SIGTERM
 
 
 def test_a_stop_during_the_start_is_clean(tmp_path):

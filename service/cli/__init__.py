@@ -4,7 +4,7 @@ from typing import BinaryIO
 
 import click
 
-from service.cli.signals import become_stoppable
+from service.cli.signals import become_stoppable, become_terminable
 
 _database = click.option(
     "--database",
@@ -87,6 +87,7 @@ def design(file: BinaryIO, url: str | None, api_key: str | None) -> None:
 
     Exits with 0 on success, 2 for a bad request or option, 130 on Ctrl-C, and 1 otherwise.
     """
+    become_terminable()
     from service.cli.design import print_design
 
     print_design(file, url, api_key)

@@ -18,8 +18,16 @@ def on_stop(handler: Callable[[int, FrameType | None], object]) -> None:
 def become_stoppable() -> None:
     """Until a handler of the running service takes over, a stop signal ends the start cleanly."""
     on_stop(lambda *_: sys.exit(0))
-    if os.getpid() == 1 and (service := os.fork()):
-        _act_as_init(service)
+    if os.getpid() == 1:
+        if service := os.fork():
+            _act_as_init(service)
+        os.setpgid(0, 0)  # or Ctrl-C would come twice, which tells a server not to wait
+
+
+def become_terminable() -> None:
+    """For a short command. PID 1 gets no signal that it has no handler for."""
+    if os.getpid() == 1:
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
 
 
 def _act_as_init(service: int) -> None:
