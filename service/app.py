@@ -2,12 +2,13 @@
 
 import asyncio
 from collections.abc import AsyncIterator
-from contextlib import AsyncExitStack, asynccontextmanager, closing
+from contextlib import AsyncExitStack, asynccontextmanager
 from functools import cache
 from importlib.metadata import version
 
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
+from sqlalchemy import Engine
 
 from service import database
 from service.jobs.desk import JobDesk
@@ -54,14 +55,12 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     """The database must have been migrated."""
     settings: Settings = app.state.settings
     async with AsyncExitStack() as stack:
-        engine = app.state.engine = database.connect(settings.database)
+        engine = database.connect(settings.database)
         stack.callback(engine.dispose)
-        app.state.write_probe = WriteProbe(engine)
-        pool = app.state.pool = _open_pool(app)
+        pool = SolverPool(settings.solver_processes, settings.max_waiting_solves, settings=settings)
         stack.callback(pool.close)
-        app.state.sweeper = Sweeper(pool)
-        app.state.policies = PolicyStore(engine)
-        app.state.jobs = stack.enter_context(closing(JobDesk(engine, pool, settings)))
+        _equip(app, engine, pool, PolicyStore(engine))
+        stack.callback(app.state.jobs.close)
         if settings.job_slots:
             worker = Worker(settings)
             await asyncio.to_thread(worker.start)
@@ -70,15 +69,15 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
         yield
 
 
-def _open_pool(app: FastAPI) -> SolverPool:
-    settings: Settings = app.state.settings
-    if app.state.in_solver:
-        return InlinePool(settings)
-    return SolverPool(settings.solver_processes, settings.max_waiting_solves, settings=settings)
+def _equip(app: FastAPI, engine: Engine, pool: SolverPool, store: PolicyStore) -> None:
+    """Keep on the application what its routes use."""
+    app.state.engine, app.state.pool, app.state.policies = engine, pool, store
+    app.state.write_probe, app.state.sweeper = WriteProbe(engine), Sweeper(pool)
+    app.state.jobs = JobDesk(engine, pool, app.state.settings)
 
 
 def create_app(settings: Settings) -> FastAPI:
-    app = _with_routes(settings, in_solver=False)
+    app = _with_routes(settings)
     app.state.metrics = Metrics()
     # A request meets these in the opposite order.
     app.add_middleware(HeadAsGet)
@@ -96,12 +95,15 @@ def create_app(settings: Settings) -> FastAPI:
 def _app_in_solver(settings: Settings) -> FastAPI:
     """For large requests, which have passed the server's guards already."""
     configure_logs(settings)
-    app = _with_routes(settings.model_copy(update={"job_slots": 0}), in_solver=True)
+    app, engine = _with_routes(settings), database.connect(settings.database)
+    # The rules that are loaded here are large, so only the last is kept.
+    _equip(app, engine, InlinePool(settings), PolicyStore(engine, cached_rules=1))
+    app.add_middleware(HeadAsGet)
     app.add_middleware(Prefix, settings.root_path)
     return app
 
 
-def _with_routes(settings: Settings, *, in_solver: bool) -> FastAPI:
+def _with_routes(settings: Settings) -> FastAPI:
     app: FastAPI = FastAPIOffline(
         title="worksignal",
         version=version("worksignal"),
@@ -111,7 +113,7 @@ def _with_routes(settings: Settings, *, in_solver: bool) -> FastAPI:
         separate_input_output_schemas=False,
         swagger_ui_parameters={"validatorUrl": None},
     )
-    app.state.settings, app.state.in_solver = settings, in_solver
+    app.state.settings = settings
     solving, reading = (designs, printouts, sweeps, jobs), (priors, series, calibrations)
     for resource in (*solving, *reading, offices, policies, public, health, page):
         app.include_router(resource.router)

@@ -1,6 +1,6 @@
-"""Has a request with a large body served whole by a solver process.
+"""Has a solver process serve a request whole, if its body or a document that it reads is large.
 
-To parse, check and answer such a body takes seconds, much of it in native code that holds the GIL,
+To parse, check and answer so much takes seconds, much of it in native code that holds the GIL,
 so even a thread would stall every other caller. The solver process runs the same routes, on a
 connection of its own to the database. The server only passes bytes to and fro.
 """
@@ -16,6 +16,7 @@ import structlog
 from fastapi import FastAPI
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from service.bulk import BulkyError, can_hand_over
 from service.errors import ServiceError
 from service.settings import Settings
 from service.solving.limits import DIRECT
@@ -59,11 +60,29 @@ class Offload:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
         body, path = (await receive())["body"], own_path(scope)
-        if len(body) <= (LARGE_BATCH_BYTES if path in BATCH_PATHS else LARGE_BYTES):
-            return await self._app(scope, replaying(body, receive), send)
-
         state = scope["app"].state
-        pool: SolverPool = state.jobs.pool_for_checks() if path == "/v1/jobs" else state.pool
+        if len(body) > (LARGE_BATCH_BYTES if path in BATCH_PATHS else LARGE_BYTES):
+            pool = state.jobs.pool_for_checks() if path == "/v1/jobs" else state.pool
+        elif await self._serve_here(scope, replaying(body, receive), send):
+            return None
+        else:  # such as a day's announcement, which must not wait behind long solves
+            pool = state.jobs.pool_for_checks()
+        return await self._hand_over(pool, body, scope, receive, send)
+
+    async def _serve_here(self, scope: Scope, receive: Receive, send: Send) -> bool:
+        """False if the request met a large document, and so has done and sent nothing."""
+        before = can_hand_over.set(True)
+        try:
+            await self._app(scope, receive, send)
+        except BulkyError:
+            return False
+        finally:
+            can_hand_over.reset(before)
+        return True
+
+    async def _hand_over(
+        self, pool: SolverPool, body: bytes, scope: Scope, receive: Receive, send: Send
+    ) -> None:
         plain = {name: value for name, value in scope.items() if name in _REQUEST_FIELDS}
         call = (
             self._make_app,
@@ -118,15 +137,12 @@ def _answer(
     async def keep(message: Message) -> None:
         answer.messages.append(message)
 
-    async def serve() -> None:
-        async with app.router.lifespan_context(app):
-            await app(scope, replaying(body, stay), keep)
-
     _allow(DIRECT.max_seconds, settings)
     try:
         with structlog.contextvars.bound_contextvars(**logged):
-            asyncio.run(serve())
+            asyncio.run(app(scope, replaying(body, stay), keep))
     finally:
+        app.state.engine.dispose()  # an idle solver keeps no connection
         signal.setitimer(signal.ITIMER_REAL, 0)
     answer.route = getattr(scope.get("route"), "path", answer.route)
     return answer

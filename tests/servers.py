@@ -70,10 +70,10 @@ def client_for(url, **options):
 
 
 @contextmanager
-def calling(url, path, body):
-    """Post this JSON, and hang up at the end of the block without reading a reply."""
+def calling(url, path, body, method="POST"):
+    """Send this JSON, and hang up at the end of the block without reading a reply."""
     with closing(HTTPConnection(url.removeprefix("http://"))) as connection:
-        connection.request("POST", path, json.dumps(body))
+        connection.request(method, path, json.dumps(body))
         yield
 
 

@@ -7,6 +7,7 @@ from sqlalchemy import Engine
 
 from schemas.designs import Design, DesignRequest
 from schemas.jobs import UNFINISHED, Job
+from service.bulk import weighed
 from service.errors import BusyError
 from service.jobs.store import JobStore, Submission
 from service.jobs.waiting import WaitingRoom
@@ -55,8 +56,8 @@ class JobDesk:
     def finished(self, job_id: str) -> tuple[DesignRequest, Design]:
         """What a job asked and found. Blocks, and raises ConflictError if it has no result."""
         return (
-            DesignRequest.model_validate_json(self.store.request(job_id)),
-            Design.model_validate_json(self.store.design(job_id)),
+            DesignRequest.model_validate_json(weighed(self.store.request(job_id))),
+            Design.model_validate_json(weighed(self.store.design(job_id))),
         )
 
     def close(self) -> None:

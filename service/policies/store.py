@@ -31,10 +31,10 @@ _SUMMARY = [column for column in policies.c if column.name not in ("format", "do
 
 
 class PolicyStore:
-    def __init__(self, engine: sa.Engine) -> None:
+    def __init__(self, engine: sa.Engine, cached_rules: int = CACHED_RULES) -> None:
         self._engine = engine
         # A commitment never changes, so no replica's copy can go stale.
-        self.rule = lru_cache(CACHED_RULES)(self._load_rule)
+        self.rule = lru_cache(cached_rules)(self._load_rule)
 
     def replay(self, claim: Claim) -> Policy | None:
         """The policy that an earlier try of this request made, if any."""
@@ -54,7 +54,8 @@ class PolicyStore:
         }
         with self._engine.begin() as transaction:
             row = (claim or Claim()).insert_once(transaction, policies, "policy", values)
-        return _policy(row)
+        is_ours = row.id == values["id"]  # or another try with this key came first
+        return Policy(**dict(_summary(row)), **dict(commitment)) if is_ours else _policy(row)
 
     def get(self, policy_id: str) -> Policy:
         return Policy(**dict(self.summary(policy_id)), **dict(self.rule(policy_id).commitment))

@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 import sqlalchemy as sa
 from pydantic import BaseModel
 
+from service.bulk import weighed
 from service.errors import UnavailableError
 
 FORMAT = 1
@@ -57,4 +58,4 @@ def packed(document: BaseModel) -> dict[str, Any]:
 def unpacked(model: type[Document], row: Any) -> Document:
     if row.format > FORMAT:
         raise UnavailableError("A later version of worksignal stored this. Upgrade this server.")
-    return model.model_validate_json(row.document)
+    return model.model_validate_json(weighed(row.document))

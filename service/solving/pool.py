@@ -24,6 +24,9 @@ from service.solving.process import (
     SolverTooLargeError,
 )
 
+# Files, notices and backtests run here too, and none of them can be a job.
+_OR_A_JOB = "A design can also go to POST /v1/jobs."
+
 
 class SolverPool:
     def __init__(
@@ -60,7 +63,7 @@ class SolverPool:
         """
         if self.admitted >= self.capacity:
             raise BusyError(
-                f"{self.admitted} solves are running or waiting. Try again, or use POST /v1/jobs."
+                f"{self.admitted} solves are running or waiting. Try again. {_OR_A_JOB}"
             )
         self.admitted += 1
         unwanted = threading.Event()
@@ -68,13 +71,13 @@ class SolverPool:
             call = self._threads.submit(self._call, function, arguments, time_limit, unwanted)
             return await asyncio.wrap_future(call)
         except SolverTooLargeError as error:
-            cure = "Send less, use POST /v1/jobs, or raise WORKSIGNAL_SOLVE_MEMORY_MB."
+            cure = f"Send less, or raise WORKSIGNAL_SOLVE_MEMORY_MB. {_OR_A_JOB}"
             raise InvalidRequestError.at("", f"{error} {cure}") from error
         except SolverOverranError as error:
-            cure = "Give it a longer time_limit, send less, or use POST /v1/jobs."
+            cure = f"Send less, or give a solve a longer time_limit. {_OR_A_JOB}"
             raise UnavailableError(f"{error} {cure}") from error
         except SolverDiedError as error:
-            raise UnavailableError(f"{error} Try again, or use POST /v1/jobs.") from error
+            raise UnavailableError(f"{error} Try again. {_OR_A_JOB}") from error
         finally:
             unwanted.set()
             self.admitted -= 1

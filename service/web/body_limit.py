@@ -1,6 +1,7 @@
 """Reads the whole body, and passes it on as one message.
 
 One that is too large is refused: unread if its length is declared, else once it is over.
+Only routes under /v1 take a body. Elsewhere a caller needs no key, so a body is thrown away.
 """
 
 from starlette.requests import Request
@@ -33,16 +34,18 @@ class BodyLimit:
 
         # The server has already refused a length that is not a number.
         declared = float(headers.get(b"content-length", 0))
-        body = await _read(Request(scope, receive), limit) if declared <= limit else None
+        keep = own_path(scope).startswith("/v1/")
+        body = await _read(Request(scope, receive), limit, keep) if declared <= limit else None
         if body is None:
             return await error_response(_too_large(megabytes, setting))(scope, receive, send)
         return await self._app(scope, replaying(body, receive), send)
 
 
-async def _read(request: Request, limit: float) -> bytes | None:
+async def _read(request: Request, limit: float, keep: bool) -> bytes | None:
     parts, size = [], 0
     async for part in request.stream():
-        parts.append(part)
+        if keep:
+            parts.append(part)
         if (size := size + len(part)) > limit:
             return None
     return b"".join(parts)

@@ -1,5 +1,6 @@
 """A database that turns read-only, fills its disk, or stands behind PgBouncer."""
 
+import json
 import os
 import stat
 import subprocess
@@ -16,8 +17,10 @@ from psycopg.conninfo import conninfo_to_dict
 from sqlalchemy import text
 
 from service import database
+from service.offload import LARGE_BYTES
 from tests.jobs import QUICK, SLOW, look, result, submit, wait_for
 from tests.servers import client_for, eventually, free_port, installed, listens, serving
+from tests.service.offices.workplace import GIVEN, MONDAY, Office, ok, points
 from tests.service.policies.offices import announce, create
 
 PGBOUNCER = """
@@ -34,22 +37,30 @@ server_round_robin = 1
 """
 
 
-def assert_refuses_writes(client, policy):
+def assert_refuses_writes(client, policy, office):
     for reply in (
         client.post("/v1/jobs", json=QUICK),
         client.post("/v1/policies", json={"name": "Office", "request": QUICK}),
         announce(client, policy, "refused", 9),
         client.post(f"/v1/policies/{policy['id']}/retire"),
+        client.post("/v1/offices", json=GIVEN),
+        office.change(name="Annex"),
+        office.history(points([4, 5])),
+        office.forecast(),
+        office.notice(9),
+        office.attend(MONDAY, 70),
         client.get("/readyz"),
     ):
         assert (reply.status_code, reply.headers["retry-after"]) == (503, "5"), reply.url
     assert client.get(f"/v1/policies/{policy['id']}").is_success
+    assert office.shown("/notice").is_success
     assert client.get("/healthz").is_success
 
 
-def assert_takes_writes(client, policy):
+def assert_takes_writes(client, policy, office):
     assert client.get("/readyz").is_success
     assert announce(client, policy, "refused", 12).is_success
+    assert office.notice(12).is_success
     assert result(client, submit(client, QUICK))["converged"]
 
 
@@ -70,16 +81,18 @@ def test_a_read_only_database_is_an_outage_that_a_job_outlasts(postgres, postgre
         return any("job_id" in line for line in server.events("database unavailable"))
 
     with serving(tmp_path, database=postgres_url) as (url, server), client_for(url) as client:
-        policy = create(client)
+        policy, office = create(client), Office(client)
         job_id = wait_for(client, submit(client, SLOW), status="running")["id"]
         with read_only(postgres, postgres_url):
-            assert_refuses_writes(client, policy)
+            assert_refuses_writes(client, policy, office)
+            large = client.post("/v1/offices", content=json.dumps(GIVEN).ljust(LARGE_BYTES + 1))
+            assert large.status_code == 503
             server.wait_until(result_refused)
         assert result(client, job_id)["mechanism"]
         assert look(client, job_id)["attempts"] == 1
         # The first write on a session that has stayed read-only fails, and renews them all.
         assert 200 in {client.get("/readyz").status_code for _ in range(2)}
-        assert_takes_writes(client, policy)
+        assert_takes_writes(client, policy, office)
 
 
 def test_of_several_hosts_only_the_primary_is_used(postgres, postgres_url):
@@ -92,13 +105,13 @@ def test_of_several_hosts_only_the_primary_is_used(postgres, postgres_url):
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux limits another process's files")
 def test_a_full_disk_is_an_outage_even_when_it_holds_the_log(tmp_path):
     with serving(tmp_path) as (url, server), client_for(url) as client:
-        policy, process = create(client), psutil.Process(server.pid)
+        policy, office, process = create(client), Office(client), psutil.Process(server.pid)
         assert client.get("/readyz").is_success
         room = process.rlimit(psutil.RLIMIT_FSIZE)
         process.rlimit(psutil.RLIMIT_FSIZE, (0, room[1]))
-        assert_refuses_writes(client, policy)
+        assert_refuses_writes(client, policy, office)
         process.rlimit(psutil.RLIMIT_FSIZE, room)
-        assert_takes_writes(client, policy)
+        assert_takes_writes(client, policy, office)
 
 
 def test_only_its_owner_can_read_a_new_sqlite_file(tmp_path):
@@ -139,6 +152,9 @@ def test_the_service_runs_through_pgbouncer_in_transaction_mode(pooled, tmp_path
         policy = create(client)
         assert all(threads.map(lambda day: announce(client, policy, day, 9).is_success, range(40)))
         assert all(threads.map(lambda _: result(client, submit(client, QUICK)), range(12)))
+        assert client.get(f"/v1/policies/{policy['id']}/audit").json()["announcements"] == 40
+        office = Office(client)
+        assert len(set(threads.map(lambda _: ok(office.notice(9))["announced_at"], range(8)))) == 1
     assert '"level": "warning"' not in server.log.read_text()
 
     engine, show = database.connect(pooled), text("SHOW idle_in_transaction_session_timeout")

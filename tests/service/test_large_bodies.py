@@ -1,13 +1,21 @@
-"""A large body is served by a solver process, and its caller cannot tell."""
+"""A request with a large body, or for a large document, is served by a solver process."""
 
 import json
+import math
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from service.bulk import BULKY_BYTES
 from service.offload import LARGE_BATCH_BYTES
-from tests.jobs import H_075, QUICK, QUICK_VALUE, result
+from tests.jobs import H_075, QUICK, QUICK_VALUE, finish, result, submit
 from tests.servers import client_for, eventually, serving
+from tests.service.offices.workplace import GIVEN, points, waves
+from tests.service.policies.offices import announce
+
+JSON = {"Content-Type": "application/json"}
+# Of sixteen digits or more each, so that few make a large document.
+MANY = {"kind": "samples", "values": [5 + n % 7 * math.pi / 2 for n in range(BULKY_BYTES // 14)]}
 
 
 def padded(body):
@@ -23,6 +31,10 @@ def padded(body):
         ("/v1/sweeps", {"requests": [QUICK, {}, H_075]}),
         ("/v1/equilibria", {"workforce": QUICK["workforce"], "risks": [1, 2]}),
         ("/v1/policies", {"name": "Office", "job_id": "unknown"}),
+        ("/v1/backtests", GIVEN | {"risks": points(waves(3))}),
+        ("/v1/priors/history", {"risks": points(waves(40))}),
+        ("/v1/offices/unknown/history", {}),
+        ("/v1/series/attendance", {"users": []}),
         ("/v1/nothing", {}),
         ("/healthz", {}),
     ],
@@ -30,7 +42,7 @@ def padded(body):
 def test_the_reply_is_that_of_a_small_body(client, path, body):
     headers = {"X-Request-ID": "same"}
     small = client.post(path, json=body, headers=headers)
-    large = client.post(path, content=padded(body), headers=headers)
+    large = client.post(path, content=padded(body), headers=headers | JSON)
     assert (large.status_code, large.json()) == (small.status_code, small.json())
     assert dict(large.headers) | {"date": ""} == dict(small.headers) | {"date": ""}
 
@@ -48,6 +60,7 @@ def test_the_work_is_the_solvers_and_a_job_is_accepted_while_they_are_busy(tmp_p
         try:
             eventually(lambda: "worksignal_solves 1.0" in client.get("/metrics").text, "a solve")
             assert client.post("/v1/designs", content=padded(QUICK)).status_code == 429
+            assert client.request("GET", "/healthz", content=padded({})).status_code == 200
             job = client.post("/v1/jobs", content=padded(QUICK), headers={"X-Request-ID": "large"})
             assert result(client, job.json()["id"])["value"] == pytest.approx(QUICK_VALUE)
         finally:
@@ -55,3 +68,42 @@ def test_the_work_is_the_solvers_and_a_job_is_accepted_while_they_are_busy(tmp_p
         assert client.get(policy.result().headers["location"]).json() == policy.result().json()
         assert 'method="POST",route="/v1/policies",status="201"' in client.get("/metrics").text
     assert [line["request_id"] for line in server.events("job accepted")] == ["large"]
+
+
+@pytest.fixture
+def in_solver(tmp_path):
+    """A client, and a way to make a call that checks that it needed the solver process."""
+    with (
+        serving(tmp_path, solver_processes=1) as (url, server),
+        client_for(url) as client,
+        ThreadPoolExecutor() as threads,
+    ):
+        (solver,) = server.solvers()
+
+        def is_counted():
+            return "worksignal_solves 1.0" in client.get("/metrics").text
+
+        def make(call, *arguments):
+            solver.suspend()
+            try:
+                reply = threads.submit(call, *arguments)
+                eventually(lambda: reply.done() or is_counted(), "the call to arrive")
+                assert not reply.done(), "the server answered by itself"
+            finally:
+                solver.resume()
+            return reply.result().raise_for_status()
+
+        yield client, make
+
+
+def test_a_large_policy_is_read_by_a_solver(in_solver):
+    client, make = in_solver
+    job = finish(client, submit(client, QUICK | {"prior": MANY}))
+    body = json.dumps({"name": "Office", "job_id": job["id"], "public": True})
+    policy = make(lambda: client.post("/v1/policies", content=body)).json()
+    path = f"/v1/policies/{policy['id']}"
+    assert make(client.get, path).json() == policy
+    assert make(client.head, policy["public_path"]).headers["content-length"] != "0"
+    drawn = make(announce, client, policy, "today", 5).json()
+    assert client.get(f"{path}/announcements").json()["items"] == [drawn]
+    assert len(client.get("/v1/policies").json()["items"]) == 1

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from service.settings import Settings
 from tests.jobs import QUICK
 from tests.servers import client_for, eventually, free_port, installed, listens, serving
+from tests.service.offices.workplace import GIVEN, ok, points
 
 PREFIX = "/tools/signals"
 NGINX = """
@@ -80,6 +81,16 @@ def test_locations_and_public_links_can_be_followed(stranger, member, samples):
     for link in links_of(stranger.get(policy.json()["public_path"])):
         assert stranger.get(link).status_code == 200, link
     assert member.get(f"{PREFIX}/v1/jobs/", follow_redirects=True).status_code == 200
+
+
+def test_an_office_and_its_embeds_stay_under_the_prefix(stranger, member):
+    made = member.post(f"{PREFIX}/v1/offices", json=GIVEN)
+    path, public = made.headers["location"], made.json()["public_paths"]
+    ok(member.post(f"{path}/history", json={"risks": points([4] * 40)}))  # over a page of them
+    assert all(stranger.get(each).status_code == 200 for each in public.values())
+    for page in ("page", "banner"):
+        links = links_of(stranger.get(public[page]))
+        assert {stranger.get(link).status_code for link in links} == {200}, links
 
 
 def test_the_guards_know_their_paths(stranger, member):

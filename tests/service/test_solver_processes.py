@@ -18,6 +18,7 @@ from service.solving.limits import DIRECT
 from service.solving.process import SolverOverranError, SolverProcess
 from tests.jobs import ENDLESS, H_075, H_075_VALUE, QUICK, lasting, result, submit
 from tests.servers import PATIENCE, calling, client_for, eventually, is_gone, serving
+from tests.service.offices.workplace import GIVEN, MONDAY, Office, points
 
 DIRECT_GRID = {"solver": {"method": "grid", "delta": 100, "tau": 2000, "time_limit": 60}}
 SETTINGS = {"solver_processes": 1, "max_waiting_solves": 0}
@@ -112,22 +113,28 @@ def test_a_caller_who_hangs_up_frees_the_solver_and_the_queue(tmp_path):
 
     settings = {"solver_processes": 1, "job_slots": 0, "solve_overrun_seconds": 2 * PATIENCE}
     with serving(tmp_path, **settings) as (url, server), client_for(url) as client:
-        (solver,) = server.solvers()
+        (solver,), office = server.solvers(), Office(client)
         solver.suspend()
+        waiting = [
+            ("/v1/sweeps", {"requests": [H_075]}),
+            ("/v1/policies", {"name": "Office", "request": H_075}),
+            ("/v1/equilibria", {"workforce": H_075["workforce"], "risks": [1] * LARGE_BYTES}),
+            ("/v1/backtests", GIVEN | {"risks": points([4, 5])}),
+            ("/v1/series/risk", "a file"),
+            (f"{office.path}/periods/{MONDAY}/notice", {"risk": 9}, "PUT"),
+        ]
         with calling(url, "/v1/designs", H_075):
             counted(1)
-            for path, body in [
-                ("/v1/sweeps", {"requests": [H_075]}),
-                ("/v1/policies", {"name": "Office", "request": H_075}),
-            ]:
-                with calling(url, path, body):
+            for call in waiting:
+                with calling(url, *call):
                     counted(2)
                 counted(1)
             assert not is_gone(solver)
         eventually(lambda: is_gone(solver), "the solver to be killed")
         assert client.post("/v1/designs", json=H_075).json()["value"] == pytest.approx(H_075_VALUE)
         assert client.get("/v1/policies").json()["items"] == []
-    assert [line["status"] for line in server.events("request")][:3] == [499] * 3
+        assert office.period()["notice"] is None
+    assert [line["status"] for line in server.events("request")][:8] == [201, *[499] * 7]
 
 
 def test_a_direct_solve_is_held_to_its_memory_and_its_time(tmp_path):
