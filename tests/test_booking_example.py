@@ -15,23 +15,29 @@ EXAMPLE = ROOT / "examples" / "booking"
 KEY = "a-key-for-the-booking-example"
 
 
-def test_the_example_goes_from_two_files_to_a_week_that_workers_can_read(tmp_path):
-    with serving(tmp_path, api_keys=KEY, solver_processes=1, job_slots=0) as (url, _):
+def test_the_example_runs_a_season_that_workers_can_read_without_a_key(tmp_path):
+    settings = {"api_keys": KEY, "root_path": "/flu", "solver_processes": 1, "job_slots": 0}
+    with serving(tmp_path, **settings) as (url, _), httpx.Client(trust_env=False) as worker:
         run = subprocess.run(
-            [sys.executable, EXAMPLE / "run.py", url],
+            [sys.executable, EXAMPLE / "run.py", f"{url}/flu"],
             env=os.environ | {"WORKSIGNAL_API_KEY": KEY},
             capture_output=True,
             text=True,
         )
         assert run.returncode == 0, run.stderr
-        page_url = run.stdout.split()[-1]
-        page = httpx.get(page_url, trust_env=False)
-        history_url = page_url.replace("/public/", "/v1/") + "/announcements"
-        assert httpx.get(history_url, trust_env=False).status_code == 401
+        links = dict(re.findall(rf"^(\w+) +({url}/flu/public/\S+)$", run.stdout, re.MULTILINE))
+        shown = {name: worker.get(link).raise_for_status() for name, link in links.items()}
+        for name, link in links.items():
+            assert worker.head(link).headers["ETag"] == shown[name].headers["ETag"]
+        for tail in ("", "/periods", "/report"):
+            assert worker.get(links["page"].replace("/public/", "/v1/") + tail).status_code == 401
 
-    week = re.findall(r"^(2026-01-1\d)  (\w+): (.*)$", run.stdout, re.MULTILINE)
-    assert [label for _, label, _ in week] == ["Red", "Green", "Red", "Red", "Red"]
-    assert all(day in page.text and message in page.text for day, _, message in week)
+    messages = re.findall(r"^\S+  risk .*?: (.*)$", run.stdout, re.MULTILINE)
+    assert (len(messages), len(shown)) == (14, 5)
+    assert all(message in shown["page"].text for message in messages)
+    assert shown["notice"].json()["message"] == messages[-1]
+    assert sum("never more than 1.5 times" in message for message in messages) > 5
+    assert "whose rule could withhold the exact risk" in run.stdout
     assert "Warning" not in run.stdout
 
 
@@ -40,8 +46,15 @@ def test_the_example_files_say_that_they_are_synthetic():
 
 
 @pytest.mark.skipif(not (shutil.which("jq") and shutil.which("curl")), reason="needs jq and curl")
-def test_the_commands_in_the_guide_run(url):
-    guide = (ROOT / "docs" / "integration.md").read_text("utf-8")
+@pytest.mark.parametrize(
+    ("page", "printed"),
+    [
+        ("integration.md", ['"days": 260', "The risk is about", "In the 1 week whose rule"]),
+        ("policies.md", ["the risk averages", "Nothing contradicts the promise"]),
+    ],
+)
+def test_the_commands_in_the_guides_run(url, page, printed):
+    guide = (ROOT / "docs" / page).read_text("utf-8")
     script = re.search(r"```sh\n(API=.*?)```", guide, re.DOTALL)[1]
     run = subprocess.run(
         ["sh", "-ec", script.replace("http://127.0.0.1:8000", url)],
@@ -50,5 +63,4 @@ def test_the_commands_in_the_guide_run(url):
         capture_output=True,
         text=True,
     )
-    assert '"label": "Red"' in run.stdout, run.stderr
-    assert "Nothing contradicts the promise" in run.stdout
+    assert all(words in run.stdout for words in printed), run.stdout + run.stderr

@@ -1,84 +1,84 @@
-"""From a forecast file and an attendance file to a policy and a week of announcements.
+"""An office from two files of its past, through a season of one call a week, to its report.
 
     python examples/booking/run.py [URL]
 
-The files beside this script are synthetic. If the server has keys, set WORKSIGNAL_API_KEY.
+The files beside this script are synthetic, and so are the workers. If the server has keys, set
+WORKSIGNAL_API_KEY.
 """
 
-import csv
 import os
 import sys
+from datetime import date, timedelta
 from pathlib import Path
+from random import Random
 from typing import Any
 
 import httpx
 
 HERE = Path(__file__).parent
-POPULATION, HEADCOUNT, DESKS = 5_000_000, 200, 80
+HEADCOUNT, DESKS = 200, 80
+SETTINGS = {
+    "name": "Example office (synthetic data)",
+    "timezone": "Europe/London",
+    "period": "week",
+    "risk_unit": "sick days per 100 staff",
+    "preference": {"kind": "capacity", "headcount": HEADCOUNT, "desks": DESKS},
+    "bands": {"amber": 5, "red": 7},
+    "contact": "occupational health",
+    "public": True,
+}
+
+
+def turnout(believed_risk: float, chance: Random) -> int:
+    """Stands in for the count that a booking system has at the end of a day."""
+    return sum(chance.random() < 4 / (4 + believed_risk) for _ in range(HEADCOUNT))
 
 
 def main(client: httpx.Client) -> None:
-    def call(method: str, path: str, **options: Any) -> Any:
-        response = client.request(method, path, **options)
+    def call(method: str, path: str, body: Any = None, **options: Any) -> Any:
+        response = client.request(method, path, json=body, **options)
         if response.is_error:
             sys.exit(f"{method} {path}: {response.status_code} {response.text}")
         reply = response.json()
-        for warning in reply.get("design", reply)["warnings"]:
+        for warning in reply.get("warnings", ()):
             print(f"Warning: {warning}")
         return reply
 
-    def upload(path: str, name: str, **query: Any) -> Any:
+    def read(series: str, name: str) -> Any:
         content, headers = (HERE / name).read_bytes(), {"Content-Type": "text/csv"}
-        return call("POST", path, content=content, headers=headers, params=query)
+        return call("POST", f"/v1/series/{series}", content=content, headers=headers)
 
-    # 1. What everyone expects of next week's risk.
-    forecast = upload(
-        "/v1/priors/forecast",
-        "synthetic-forecast.csv",
-        location="01",
-        horizon=1,
-        scale=100_000 / POPULATION,
-    )
-    print(
-        f"Prior: a risk between {forecast['tails']['low']:.1f} and {forecast['tails']['high']:.1f}."
-    )
+    # 1. Set up the office, once.
+    office = call("POST", "/v1/offices", SETTINGS)
+    path = f"/v1/offices/{office['id']}"
 
-    # 2. How this office responds to the risk that it believes.
-    calibration = upload("/v1/calibrations", "synthetic-attendance.csv", headcount=HEADCOUNT)
-    fit = calibration["fit"]
-    print(f"Workforce: {fit['observations']} days, fitted to within {fit['rmse']:.1%} of staff.")
+    # 2. Give it its past. Without one it announces the exact risk until it has learnt enough.
+    risks = read("risk", "synthetic-risks.csv")["points"]
+    attendance = read("attendance", "synthetic-attendance.csv")["days"]
+    season = read("risk", "synthetic-season.csv")["points"]
+    # Only for the example: move every date, so that the season's last week is this one.
+    later = date.fromisoformat(office["current"]["start"]) - date.fromisoformat(season[-1]["date"])
+    for entry in (*risks, *attendance, *season):
+        entry["date"] = str(date.fromisoformat(entry["date"]) + later)
+    stored = call("POST", f"{path}/history", {"risks": risks, "attendance": attendance})
+    print(f"History: {stored['periods']} weeks of risks, {stored['days']} days of attendance.\n")
 
-    # 3. Commit to a rule before the week's risks are known.
-    request = {
-        "prior": forecast["prior"],
-        "workforce": calibration["workforce"],
-        "preference": {"kind": "capacity", "headcount": HEADCOUNT, "desks": DESKS},
-        "solver": {"max_signals": 2},
-    }
-    policy = call(
-        "POST",
-        "/v1/policies",
-        json={
-            "name": "Example office (synthetic data)",
-            "request": request,
-            "risk_unit": "weekly flu admissions per 100,000 people",
-            "public": True,
-        },
-    )
-    print(f"Policy: {policy['design']['summary']}\n")
+    chance = Random(1)
+    for week in season:
+        # 3. Each week: the measured risk in, the notice out. Workers see the label and the message.
+        notice = call("PUT", f"{path}/periods/{week['date']}/notice", {"risk": week["risk"]})
+        print(f"{week['date']}  risk {week['risk']:4}  {notice['label']}: {notice['message']}")
 
-    # 4. Each morning, send the measured risk. Workers see only the label and the message.
-    path = f"/v1/policies/{policy['id']}"
-    _title, *lines = (HERE / "synthetic-week.csv").read_text().splitlines()
-    for day in csv.DictReader(lines):
-        notice = call(
-            "PUT", f"{path}/announcements/{day['date']}", json={"risk": float(day["risk"])}
-        )
-        print(f"{day['date']}  {notice['label']}: {notice['message']}")
+        # 4. Each evening: how many came in. The last week is still running.
+        for weekday in range(5) if week is not season[-1] else ():
+            day = date.fromisoformat(week["date"]) + timedelta(weekday)
+            present = turnout(notice["posterior_mean"], chance)
+            call("PUT", f"{path}/attendance/{day}", {"present": present})
 
-    # 5. Check the record against the promise.
-    print(f"\nAudit: {call('GET', f'{path}/audit')['summary']}")
-    print(f"Workers' page: {client.base_url.join(policy['public_path'])}")
+    # 5. Now and then: was it worth it?
+    print(f"\nReport: {call('GET', f'{path}/report')['summary']}\n")
+    for name, public_path in office["public_paths"].items():
+        print(f"{name:9}{client.base_url.join(public_path)}")
 
 
 if __name__ == "__main__":
