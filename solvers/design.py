@@ -1,6 +1,7 @@
 """The one place that picks the method for a problem, and runs it."""
 
 from dataclasses import dataclass, replace
+from itertools import chain, islice
 from math import inf
 from typing import Literal
 
@@ -98,14 +99,21 @@ def _optimal(
     report: Report | None = None,
     *,
     simplify: bool,
+    rival: Outcome | None = None,
 ) -> Solution:
-    """It starts from the better benchmark that is allowed, so it is never worse."""
+    """It starts from the better benchmark that is allowed, so it is never worse.
+
+    With a `rival`, only a bound to set beside that outcome is wanted.
+    """
     problem = evaluator.problem
     if problem.safeguards.reveal_above < problem.prior.high:
         return _below_the_limit(evaluator, tolerance, deadline, report, simplify=simplify)
     ceiling = problem.ceiling if problem.preference.is_chance else None
     search = Search(evaluator, tolerance, _better_benchmark(evaluator), report, ceiling)
     method, regime = method_for(problem), None
+    if rival and method == "column_generation":
+        search.offer(rival)
+        search.rival = rival.value
     if method == "analytic":
         form = ClosedForm(problem, silence_works=evaluator.no_information.value > 0.5)
         regime = form.regime
@@ -197,10 +205,14 @@ def few_levels(
     Risks are revealed only if a safeguard asks for it: when the best scheme without a reveal breaks
     one, or does worse than the exact risk.
     """
-    problem, bound = evaluator.problem, _unrestricted_bound(evaluator, tolerance, deadline)
-    unguarded, ways = Evaluator(problem.guarded_by(UNGUARDED)), POOLED
-    search = Search(unguarded, tolerance, unguarded.no_information, report, bound)
-    search.run(thresholds.candidates(unguarded.problem, [POOLED] * levels, tolerance, deadline))
+    problem, ways = evaluator.problem, POOLED
+    unguarded = Evaluator(problem.guarded_by(UNGUARDED))
+    search = Search(unguarded, tolerance, unguarded.no_information)
+    schemes = thresholds.candidates(unguarded.problem, [POOLED] * levels, tolerance, deadline)
+    search.run(islice(schemes, 1))
+    bound = _unrestricted_bound(evaluator, tolerance, deadline, rival=search.best)
+    search = replace(search, report=report, ceiling=bound)
+    search.run(chain([Candidate("thresholds on a first grid", ())], schemes))
     is_worse = search.best.value < evaluator.full_information.value - TIE * tolerance
     if problem.safeguards.limits_anything and (is_worse or evaluator.broken(search.best)):
         search, ways = (
@@ -239,6 +251,11 @@ def _better_benchmark(evaluator: Evaluator) -> Outcome:
     return exact if exact_gains or evaluator.broken(silent) else silent
 
 
-def _unrestricted_bound(evaluator: Evaluator, tolerance: float, deadline: Deadline) -> float:
-    accuracy = min(tolerance, default_tolerance(evaluator.problem))
-    return _optimal(evaluator, accuracy, deadline.part(BOUND_SHARE), simplify=False).upper_bound
+def _unrestricted_bound(
+    evaluator: Evaluator, tolerance: float, deadline: Deadline, rival: Outcome | None = None
+) -> float:
+    accuracy, part = (
+        min(tolerance, default_tolerance(evaluator.problem)),
+        deadline.part(BOUND_SHARE),
+    )
+    return _optimal(evaluator, accuracy, part, simplify=False, rival=rival).upper_bound

@@ -15,6 +15,9 @@ from solvers.tolerances import TIE
 SLIP = 1 / 4
 # However short the time limit, a first round gets this long, so that there is an answer to give.
 GRACE_SECONDS = 0.25
+# A bound that only shows how far a rival falls short may be loose by this share of that distance,
+# up to so many tolerances. Most of such a gap is the lag of the value, not of the bound.
+ROUGH_SHARE, ROUGHEST = 0.02, 4
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,8 @@ class Candidate:
     stage: str
     mechanisms: tuple[Mechanism, ...]
     bound: float = inf
+    shortfall: float = inf
+    """The most by which the last mechanism misses the optimum: another way to give a bound."""
     done: float | None = None
     """The share of the work done, from a method that knows it."""
     simpler: Callable[[], Iterable[Mechanism]] = tuple
@@ -71,6 +76,8 @@ class Search:
     """The safe outcomes that are within the tolerance of the best."""
     winner: Candidate | None = None
     """The candidate that gave the best."""
+    rival: float = inf
+    """The value of a restricted design, if the search is only for a bound to set beside it."""
 
     @property
     def bound(self) -> float:
@@ -87,7 +94,8 @@ class Search:
 
     @property
     def converged(self) -> bool:
-        return self.bound - self.best.value <= self.tolerance
+        rough = min(ROUGH_SHARE * (self.best.value - self.rival), ROUGHEST * self.tolerance)
+        return self.bound - self.best.value <= max(self.tolerance, rough)
 
     def run(self, candidates: Iterator[Candidate], *, to_the_end: bool = False) -> None:
         try:
@@ -109,11 +117,13 @@ class Search:
         return is_best
 
     def _consider(self, candidate: Candidate) -> None:
+        bound = candidate.bound
         for mechanism in candidate.mechanisms:
             self.latest = self.evaluator.evaluate(mechanism)
+            bound = min(candidate.bound, self.latest.value + candidate.shortfall)
             if self.offer(self.latest):
                 self.winner = candidate
-        self.bounds.append(candidate.bound)
+        self.bounds.append(bound)
         if self.report:
             done = self._digits_gained() if candidate.done is None else candidate.done
             self.report(candidate.stage, done, self.best.value, self.bound)

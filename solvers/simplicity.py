@@ -18,8 +18,9 @@ from solvers.tolerances import TIE
 # A scheme of rising thresholds is sought with at most this many segments.
 MAX_SEGMENTS, MAX_HINTS = 6, 32
 # A plan that keeps more signals than this, after those that gain nothing have been merged, follows
-# the risk closely, as no short scheme can. A chance is the exception: near 1, many plans tie.
-CONTINUUM = 24
+# the risk closely, as no short scheme can. Where the utility is flat, though, many plans tie: on
+# the steps of ranges, and once a chance is near certain.
+CONTINUUM, SMOOTH_CONTINUUM, NEAR_CERTAIN = 24, 4, 0.98
 
 
 def simplest(search: Search, deadline: Deadline) -> Outcome:
@@ -40,9 +41,9 @@ def simplest(search: Search, deadline: Deadline) -> Outcome:
         return choice()
     if search.winner:
         _try_each(search, search.winner.simpler())
-    mechanism = choice().mechanism
-    pattern = [EITHER] * _segments_to_try(problem, mechanism)
-    _try_shorter(search, mechanism, pattern, goal(), deadline)
+    known = choice()
+    pattern = [EITHER] * _segments_to_try(problem, known)
+    _try_shorter(search, known.mechanism, pattern, goal(), deadline)
     return choice()
 
 
@@ -77,10 +78,13 @@ def _try_each(search: Search, mechanisms: Iterable[Mechanism]) -> None:
             search.offer(search.evaluator.evaluate(mechanism))
 
 
-def _segments_to_try(problem: Problem, mechanism: Mechanism) -> int:
-    """The most with which a scheme of rising thresholds could be preferred to this mechanism."""
-    segments = len(mechanism.edges) - 1
-    if not problem.preference.is_chance and len(np.unique(mechanism.signal)) > CONTINUUM:
+def _segments_to_try(problem: Problem, known: Outcome) -> int:
+    """The most with which a scheme of rising thresholds could be preferred to the known outcome."""
+    mechanism, preference = known.mechanism, problem.preference
+    segments, signals = len(mechanism.edges) - 1, len(np.unique(mechanism.signal))
+    is_flat = problem.stepwise or (preference.is_chance and known.value > NEAR_CERTAIN)
+    many = SMOOTH_CONTINUUM if preference.is_smooth else CONTINUUM
+    if not is_flat and signals > many and segments > MAX_SEGMENTS:
         return 0
     if _has_lottery(mechanism):
         return MAX_SEGMENTS

@@ -15,7 +15,7 @@ from solvers.tolerances import ROUNDING
 
 # A pool that gains less than this share of the tolerance, for its probability, is LP noise.
 IDLE = 1e-2
-ZOOMS, OFFSETS = 4, np.linspace(-1, 1, 17)
+ZOOMS, OFFSETS = 3, np.linspace(-1, 1, 33)
 
 
 @dataclass(frozen=True)

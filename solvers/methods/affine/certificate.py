@@ -7,6 +7,7 @@ from solvers.arrays import (
     Floats,
     at_most,
     best_of_each,
+    extended,
     newcomers,
     piece_of,
     running_sum,
@@ -17,6 +18,8 @@ from solvers.methods.affine.contraction import Contraction
 from solvers.problem import Problem
 
 FIRST_SAMPLES, MAX_ATOMS, MAX_NEW_SAMPLES = 512, 20_000, 200_000
+# A smooth preference marks where it turns steeply, and has no narrow peak to find.
+FIRST_SAMPLES_IF_SMOOTH = 128
 # The share of the tolerance that each of sampling's two errors may take.
 SHARE = 1 / 16
 ZOOM, MAX_ZOOMS = 8, 10
@@ -27,11 +30,13 @@ class Certifier:
 
     def __init__(self, problem: Problem, tolerance: float) -> None:
         self._problem, self._allowance = problem, SHARE * tolerance
-        self._x = np.array(problem.bulk)
-        self._u = problem.worth(self._x)
-        self.sample(np.concatenate([problem.kinks, at_most(MAX_ATOMS, problem.prior.atoms)]))
+        count = FIRST_SAMPLES_IF_SMOOTH if problem.preference.is_smooth else FIRST_SAMPLES
+        exact = np.append(problem.kinks, at_most(MAX_ATOMS, problem.prior.atoms))
         edges = beside(np.append(at_most(MAX_ATOMS, problem.kinks), problem.bulk), problem.span)
-        self.sample(np.concatenate([problem.spread_beliefs(FIRST_SAMPLES), edges]))
+        self._x = np.array(problem.bulk)
+        for points in (exact, np.append(problem.spread_beliefs(count), edges)):
+            self._x = extended(self._x, points, problem.resolution / 2)
+        self._u = problem.worth(self._x)
 
     @property
     def samples(self) -> tuple[Floats, Floats]:

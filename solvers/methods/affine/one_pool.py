@@ -14,7 +14,6 @@ from solvers.arrays import Floats, running_sum
 from solvers.assembly import disclosure, silence
 from solvers.curvature import BESIDE
 from solvers.distributions import Cuts
-from solvers.evaluator import Evaluator
 from solvers.methods.affine.blocks import Blocks
 from solvers.methods.affine.certificate import Certifier
 from solvers.problem import Problem
@@ -47,9 +46,8 @@ def candidates(problem: Problem, certifier: Certifier) -> Iterator[Candidate]:
     if certifier.rough_excess(price(blocks)) > HOPELESS * problem.spread:
         return
     blocks = blocks.polished(problem, np.append(beliefs[:-1:WINDOW], beliefs[-1]))
-    mechanism = blocks.mechanism(prior)
-    bound = Evaluator(problem).evaluate(mechanism).value + certifier.excess(price(blocks))
-    yield Candidate("one pool", (mechanism,), bound)
+    shortfall = certifier.excess(price(blocks))
+    yield Candidate("one pool", (blocks.mechanism(prior),), shortfall=shortfall)
 
 
 def _best_cut(problem: Problem, beliefs: Floats, worth: Floats) -> tuple[Cuts, bool]:

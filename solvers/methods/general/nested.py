@@ -29,7 +29,7 @@ from solvers.tolerances import ROUNDING
 
 # The rings with which the main pool's mean is chosen, and those that stand for the continuum.
 TRIAL_RINGS, MANY_RINGS, MAX_RINGS = 16, 256, 4096
-TRIAL_MEANS, OFFSETS, ZOOMS = 16, np.linspace(-1, 1, 9), 2
+TRIAL_MEANS, OFFSETS = 16, np.linspace(-1, 1, 33)
 MAX_NEWTON_STEPS = 20
 PROOF_CELLS = 6
 MAX_TRIES = 5
@@ -155,14 +155,13 @@ class _Nests:
         means, radius = np.linspace(low, high, TRIAL_MEANS + 2)[1:-1], problem.span / TRIAL_MEANS
         others = at_most(2 * TRIAL_MEANS, problem.kinks), np.array([problem.prior.mean])
         means = np.concatenate([means, *others])
-        for _ in range(ZOOMS + 1):
-            values = self.around(means, TRIAL_RINGS).value(problem)
-            best, value = means[[values.argmax()]], float(values.max())
-            means, radius = (
-                clamp(best + radius * OFFSETS, low, high),
-                radius / (len(OFFSETS) - 1) * 2,
-            )
+        rough, _ = self._best_of(means)
+        best, value = self._best_of(clamp(rough + radius * OFFSETS, low, high))
         return (best, value) if value > -np.inf else None
+
+    def _best_of(self, means: Floats) -> tuple[Floats, float]:
+        values = self.around(means, TRIAL_RINGS).value(self._problem)
+        return means[[values.argmax()]], float(values.max())
 
     def around(self, main_means: Floats, rings: int) -> Nest:
         """A nest for each of these means."""
