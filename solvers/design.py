@@ -16,7 +16,7 @@ from solvers.problem import Problem
 from solvers.reduction import Reduction
 from solvers.safeguards import UNGUARDED
 from solvers.search import Candidate, Deadline, Report, Search
-from solvers.simplicity import fewest_levels, simplest
+from solvers.simplicity import fewest_signals, simplest
 from solvers.tolerances import TIE
 
 Method = Literal["analytic", "affine_lp", "column_generation", "grid", "thresholds"]
@@ -223,7 +223,7 @@ def few_levels(
         search.run(thresholds.candidates(problem, pattern, tolerance, deadline))
     safe = [each for each in search.seen if not evaluator.broken(each)]
     search = replace(search, evaluator=evaluator, seen=safe)
-    best = search.best if search.stopped else fewest_levels(search, ways, deadline)
+    best = search.best if search.stopped else fewest_signals(search, ways, deadline)
     ending = search.stopped is None, search.stopped
     return Solution("thresholds", best.in_order(), max(bound, best.value), tolerance, *ending)
 

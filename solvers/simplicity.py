@@ -47,7 +47,7 @@ def simplest(search: Search, deadline: Deadline) -> Outcome:
     return choice()
 
 
-def fewest_levels(search: Search, ways: Ways, deadline: Deadline) -> Outcome:
+def fewest_signals(search: Search, ways: Ways, deadline: Deadline) -> Outcome:
     """Of a search over thresholds. It gives up at most half of the tolerance."""
     best, exact = search.best, search.evaluator.full_information
     goal = max(best.value - search.tolerance / 2, min(exact.value, best.value))
