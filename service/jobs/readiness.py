@@ -5,11 +5,13 @@ import threading
 import time
 
 from sqlalchemy import Engine, event
+from sqlalchemy.engine import ExceptionContext
 
 from service.jobs.tables import workers
 
 # Anyone may ask, so a success stands this long, unless the database fails meanwhile.
 TRUSTED_SECONDS = 2
+_DISK_FULL = "53100"  # PostgreSQL's SQLSTATE
 
 
 def try_writing(engine: Engine) -> None:
@@ -20,20 +22,33 @@ def try_writing(engine: Engine) -> None:
         transaction.execute(workers.delete().where(workers.c.id == name))
 
 
+def _try_growing(engine: Engine) -> None:
+    """Ask for a new page. On a full disk, PostgreSQL can still fit a row into an old one."""
+    table = f"probe_{secrets.token_hex(8)}"
+    with engine.connect() as connection:  # never committed
+        connection.exec_driver_sql(f"CREATE TABLE {table} AS SELECT 1")
+
+
 class WriteProbe:
     def __init__(self, engine: Engine) -> None:
         self._engine, self._trusted_until = engine, 0.0
+        self._was_full = False
         self._probing = threading.Lock()
         event.listen(engine, "handle_error", self._doubt, insert=True)
 
-    def _doubt(self, _: object) -> None:
+    def _doubt(self, context: ExceptionContext) -> None:
         self._trusted_until = 0.0
+        if getattr(context.original_exception, "sqlstate", None) == _DISK_FULL:
+            self._was_full = True
 
     def check(self, patience: float) -> None:
         """Blocks. Raises TimeoutError if an earlier check hangs for `patience` seconds."""
         if not self._probing.acquire(timeout=patience):
             raise TimeoutError
         try:
+            if self._was_full:
+                _try_growing(self._engine)
+                self._was_full = False
             if time.monotonic() >= self._trusted_until:
                 try_writing(self._engine)
                 self._trusted_until = time.monotonic() + TRUSTED_SECONDS

@@ -35,6 +35,16 @@ pool_mode = transaction
 default_pool_size = 3
 server_round_robin = 1
 """
+# What a full disk does to PostgreSQL when its log is elsewhere: only what needs a new page fails.
+FILL_THE_DISK = """
+CREATE SCHEMA disk;
+CREATE FUNCTION disk.no_row() RETURNS trigger AS 'BEGIN RAISE disk_full; END' LANGUAGE plpgsql;
+CREATE FUNCTION disk.no_table() RETURNS event_trigger AS 'BEGIN RAISE disk_full; END'
+    LANGUAGE plpgsql;
+CREATE TRIGGER no_row BEFORE INSERT ON policies EXECUTE FUNCTION disk.no_row();
+CREATE EVENT TRIGGER no_table ON ddl_command_start WHEN TAG IN ('CREATE TABLE AS')
+    EXECUTE FUNCTION disk.no_table();
+"""
 
 
 def assert_refuses_writes(client, policy, office):
@@ -112,6 +122,21 @@ def test_a_full_disk_is_an_outage_even_when_it_holds_the_log(tmp_path):
         assert_refuses_writes(client, policy, office)
         process.rlimit(psutil.RLIMIT_FSIZE, room)
         assert_takes_writes(client, policy, office)
+
+
+def test_postgres_is_not_ready_until_it_can_grow_again(postgres_url, tmp_path):
+    with (
+        serving(tmp_path, database=postgres_url, job_slots=0) as (url, _),
+        client_for(url) as client,
+        psycopg.connect(postgres_url, autocommit=True) as admin,
+    ):
+        admin.execute(FILL_THE_DISK)
+        assert client.post("/v1/policies", json={"name": "A", "request": QUICK}).status_code == 503
+        assert [client.get("/readyz").status_code for _ in range(2)] == [503, 503]
+        admin.execute("DROP SCHEMA disk CASCADE")
+        assert client.get("/readyz").is_success
+        assert create(client)
+        assert not admin.execute("SELECT FROM pg_tables WHERE tablename LIKE 'probe%'").rowcount
 
 
 def test_only_its_owner_can_read_a_new_sqlite_file(tmp_path):
