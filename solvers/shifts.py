@@ -6,6 +6,7 @@ one at a time, each where it explains most, for as long as it is both large and 
 """
 
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 
@@ -20,15 +21,17 @@ RECENT_WEEKS, LIKELY = 8, 2.5
 MAX_SHIFTS = 6
 # A step needs this many weeks on each side, and the regression this many beyond its unknowns.
 MIN_WEEKS, SPARE_WEEKS = 2, 4
-CURVE_DEGREE = 4
+# The response is smooth in the log of the risk, so over a narrow range it is nearly straight. A
+# curve with more freedom than that would explain a shift away.
+MIN_DEGREE, MAX_DEGREE = 2, 4
 
 
 @dataclass(frozen=True)
-class Levels:
+class Offsets:
     week: Ints
     """The number of each week, rising."""
-    level: Floats
-    """Its level. It changes only at a shift."""
+    offset: Floats
+    """How far the shifts so far have moved its attendance, plus a constant."""
     residual: Floats
     """How far it lay above the fit."""
     error: float
@@ -37,19 +40,19 @@ class Levels:
     @property
     def shifts(self) -> list[tuple[int, float]]:
         """The first week and the size of each."""
-        steps = np.diff(self.level)
+        steps = np.diff(self.offset)
         return [(int(self.week[i + 1]), float(steps[i])) for i in steps.nonzero()[0]]
 
     @property
     def weeks_like_now(self) -> int:
-        return int((abs(self.level - self.level[-1]) < MIN_SHIFT).sum())
+        return int((abs(self.offset - self.offset[-1]) < MIN_SHIFT).sum())
 
     @property
     def departure(self) -> float:
         """How far above 0 the latest weeks lie, if that is large and likely, and otherwise 0."""
-        since_shift = int((self.level == self.level[-1]).sum())
+        since_shift = int((self.offset == self.offset[-1]).sum())
         for weeks in (since_shift, min(since_shift, RECENT_WEEKS)):
-            mean = float(self.level[-1] + self.residual[-weeks:].mean())
+            mean = float(self.offset[-1] + self.residual[-weeks:].mean())
             if weeks >= MIN_WEEKS and abs(mean) >= max(MIN_SHIFT, LIKELY * self.error / weeks**0.5):
                 return mean
         return 0.0
@@ -63,16 +66,17 @@ def without_weekdays(week: Ints, weekday: Ints, share: Floats) -> Floats:
     return share / np.maximum(factor[weekday], TINY)
 
 
-def levels_around_curve(week: Ints, share: Floats, risk: Floats, headcount: int) -> Levels:
-    """When the response is unknown. Only differences between levels mean anything."""
+def offsets_around_curve(week: Ints, share: Floats, risk: Floats, headcount: int) -> Offsets:
+    """When the response is unknown. Only differences between offsets mean anything."""
     z = np.log(risk + max(risk.mean() / 10, TINY))
+    degree = min(max(ceil(np.ptp(z)), MIN_DEGREE), MAX_DEGREE)
     z = (z - z.mean()) / max(z.std(), 1e-6)
-    return _levels(week, share, np.vander(z, CURVE_DEGREE + 1)[:, :-1], _chance(share, headcount))
+    return _offsets(week, share, np.vander(z, degree + 1)[:, :-1], _chance(share, headcount))
 
 
-def levels_around(week: Ints, share: Floats, expected: Floats, headcount: int) -> Levels:
-    """When the response is known. A level is how far attendance ran above it."""
-    return _levels(week, share - expected, np.empty((len(week), 0)), _chance(share, headcount))
+def offsets_around(week: Ints, share: Floats, expected: Floats, headcount: int) -> Offsets:
+    """When the response is known. An offset is how far attendance ran above it."""
+    return _offsets(week, share - expected, np.empty((len(week), 0)), _chance(share, headcount))
 
 
 def _chance(share: Floats, headcount: int) -> float:
@@ -84,7 +88,7 @@ def _means(position: Ints, values: Floats) -> Floats:
     return np.bincount(position, values) / np.bincount(position)
 
 
-def _levels(week: Ints, values: Floats, curve: Floats, day_variance: float) -> Levels:
+def _offsets(week: Ints, values: Floats, curve: Floats, day_variance: float) -> Offsets:
     """`week` and `values` have an entry for each day, and `curve` a row."""
     weeks, position = np.unique(week, return_inverse=True)
     count, least = len(weeks), max(day_variance * len(weeks) / len(week), 1e-12)
@@ -111,4 +115,4 @@ def _levels(week: Ints, values: Floats, curve: Floats, day_variance: float) -> L
     changes = np.zeros(count)
     changes[starts] = (inverse @ y)[: len(starts)]
     error = max(float(left @ left) / max(spare, 1), least) ** 0.5
-    return Levels(weeks, changes.cumsum(), left, error)
+    return Offsets(weeks, changes.cumsum(), left, error)

@@ -6,7 +6,7 @@
 from datetime import date, datetime, timedelta
 from random import Random
 
-from schemas.designs import Design, DesignRequest
+from schemas.designs import Design, DesignRequest, Safeguards
 from schemas.distributions import Distribution
 from schemas.offices import OfficeRequest
 from schemas.periods import (
@@ -56,7 +56,7 @@ def plan(settings: OfficeRequest, start: date, forecast: Distribution | None, pa
             workforce=workforce,
             preference=response.preference,
             solver=solver_of(settings),
-            safeguards=safeguards_of(settings),
+            safeguards=_revealing(safeguards_of(settings), response.known_up_to),
         )
         design, reason, words = _design(settings, request)
 
@@ -145,6 +145,11 @@ def corrected(period: Period, correction: CorrectionRequest, now: datetime) -> P
     return period.model_copy(
         update={"risk": risk, "notice": notice, "corrections": [*period.corrections, entry]}
     )
+
+
+def _revealing(safeguards: Safeguards, above: float | None) -> Safeguards:
+    limits = [each for each in (safeguards.reveal_above, above) if each is not None]
+    return safeguards.model_copy(update={"reveal_above": min(limits, default=None)})
 
 
 def _design(settings: OfficeRequest, request: DesignRequest) -> tuple[Design | None, Reason, str]:

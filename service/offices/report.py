@@ -89,12 +89,12 @@ def _attendance(
     coverage = sum(each.in_range or 0 for each in scores) / ranged if ranged else None
     ends = [each.row.start + Calendar.of(settings).length for each in scores if each.row.days]
     recent = past.before(ends[-1]) if ends else past
-    levels = response.levels_of(settings, response.observe(settings, recent))
-    shifts = levels.shifts if levels else []
+    offsets = response.offsets_of(settings, response.observe(settings, recent))
+    shifts = offsets.shifts if offsets else []
 
     warnings = [response.describe_shift(*shift) for shift in shifts]
-    if levels and settings.workforce and levels.departure:
-        warnings.append(response.describe_departure(levels.departure))
+    if offsets and settings.workforce and offsets.departure:
+        warnings.append(response.describe_departure(offsets.departure))
     if ranged >= priors.MIN_JUDGED and coverage is not None and coverage < priors.MIN_COVERAGE:
         warnings.append(
             f"Attendance was inside its 90% range on only {percent(coverage)} of the days, so the "

@@ -24,6 +24,8 @@ from solvers import shifts
 MIN_PERIODS = 6
 # A new level may be a holiday. It is relied on once it has lasted this many weeks.
 SETTLED_WEEKS = 4
+# A fitted curve is relied on up to a little beyond the risk that was reached on this many days.
+DAYS_AT_TOP, BEYOND_TOP = 15, 1.1
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class Response:
     departure: float = 0
     obstacle: tuple[Reason, str] | None = None
     """Why no rule should pool on the strength of this, if there is a reason."""
+    known_up_to: float | None = None
+    """Above this risk a fitted curve is a guess. Only announcing such risks would test it."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,7 @@ def observe(settings: OfficeRequest, past: Past) -> Observed:
     return Observed(list(starts), [counts[day] for day in starts], told, len(set(starts.values())))
 
 
-def levels_of(settings: OfficeRequest, seen: Observed) -> shifts.Levels | None:
+def offsets_of(settings: OfficeRequest, seen: Observed) -> shifts.Offsets | None:
     """A week's number is the ordinal of its first day."""
     if not (seen.days and (workers := settings.workers)):
         return None
@@ -69,23 +73,23 @@ def levels_of(settings: OfficeRequest, seen: Observed) -> shifts.Levels | None:
     weekday = np.array([day.weekday() for day in seen.days])
     share = shifts.without_weekdays(week, weekday, np.array(seen.present) / workers)
     if not settings.workforce:
-        return shifts.levels_around_curve(week, share, told, workers)
+        return shifts.offsets_around_curve(week, share, told, workers)
     usual, wish = 1 - translate.to_response(settings.workforce).remote(told), settings.preference
     factors = translate.day_factors(wish) if wish.kind == "capacity" else (1.0,)
     expected = np.minimum(np.multiply.outer(factors, usual), 1).mean(axis=0)
-    return shifts.levels_around(week, share, expected, workers)
+    return shifts.offsets_around(week, share, expected, workers)
 
 
 def response_of(settings: OfficeRequest, past: Past) -> Response:
     seen = observe(settings, past)
-    levels = levels_of(settings, seen)
+    offsets = offsets_of(settings, seen)
     if not settings.workforce:
-        return _fitted(settings, seen, levels)
-    if not (levels and levels.departure):
+        return _fitted(settings, seen, offsets)
+    if not (offsets and offsets.departure):
         return Response(settings.preference, settings.workforce)
-    words = describe_departure(levels.departure)
+    words = describe_departure(offsets.departure)
     return Response(
-        settings.preference, settings.workforce, levels.departure, ("attendance_shifted", words)
+        settings.preference, settings.workforce, offsets.departure, ("attendance_shifted", words)
     )
 
 
@@ -104,9 +108,9 @@ def describe_shift(week: int, change: float) -> str:
     )
 
 
-def _fitted(settings: OfficeRequest, seen: Observed, levels: shifts.Levels | None) -> Response:
+def _fitted(settings: OfficeRequest, seen: Observed, offsets: shifts.Offsets | None) -> Response:
     wish, workers = settings.preference, settings.workers
-    if not (levels and workers) or len(seen.days) < MIN_DAYS or seen.periods < MIN_PERIODS:
+    if not (offsets and workers) or len(seen.days) < MIN_DAYS or seen.periods < MIN_PERIODS:
         spread = f" over {MIN_PERIODS} weeks" if settings.period == "week" else ""
         words = (
             f"Seeing how workers respond takes the attendance of {MIN_DAYS} working days{spread}, "
@@ -116,8 +120,8 @@ def _fitted(settings: OfficeRequest, seen: Observed, levels: shifts.Levels | Non
         return Response(wish, obstacle=("too_little_attendance", words))
 
     # Days before a shift count as they would have gone after it.
-    week = levels.week.searchsorted([day.toordinal() for day in seen.days], "right") - 1
-    counts = np.array(seen.present) + workers * (levels.level[-1] - levels.level[week])
+    week = offsets.week.searchsorted([day.toordinal() for day in seen.days], "right") - 1
+    counts = np.array(seen.present) + workers * (offsets.offset[-1] - offsets.offset[week])
     attendance = [
         AttendanceDay(date=day, present=count)
         for day, count in zip(seen.days, counts.clip(0, workers).round().tolist(), strict=True)
@@ -135,7 +139,8 @@ def _fitted(settings: OfficeRequest, seen: Observed, levels: shifts.Levels | Non
     if not fit.fit.responds:
         words = "Attendance shows no sign of falling as the risk rises, so notices cannot steer it."
         obstacle = "no_response", words
-    elif levels.shifts and levels.weeks_like_now < SETTLED_WEEKS:
+    elif offsets.shifts and offsets.weeks_like_now < SETTLED_WEEKS:
         wait = f"The new level is relied on once it has lasted {SETTLED_WEEKS} weeks."
-        obstacle = "attendance_shifted", f"{describe_shift(*levels.shifts[-1])} {wait}"
-    return Response(wish, fit.workforce, obstacle=obstacle)
+        obstacle = "attendance_shifted", f"{describe_shift(*offsets.shifts[-1])} {wait}"
+    top = BEYOND_TOP * sorted(seen.told)[-DAYS_AT_TOP]
+    return Response(wish, fit.workforce, obstacle=obstacle, known_up_to=top)
