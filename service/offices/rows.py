@@ -8,6 +8,7 @@ from pydantic import TypeAdapter
 from schemas.distributions import Distribution
 from schemas.offices import OfficeRequest
 from schemas.periods import Correction, OfficeNotice, Period, PeriodRule
+from service.bulk import weighed
 from service.errors import UnavailableError
 from service.offices.tables import FORMAT, periods
 
@@ -29,7 +30,7 @@ def moment(seconds: float) -> datetime:
 
 
 def settings_of(row: Any) -> OfficeRequest:
-    return OfficeRequest.model_validate_json(_readable(row).settings)
+    return OfficeRequest.model_validate_json(weighed(_readable(row).settings))
 
 
 def from_settings(settings: OfficeRequest) -> dict[str, Any]:
@@ -38,7 +39,8 @@ def from_settings(settings: OfficeRequest) -> dict[str, Any]:
 
 
 def prior_of(row: Any) -> Distribution | None:
-    return _PRIOR.validate_json(_readable(row).prior) if getattr(row, "prior", None) else None
+    text = getattr(row, "prior", None)
+    return _PRIOR.validate_json(weighed(_readable(row).prior)) if text else None
 
 
 def notice_of(row: Any) -> OfficeNotice | None:
@@ -53,7 +55,7 @@ def period_of(row: Any) -> Period:
         start=notice.start,
         end=notice.end,
         prior=prior_of(row),
-        rule=PeriodRule.model_validate_json(row.rule),
+        rule=PeriodRule.model_validate_json(weighed(row.rule)),
         fixed_at=moment(row.fixed_at),
         risk=row.risk,
         notice=notice,
