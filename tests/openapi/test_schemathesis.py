@@ -27,6 +27,12 @@ CHECKS = (
 )
 
 
+def fitted(client):
+    office, risks = Office(client, FITTED), points(waves(30))
+    ok(office.history(risks, attendance_under(risks)))
+    return office
+
+
 def populate(client):
     """A job, a policy and an office to read, and others for operations that would spoil them."""
     jobs = [client.post("/v1/jobs", json=EXAMPLE).json()["id"] for _ in range(2)]
@@ -40,8 +46,7 @@ def populate(client):
     }
     cancelled = client.post("/v1/jobs", json=fine).json()["id"]
     client.post(f"/v1/jobs/{cancelled}/cancel").raise_for_status()
-    office, risks = Office(client, FITTED), points(waves(30))
-    ok(office.history(risks, attendance_under(risks)))
+    office = fitted(client)
     office.pooled(6)
     return {
         "jobs": jobs[0],
@@ -51,6 +56,8 @@ def populate(client):
         "POST /v1/policies/{id}/retire": policies[1],
         "PUT /v1/policies/{id}/visibility": policies[1],
         "offices": office.id,
+        "PUT /v1/offices/{id}/periods/{date}/forecast": Office(client).id,  # never given a notice
+        "PUT /v1/offices/{id}/periods/{date}/notice": fitted(client).id,
         "PATCH /v1/offices/{id}": Office(client).id,
         "DELETE /v1/offices/{id}": Office(client, public=False).id,
     }

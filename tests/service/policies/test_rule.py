@@ -104,10 +104,14 @@ def test_a_revealed_risk_is_announced_with_its_attendance():
     )
 
 
+# The prior's mean meets this limit and its low risks do not, so saying nothing is strictly best.
+FITS_ON_AVERAGE = {"kind": "ranges", "ranges": [{"max_occupancy": 0.4445}]}
+
+
 @pytest.mark.parametrize(
     ("request_", "labels"),
     [
-        (offices.THRESHOLD | {"preference": {"kind": "ranges", "ranges": [{}]}}, ["No update"]),
+        (offices.THRESHOLD | {"preference": FITS_ON_AVERAGE}, ["No update"]),
         (offices.REVEALING, ["Lower risk"]),
         (offices.TIED_QUANTILES, ["Higher risk"]),
         (offices.REVEALING | {"solver": {"max_signals": 3}}, ["Green", "Amber", "Red"]),
