@@ -7,12 +7,12 @@ from schemas.base import MAX_HEADCOUNT, MAX_POINTS
 from schemas.calibrations import AttendanceQuery
 from schemas.series import AttendanceDay, AttendanceSeries, AttendanceSeriesQuery
 from service.errors import InvalidRequestError
-from service.readers import columns, matrices, vocabulary
+from service.readers import columns, matrices, people, spans, vocabulary
 from service.readers.cells import is_missing, keyword
 from service.readers.days import WEEKDAYS, Day, open_days
 from service.readers.faults import bad_file, bad_option
 from service.readers.formats import DEFAULT_MAX_BYTES
-from service.readers.headers import open_table
+from service.readers.headers import has_names, open_table
 from service.readers.logs import Log
 from service.readers.parts import one_risk
 from service.readers.record import Record
@@ -34,7 +34,7 @@ def read_series(
 ) -> AttendanceSeries:
     """How many came on each date."""
     dates = columns.wanted(query.date_column, vocabulary.DATE + vocabulary.START)
-    with open_table(data, query, query.sheet, [dates, _people(query)], max_bytes) as table:
+    with open_table(data, query, query.sheet, has_names(dates, _people(query)), max_bytes) as table:
         days = _kept(table, _read(table, query), query)
     found = sorted((day.date, day.present) for day in days if day.date)
     if len(found) > 1 and max(present for _, present in found) == 1:
@@ -51,7 +51,7 @@ def read_attendance(
 ) -> Days:
     """Days with the risk that workers believed."""
     risks = columns.wanted(query.risk_column, vocabulary.RISK)
-    with open_table(data, query, query.sheet, [risks, _people(query)], max_bytes) as table:
+    with open_table(data, query, query.sheet, has_names(risks, _people(query)), max_bytes) as table:
         days = _kept(table, _read(table, query), query)
     if keyword(query.group_by or "") == "weekday" and "group" not in table.record.columns:
         days = [replace(day, group=WEEKDAYS[day.date.weekday()]) for day in days if day.date]
@@ -62,30 +62,27 @@ def read_attendance(
 def _people(query: Query) -> list[str]:
     """The names of a column that counts people, or tells them apart."""
     counts = vocabulary.PRESENT + vocabulary.ALSO_PRESENT + vocabulary.OCCUPANCY
-    names = counts + vocabulary.PERSON + vocabulary.NAME
+    names = counts + vocabulary.PERSON + vocabulary.ACCOUNT + vocabulary.NAME
     return columns.wanted(query.present_column or query.person_column, names)
 
 
 def _read(table: Table, query: Query) -> list[Day]:
-    people = matrices.people_across(table, query)
-    if people or matrices.dates_across(table):
+    across = table.hidden and not (query.present_column or query.person_column)
+    if across or matrices.dates_across(table):
         table.has_people, table.record.layout = True, "matrix"
         if isinstance(query, AttendanceQuery):
             raise bad_file(
                 "This is a matrix of people by dates. Read it with /v1/series/attendance, and "
                 "send its days here as attendance, together with risks."
             )
-        if people and not matrices.dates_across(table):
-            totals = matrices.count_across(table, query, people)
-        else:
-            totals = matrices.count_down(table, query)
+        totals = (matrices.count_across if across else matrices.count_down)(table, query)
         return [Day(day, present, line=table.header_line) for day, present in totals.items()]
 
     roles = find_roles(table, query)
     if isinstance(query, AttendanceQuery) and roles.headcount is None and not query.headcount:
         raise bad_option("headcount", NEEDS_HEADCOUNT)
-    names = vocabulary.PERSON + vocabulary.NAME + vocabulary.NAME_PART
-    table.has_people = bool(roles.person or table.named(names))
+    named = (people.holds_names(table, column) for column in table.holding("text"))
+    table.has_people = bool(roles.person or people.person_columns(table)) or any(named)
     table.record.layout = "log" if roles.person else "daily totals"
     days = _read_log(table, roles, query) if roles.person else read_totals(table, roles, query)
     table.note_columns(vars(roles) | {"person": next(iter(roles.person), None)})
@@ -96,6 +93,7 @@ def _read_log(table: Table, roles: Roles, query: Query) -> list[Day]:
     if roles.date is None:
         fault = columns.which(table, "date_column", "the date", columns.date_columns(table))
         raise InvalidRequestError.of([fault])
+    spans.check_span(table, roles.date, roles.end, query)
     by_day = table.named(vocabulary.WEEKDAY)
     if isinstance(query, AttendanceQuery) and roles.group not in (None, *by_day):
         assert roles.group is not None

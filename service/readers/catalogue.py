@@ -22,6 +22,7 @@ SELECTORS = {
     "location": (
         *("location", "geo_value", "location_code", "fips", "region", "location_name"),
         *("luogo", "state", "jurisdiction", "geography", "country", "countryname"),
+        *("entity", "place", "area_name", "bundesland", "geographic_aggregation"),
     ),
     "horizon": ("horizon", "orizzonte"),
 }
@@ -54,8 +55,17 @@ def split_target(target: str) -> tuple[str, str | None]:
 
 
 class Catalogue:
-    def __init__(self, table: Table, details: Sequence[str], typed_by: int | None = None) -> None:
-        """`details` are the labels beside the selectors. Rows alike in `typed_by` share a type."""
+    def __init__(
+        self,
+        table: Table,
+        details: Sequence[str],
+        typed_by: int | None = None,
+        place: int | None = None,
+    ) -> None:
+        """`details` are the labels beside the selectors. Rows alike in `typed_by` share a type.
+
+        `place` is the column of locations, if its title does not show it.
+        """
         self.table = table
         wanted = SELECTORS | {name: (plain(name),) for name in details if name not in SELECTORS}
         self.columns = {
@@ -63,6 +73,8 @@ class Catalogue:
             for label, names in wanted.items()
             if (column := table.column(names)) is not None
         }
+        if place is not None:
+            self.columns["location"] = place
         self.place_names: dict[str, list[str]] = {}
         """The other names that the file has for each location."""
         positions = [*self.columns.values(), *([] if typed_by is None else [typed_by])]

@@ -15,6 +15,18 @@ _STROKED = str.maketrans("łøđı", "lodi")
 _MISSING = {
     *("", "-", "--", "---", "–", "—", ".", "..", "...", "?", "*", ":", "\\n", "missing"),
     *("na", "n/a", "n.a.", "n/d", "n.d.", "k.a.", "nan", "nat", "null", "none", "<na>"),
+    *(
+        "n.a",
+        "n/c",
+        "s/d",
+        "nil",
+        "(null)",
+        "(blank)",
+        "no data",
+        "not available",
+        "unknown",
+        "tbd",
+    ),
 }
 # A spreadsheet's errors, in any language: #N/A, #DIV/0!, #NV, #¡VALOR!, #NAME?, Err:502.
 _ERROR = re.compile(r"#(n/[ad]|nv|[^\d]+(/0)?[!?])|#{3,}|err:\d+")

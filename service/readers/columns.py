@@ -23,22 +23,28 @@ def wanted(given: str | None, names: Iterable[str]) -> list[str]:
 def chosen(table: Table, option: str, name: str) -> int:
     """The column that the caller named."""
     everything = range(len(table.header))
-    found = [column for column in everything if fold(table.header[column]) == fold(name)]
+    found = [column for column in everything if fold(name) in _spellings(table, column)]
     found = found or (table.named([plain(name)]) if plain(name) else [])
     if len(found) > 1:
         raise bad_file(f"Two columns are named {quoted(name)}. Remove or rename one.")
     if not found:
-        names = listed(table.names, MAX_COLUMNS_LISTED)
+        names = listed([table.title(column) for column in everything], MAX_COLUMNS_LISTED)
         detail = f"The file has no column {quoted(name)}. It has {names}."
         raise bad_option(option, detail, [] if option == "where" else map(table.title, everything))
     return found[0]
 
 
+def _spellings(table: Table, column: int) -> tuple[str, ...]:
+    title = fold(table.header[column])
+    return title, title.replace("+", " ").strip(), fold(table.title(column))
+
+
 def which(table: Table, option: str, role: str, candidates: Sequence[int]) -> FieldFault:
     """Asks which column has a role."""
     titles = [table.title(column) for column in candidates or range(len(table.header))]
+    titles = [title for title in titles if title]
     detail = (
-        f"No header has a column for {role} that is sure to be the one. "
+        f"No header plainly names the column for {role}. "
         f"Set {option} to one of {listed(titles, MAX_COLUMNS_LISTED)}, or add the column."
     )
     return option_fault(option, detail, titles)
@@ -46,11 +52,14 @@ def which(table: Table, option: str, role: str, candidates: Sequence[int]) -> Fi
 
 def date_columns(table: Table) -> list[int]:
     """The columns that hold dates: as text, or as numbers under a date's name."""
-    named = table.named((*vocabulary.DATE, *vocabulary.START, *vocabulary.END))
+    names = (*vocabulary.DATE, *vocabulary.START, *vocabulary.END, "ts")
+    named = table.titled(names, vocabulary.AROUND_DATES)
     numbered = [
         column
         for column in named
-        if table.holds(column) == "number" and stamps.read_number(table.values(column)[0])
+        for cells in [table.values(column)]
+        if table.holds(column) == "number"
+        and 2 * sum(stamps.read_number(cell) is not None for cell in cells) >= len(cells)
     ]
     return sorted(table.holding("date") + numbered)
 

@@ -1,7 +1,7 @@
 """Settles what a file's dates mean: the order of day and month, and the time zone."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cache, cached_property, lru_cache, partial
 from zoneinfo import ZoneInfo, available_timezones
@@ -13,7 +13,7 @@ from service.readers import stamps, vocabulary
 from service.readers.cells import fold
 from service.readers.faults import bad_file, bad_option, quoted
 from service.readers.stamps import QUARTER, Readings, Stamp
-from service.readers.table import Table
+from service.readers.table import Row, Table
 
 # More than the seconds of a day.
 MAX_REMEMBERED = 100_000
@@ -22,6 +22,10 @@ UTC_DAYTIME = (5 * 60, 20 * 60)
 # From this minute on, a time in UTC is the next day's midnight somewhere.
 FIRST_MIDNIGHT = 10 * 60
 LAST_MINUTE = 24 * 60 - 1
+# From this minute on, a day in UTC may as well be the next morning in New Zealand.
+LATEST_ARRIVAL = 15 * 60
+# How far a date without a year may lie outside the other dates of its file.
+BOOKED_LATE, BOOKED_AHEAD = timedelta(7), timedelta(120)
 GIVE_ZONE = "Give the office's time zone, such as timezone=Europe/Berlin."
 _DOTTED = re.compile(r"\d\. ?\d+\. ?\d")
 
@@ -45,6 +49,12 @@ class DateReader:
         if stamp is not None and stamp not in self._first:
             self._first[stamp] = line, cell
         return stamp
+
+    def coarse(self, cell: str) -> object:
+        """The same for cells that `read` takes alike, and far quicker to find."""
+        hour = cell.find(":") - 2
+        moment = self._time(cell[hour:]) if hour > 0 else None
+        return cell if moment is None else (cell[:hour], moment)
 
     def unreadable(self, line: int, cell: str, column: int) -> InvalidRequestError:
         cause = "has no year" if stamps.is_date(cell) else "is no date"
@@ -86,17 +96,31 @@ class DateReader:
 
     def _read_day(self, text: str) -> Readings | None:
         found = stamps.read_day(text)
-        if found is None and stamps.lacks_year(text) and self._other_dates:
-            years = sorted(day.year for each in self._other_dates for day in each[:2] if day)
-            return stamps.read_day(text, years[len(years) // 2]) if years else None
-        return found
+        if found is not None or not stamps.lacks_year(text) or not self._other_dates:
+            return found
+        years = sorted(day.year for each in self._other_dates for day in each if day)
+        return stamps.read_day(text, years[len(years) // 2]) or self._read_day_in_span(text)
+
+    def _read_day_in_span(self, text: str) -> Readings | None:
+        first, last = self._span_of_others
+        return stamps.read_day_between(text, first - BOOKED_LATE, last + BOOKED_AHEAD)
+
+    @cached_property
+    def _span_of_others(self) -> tuple[date, date]:
+        """The first and the last of all the dates that are not read, in the first order to fit."""
+        found = self._dates_beside(self._table.rows())
+        order = next((n for n in range(3) if all(each[n] for each in found)), 0)
+        days = [each[order] or next(filter(None, each)) for each in found]
+        return min(days), max(days)
 
     @cached_property
     def _other_dates(self) -> list[Readings]:
         """Those at the top of the columns that are not read, such as when a booking was made."""
-        table = self._table
-        others = [c for c in table.holding("date") if c not in self._columns]
-        texts = {stamps.split(cells[c])[0] for _, cells in table.sample for c in others}
+        return self._dates_beside(self._table.sample)
+
+    def _dates_beside(self, rows: Iterable[Row]) -> list[Readings]:
+        others = [c for c in self._table.holding("date") if c not in self._columns]
+        texts = {stamps.split(cells[c])[0] for _, cells in rows for c in others}
         return [found for text in texts if (found := stamps.read_day(text))]
 
     def _settle_order(self) -> int:
@@ -154,7 +178,7 @@ class DateReader:
         """Ask for the zone, unless every likely one leaves these times on their dates."""
         first, last = min(minutes), max(minutes)
         if last - first > 60:
-            safe = UTC_DAYTIME[0] <= first and last <= UTC_DAYTIME[1]
+            safe = UTC_DAYTIME[0] <= first < LATEST_ARRIVAL and last <= UTC_DAYTIME[1]
         else:  # one time of day, but for summer time: probably a local midnight
             round_times = not any(minute % QUARTER for minute in minutes)
             safe = last < FIRST_MIDNIGHT and round_times and len(self._columns) < 2

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import pairwise
 from statistics import median
 
 from schemas.series import Keep
@@ -12,7 +13,8 @@ from service.readers.record import Record
 from service.readers.stamps import weekday_of
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-WEEKEND = (5, 6)
+FRIDAY, SATURDAY, SUNDAY = 4, 5, 6
+WEEKEND = (SATURDAY, SUNDAY)
 # An office works on Saturdays if they draw at least this share of what its weekdays do.
 WORKING_SHARE = 0.5
 # Cleaners and guards come in on a holiday: up to this share of the days around it.
@@ -20,6 +22,8 @@ CLOSED_SHARE = 0.1
 NEARBY_DAYS = 21
 # Where fewer than this come in on a busy day, an empty day may well be chance.
 MIN_USUAL = 10
+# A day without a date is set against this many of those next above it in risk.
+NEARBY_RISKS = 5
 KEEP_ALL = "keep=all_days keeps them"
 
 
@@ -32,12 +36,17 @@ class Day:
     group: str | None = None
     line: int = 0
     """Its first line, in a file."""
+    closed: bool = False
+    """Whether the file says so."""
+    named_weekday: int | None = None
 
     @property
     def weekday(self) -> int | None:
-        """From the date, or else from a group that is named after one. Monday is 0."""
+        """From the date, or else from the name of one. Monday is 0."""
         if self.date is not None:
             return self.date.weekday()
+        if self.named_weekday is not None:
+            return self.named_weekday
         return weekday_of(self.group) if self.group else None
 
 
@@ -46,13 +55,17 @@ def open_days(days: Sequence[Day], keep: Keep | None, record: Record) -> list[Da
     if keep == "all_days":
         return list(days)
     idle = set(WEEKEND) if keep == "monday_to_friday" else _idle_weekends(days)
-    closed = _closed_dates([day for day in days if day.weekday not in idle])
+    working = [day for day in days if day.weekday not in idle]
+    closed, closed_lines = _closed_dates(working), _closed_lines(working)
     kept = []
     for day in days:
+        which = day.date or day.line
         if day.weekday in idle:
-            record.leave_out(f"they fall on a weekend ({KEEP_ALL})", day.date or day.line)
-        elif day.date is not None and day.date in closed:
-            record.leave_out(f"the office was all but empty, so closed ({KEEP_ALL})", day.date)
+            record.leave_out(f"they fall on a weekend ({KEEP_ALL})", which)
+        elif day.closed:
+            record.leave_out(f"the file says the office was closed ({KEEP_ALL})", which)
+        elif day.date in closed or day.line in closed_lines:
+            record.leave_out(f"the office was all but empty, so closed ({KEEP_ALL})", which)
         else:
             kept.append(day)
     for weekday in WEEKEND:
@@ -67,7 +80,11 @@ def _idle_weekends(days: Sequence[Day]) -> set[int]:
         counts[day.weekday].append(day.present)
     working = [count for weekday in range(5) for count in counts[weekday]]
     enough = WORKING_SHARE * median(working or [0])
-    return {each for each in WEEKEND if counts[each] and median(counts[each]) < enough}
+    idle = {each for each in (FRIDAY, *WEEKEND) if counts[each] and median(counts[each]) < enough}
+    # Where the week runs from Sunday to Thursday, Friday is the weekend.
+    works_sundays = counts[SUNDAY] and SUNDAY not in idle
+    rests_saturdays = not counts[SATURDAY] or SATURDAY in idle
+    return idle if works_sundays and rests_saturdays else idle - {FRIDAY}
 
 
 def _closed_dates(days: Sequence[Day]) -> set[date]:
@@ -79,12 +96,31 @@ def _closed_dates(days: Sequence[Day]) -> set[date]:
     dates = sorted(totals)
     numbers, counts = [each.toordinal() for each in dates], [totals[each] for each in dates]
     low = CLOSED_SHARE * max(counts, default=0)
-    closed = set()
+    usual = dict.fromkeys(dates, 0)
     for each, number, count in zip(dates, numbers, counts, strict=True):
         if count <= low:
             start = bisect_left(numbers, number - NEARBY_DAYS)
             nearby = sorted(counts[start : bisect_right(numbers, number + NEARBY_DAYS)])
-            usual = nearby[len(nearby) * 3 // 4]
-            if usual >= MIN_USUAL and count <= CLOSED_SHARE * usual:
-                closed.add(each)
+            usual[each] = nearby[len(nearby) * 3 // 4]
+    # The middle of a long closure has no busy day near it, so takes that of its ends.
+    for before, each in [*pairwise(dates), *pairwise(reversed(dates))]:
+        if _is_closed(totals[before], usual[before]) and totals[each] <= low:
+            usual[each] = max(usual[each], usual[before])
+    return {each for each in dates if _is_closed(totals[each], usual[each])}
+
+
+def _closed_lines(days: Sequence[Day]) -> set[int]:
+    """Among days without dates. Risk cannot explain an empty day if riskier ones were busy."""
+    undated = sorted((day for day in days if day.date is None), key=lambda day: day.risk)
+    closed, riskier = set(), defaultdict[str | None, list[int]](list)
+    for day in reversed(undated):
+        counts = riskier[day.group]
+        if counts and _is_closed(day.present, median(counts[-NEARBY_RISKS:])):
+            closed.add(day.line)
+        else:
+            counts.append(day.present)
     return closed
+
+
+def _is_closed(count: int, usual: float) -> bool:
+    return usual >= MIN_USUAL and count <= CLOSED_SHARE * usual

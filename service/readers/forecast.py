@@ -1,13 +1,13 @@
 """Turns the file of a forecast hub into a prior."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import groupby, pairwise
 
 from schemas.priors import ForecastPrior, ForecastQuery, SelectedForecast
 from service.errors import InvalidRequestError
-from service.readers import bins, hubs, priors, selection, stamps
+from service.readers import bins, hubs, priors, selection, stamps, vocabulary
 from service.readers.catalogue import SELECTORS, Entry
 from service.readers.cells import is_missing
 from service.readers.columns import in_percent, read_columns
@@ -27,6 +27,9 @@ KNOWN_TYPES = {*READABLE, "pmf", "mean", "median", "point", "observed"}
 SAMPLE_NUMBERING = {"run_grouping", "stochastic_run", "chain", "iteration", "draw"}
 # A column that parts samples into sets this large is naming forecasts, however they are mixed.
 MIN_SAMPLE_SET = 10
+MIN_QUANTILE_SET = 3
+# So few different numbers among samples are codes, such as those of scenarios.
+MAX_CODES = 5
 # Quantiles that cross by less than this share of their size differ only by rounding.
 CROSSING_TOLERANCE = 1e-9
 
@@ -38,7 +41,7 @@ def read_forecast(
     data: bytes, query: ForecastQuery, max_bytes: int = DEFAULT_MAX_BYTES
 ) -> ForecastPrior:
     wanted = selection.conditions(query)
-    with open_table(data, query, query.sheet, list(hubs.REQUIRED.values()), max_bytes) as table:
+    with open_table(data, query, query.sheet, hubs.is_header, max_bytes) as table:
         layout = WideFile if hubs.wide_levels(table) else HubFile
         file = layout(table, [name for name, _ in wanted])
         forecasts = file.entries()
@@ -59,6 +62,8 @@ def read_forecast(
             except InvalidRequestError:
                 _refuse_several(file, choice, rows, surely=True)
                 raise
+            if isinstance(file, HubFile):
+                _refuse_interleaved(file, choice, rows, kind, query)
             built = priors.from_quantiles(levels, values, query.scale)
         labels = file.shown(forecast)
 
@@ -200,11 +205,7 @@ def _refuse_several(
     """
     table = file.table
     is_wide = isinstance(file, WideFile)
-    known = {*file.columns.values(), *file.roles().values()}
-    known |= {*table.named(hubs.LEVEL + hubs.SAMPLE_ID + hubs.BIN_START + hubs.BIN_END)}
-    for column, name in enumerate(table.names):
-        if column in known or not name or name in SAMPLE_NUMBERING:
-            continue
+    for column in _own_columns(file):
         cells = [each[column] for _, each in rows]
         senses = {cell: meaning(cell) for cell in set(cells)}
         sizes = Counter(senses[cell] for cell in cells)
@@ -212,10 +213,43 @@ def _refuse_several(
         if is_wide:
             parts = table.holds(column) != "number"
         else:
-            is_orderly = runs == len(sizes) or fewest == max(sizes.values())
+            is_remark = "" in sizes or table.plain_names[column] in vocabulary.NOTE
+            is_label = (table.holds(column) == "text" or len(sizes) <= MAX_CODES) and not is_remark
+            is_orderly = is_label or runs == len(sizes) or fewest == max(sizes.values())
             parts = fewest >= MIN_SAMPLE_SET or (fewest > 1 and (surely or is_orderly))
         if parts and len(sizes) > 1:
             raise choice.parted_by(column, senses)
+
+
+def _refuse_interleaved(
+    file: HubFile, choice: Selection, rows: Sequence[Row], kind: str, query: ForecastQuery
+) -> None:
+    """Rows that do not clash may still be of several forecasts, each whole and with its median."""
+    for column in _own_columns(file):
+        sets: dict[object, list[Row]] = defaultdict(list)
+        for row in rows:
+            sets[meaning(row[1][column])].append(row)
+        if len(sets) < 2 or min(map(len, sets.values())) < MIN_QUANTILE_SET:
+            continue
+        try:
+            found = [_quantiles(file, each, kind, query) for each in sets.values()]
+        except InvalidRequestError:
+            continue
+        is_whole = all(levels[0] < 0.5 < levels[-1] for levels, _ in found)
+        if is_whole and any(each != found[0] for each in found):
+            raise choice.parted_by(column, (cells[column] for _, cells in rows))
+
+
+def _own_columns(file: HubFile | WideFile) -> list[int]:
+    """Those that the hub added, and that we do not know."""
+    table = file.table
+    known = {*file.columns.values(), *file.roles().values()}
+    known |= {*table.named(hubs.LEVEL + hubs.SAMPLE_ID + hubs.BIN_START + hubs.BIN_END)}
+    return [
+        column
+        for column, name in enumerate(table.names)
+        if name and column not in known and name not in SAMPLE_NUMBERING
+    ]
 
 
 def _dates(labels: dict[str, str]) -> Iterator[date]:

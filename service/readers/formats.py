@@ -111,7 +111,7 @@ def _presence_matrix(data: bytes) -> bytes:
         raise bad_file("Give presences a row for each user, with a number for each of the dates.")
     text = io.StringIO()
     rows = ([f"user {number}", *row] for number, row in enumerate(report.presences))
-    csv.writer(text).writerows([["users", *report.dates], *rows])
+    csv.writer(text).writerows([["user", *report.dates], *rows])
     return text.getvalue().encode()
 
 

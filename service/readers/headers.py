@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from itertools import islice, product
@@ -14,6 +14,7 @@ from service.readers.cells import fold, plain
 from service.readers.decoding import EMPTY, detect_encoding
 from service.readers.faults import bad_file, bad_option, listed, quoted
 from service.readers.formats import unpack
+from service.readers.people import named_after_people
 from service.readers.record import Record
 from service.readers.stamps import is_date
 from service.readers.table import Table, kind_of, open_text
@@ -27,13 +28,19 @@ ROWS_COMPARED = 5
 
 _UNITS = re.compile(r"|[(\[].*[)\]]|%|percent|people|persons|count|per .*|[ymd]{2,4}\W.*")
 
-Wanted = Sequence[Collection[str]]
-"""For each column that a reader needs, the names that it goes by."""
+IsHeader = Callable[[Sequence[str]], bool]
+"""Whether a line's cells are plainly the titles that a reader needs."""
+
+
+def has_names(*wanted: Collection[str]) -> IsHeader:
+    """For each column that a reader needs, the names that it goes by."""
+    names, name_of = [{name.replace("_", "") for name in each} for each in wanted], cache(plain)
+    return lambda cells: not any(each.isdisjoint(map(name_of, cells)) for each in names)
 
 
 @contextmanager
 def open_table(
-    data: bytes, options: FileOptions, sheet: str | None, wanted: Wanted, max_bytes: int
+    data: bytes, options: FileOptions, sheet: str | None, is_header: IsHeader, max_bytes: int
 ) -> Iterator[Table]:
     """The table under the first line with every wanted column, or else under the likeliest header.
 
@@ -41,13 +48,13 @@ def open_table(
     """
     kind, sheets = unpack(data, max_bytes)
     code_page = options.encoding if kind == "csv" else None
-    names = [{name.replace("_", "") for name in each} for each in wanted]
     tables = {
-        name: _find(sheets[name], code_page, SEPARATORS if kind == "csv" else ",", names)
+        name: _find(sheets[name], code_page, SEPARATORS if kind == "csv" else ",", is_header)
         for name in _sheets_named(sheet, sheets)
     }
     name, table = _choose(tables, sheets)
     table.record = Record(format=kind, sheet=name or None, sheets=[each for each in sheets if each])
+    table.hidden = named_after_people(table)
     try:
         yield table
     except InvalidRequestError as error:
@@ -73,7 +80,8 @@ def _choose(
 ) -> tuple[str, Table]:
     found = {name: each for name, each in tables.items() if each}
     filled = {name: each for name, each in found.items() if each[0].sample} or found
-    best = {name: each for name, each in filled.items() if each[1]} or filled
+    dated = {name: each for name, each in filled.items() if _has_dates(each[0])}
+    best = {name: each for name, each in filled.items() if each[1]} or dated or filled
     if len(best) > 1:
         detail = f"Several sheets hold a table. Set sheet to one of {listed(best)}."
         raise bad_option("sheet", detail, best)
@@ -94,15 +102,19 @@ def _choose(
     )
 
 
+def _has_dates(table: Table) -> bool:
+    return len(table.sample) > 1 and bool(table.holding("date") or any(map(is_date, table.header)))
+
+
 def _find(
-    data: bytes, code_page: str | None, separators: str, wanted: Sequence[set[str]]
+    data: bytes, code_page: str | None, separators: str, is_header: IsHeader
 ) -> tuple[Table, bool] | None:
     """A sheet's table, and whether its header has every wanted name."""
     encoding, fault = detect_encoding(data, code_page)
     start = open_text(data, encoding).read(MAX_HEADER_CHARACTERS)
     lines = io.StringIO(start, newline="").readlines()
     places = list(product(range(min(len(lines), MAX_HEADER_LINE)), separators))
-    name_of, kind = cache(plain), cache(kind_of)
+    kind = cache(kind_of)
 
     def rows_from(above: int, separator: str) -> Iterator[list[str]]:
         return csv.reader(lines[above:], delimiter=separator, skipinitialspace=True)
@@ -117,9 +129,8 @@ def _find(
 
     for place in places:
         cells = next(rows_from(*place))
-        names = set(map(name_of, cells))
         # A line of export details may have the names too, beside a date.
-        if all(names & each for each in wanted) and not any(map(is_date, cells)):
+        if is_header(cells) and not any(map(is_date, cells)):
             return table_at(*place), True
 
     likeliest, most = None, 1
@@ -135,6 +146,8 @@ def _find(
 
 def _heads(kinds: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
     """Whether a row names the columns of those below: words over figures, or dates over marks."""
+    if below and "date" not in kinds and len(kinds) > below[0].count("text") == len(below[0]) > 1:
+        return False  # it is a title, and the header is next
     under = {(over, kind) for row in below for over, kind in zip(kinds, row, strict=False)}
     if "number" in kinds or not under:
         return False

@@ -1,15 +1,16 @@
 """Counts the people in a log whose rows are bookings, swipes of a badge, or one person's days."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from functools import cache
 from operator import itemgetter
+from typing import TypeVar
 
 from schemas.series import AttendanceOptions
-from service.readers import marks, vocabulary
-from service.readers.cells import fold, is_missing
+from service.readers import marks, people, spans, stamps, vocabulary
+from service.readers.cells import fold, is_missing, plain
 from service.readers.dates import MAX_REMEMBERED, DateReader, find_zone
 from service.readers.faults import bad_file
 from service.readers.filters import RowFilter
@@ -22,6 +23,11 @@ MAX_BOOKING_DAYS = 366
 # Bounds the work of a small file of long bookings.
 MAX_PERSON_DAYS = 10_000_000
 MAX_BUNDLES = 1_000_000
+# Bookings start and end on the quarter of an hour.
+MAX_ROUND_TIMES = 96
+
+Key = TypeVar("Key")
+Value = TypeVar("Value")
 
 
 @dataclass(slots=True)
@@ -49,24 +55,32 @@ class Log:
         assert roles.date is not None
         self._table, self._roles, self._start = table, roles, roles.date
         self._times = [roles.date, *([] if roles.end is None else [roles.end])]
+        # Only an end needs its time of day, and a start's says what an end at midnight means.
+        beside = {c: spans.clock_beside(table, c) for c in self._times if roles.end is not None}
+        self._clocks = {column: clock for column, clock in beside.items() if clock is not None}
         self._dates = DateReader(table, self._times, query)
         self._filter = RowFilter(table, query.where)
         self._zone = next(iter(table.named(vocabulary.ZONE)), None)
         self._figures = [c for c in (roles.risk, roles.headcount) if c is not None]
-        facts = [*self._figures, *(c for c in (roles.group, self._zone) if c is not None)]
-        taken = {*self._times, *roles.person, *facts, roles.present, *self._filter.columns}
-        self._judges = marks.status_columns(table, taken)
-        roles.status = next(iter(self._judges), None)
+        self._facts = [*self._figures, *(c for c in (roles.group, self._zone) if c is not None)]
+        taken = {*self._times, *self._clocks.values(), *self._facts, *self._filter.columns}
+        taken |= {*roles.person, *people.private_columns(table)}
+        self._judges = marks.status_columns(table, {*taken, roles.present})
         self._statuses: dict[int, dict[str, Status]] = {column: {} for column in self._judges}
-        self._facts, self._bundles = facts, dict[object, _Bundle]()
-        self._numbers: dict[object, int] = {}
+        marked = [] if roles.present is None else table.values(roles.present)
+        self._mark_of = marks.mark_reader(marked)
+        self._bundles: dict[object, _Bundle] = {}
+        self._numbers: dict[tuple[str, ...], int] = {}
 
     def count(self) -> dict[tuple[date, str], Turnout]:
         """Who came on each date, in each group."""
         rows = self._gather()
         self._filter.check()
+        names = [part for name in self._numbers for part in name]
         for column, statuses in self._statuses.items():
-            marks.check_statuses(self._table, column, statuses)
+            marks.check_statuses(self._table, column, statuses, names)
+            if self._roles.status is None and set(statuses.values()) - {"held"}:
+                self._roles.status = column
         self._dates.settle(rows_have_zones=self._zone is not None)
         turnouts: dict[tuple[date, str], Turnout] = defaultdict(Turnout)
         stayed_away: dict[date, set[int]] = defaultdict(set)
@@ -79,27 +93,36 @@ class Log:
             if torn := turnout.people & stayed_away[day]:
                 self._refuse_both_ways(day, min(torn))
 
-        spans = ", on every day that a booking spans" * (self._roles.end is not None)
+        spanned = ", on every day that a booking spans" * (self._roles.end is not None)
         notes = self._table.record.notes
-        notes.append(f"{rows:,} rows were summed by date: each person counts once a day{spans}.")
+        notes.append(f"{rows:,} rows were summed by date: each person counts once a day{spanned}.")
         return turnouts
 
     def _gather(self) -> int:
-        """Put each row's person into a bundle. This loop is where a long log's time goes."""
+        """Put each row's person into a bundle. This loop is where a long log's time goes.
+
+        So a row costs three look-ups: its statuses, its times and its person, each by its text.
+        """
         roles, leave_out = self._roles, self._table.record.leave_out
-        others = [*self._facts, *self._judges, *self._filter.columns]
-        key_of = itemgetter(
-            *self._times, *others, *([] if roles.present is None else [roles.present])
-        )
-        name_of = itemgetter(*roles.person)
-        fates: dict[object, set[int] | str] = {}
+        marked = [] if roles.present is None else [roles.present]
+        status_of = _getter([*self._judges, *self._filter.columns, *marked])
+        times_of, name_of = self._times_key(), itemgetter(*roles.person)
+        came: dict[object, set[int] | str] = {}
+        stayed_away: dict[object, set[int] | str] = {}
+        verdicts: dict[object, bool | str] = {}
         numbers: dict[object, int] = {}
         counted = 0
         for line, cells in self._table.rows():
-            if (fate := fates.get(key := key_of(cells))) is None:
-                if len(fates) > MAX_REMEMBERED:
-                    fates.clear()
-                fate = fates[key] = self._fate(line, cells)
+            if (verdict := verdicts.get(key := status_of(cells))) is None:
+                verdict = self._why_no_event(cells)
+                if verdict is None:
+                    verdict = _remember(verdicts, key, self._verdict(line, cells))
+            fate: set[int] | str | None
+            if isinstance(verdict, str):
+                fate = verdict
+            elif (fate := (came if verdict else stayed_away).get(key := times_of(cells))) is None:
+                fate = self._fate(line, cells, came=verdict)
+                _remember(came if verdict else stayed_away, key, fate)
             if isinstance(fate, str):
                 if fate:
                     leave_out(fate, line)
@@ -113,29 +136,37 @@ class Log:
                 leave_out("they name no person, or are totals", line)
         return counted
 
+    def _times_key(self) -> Callable[[list[str]], object]:
+        """What tells bundles apart. Swipes of a badge seldom share a second, so that is dropped."""
+        table, coarse = self._table, self._dates.coarse
+        others = [*self._clocks.values(), *self._facts]
+        clocks = {stamps.split(cell)[1] for c in self._times for cell in table.values(c)}
+        if len(clocks) <= MAX_ROUND_TIMES:
+            return _getter([*self._times, *others])
+        start, end, rest_of = self._times[0], self._times[-1], _getter(others)
+        if end != start:
+            return lambda cells: (coarse(cells[start]), coarse(cells[end]), rest_of(cells))
+        if others:
+            return lambda cells: (coarse(cells[start]), rest_of(cells))
+        return lambda cells: coarse(cells[start])
+
     def _number(self, cells: list[str]) -> int:
         """The same for every spelling of a name, and 0 for nobody."""
         parts = [cells[column] for column in self._roles.person]
-        if all(map(is_missing, parts)) or self._table.is_total(parts):
+        if all(map(is_missing, parts)) or plain(" ".join(parts)) in vocabulary.TOTAL:
             return 0
         return self._numbers.setdefault(tuple(map(fold, parts)), len(self._numbers) + 1)
 
-    def _fate(self, line: int, cells: list[str]) -> set[int] | str:
-        """The people of this row's bundle, or why it is left out, if that needs saying."""
-        table, roles = self._table, self._roles
+    def _why_no_event(self, cells: list[str]) -> str | None:
+        if self._table.is_total(cells):
+            return "they are totals"
+        return "" if self._table.is_decoration(cells) else None
+
+    def _verdict(self, line: int, cells: list[str]) -> bool | str:
+        """Whether the person came, or why the row is left out, if that needs saying."""
+        table, present = self._table, self._roles.present
         if not self._filter.passes(cells):
             return ""
-        if (start := self._dates.read(line, cells[self._start])) is None:
-            if table.is_total(cells):
-                return "they are totals"
-            if is_missing(cells[self._start]) or table.is_decoration(cells):
-                return "" if table.is_decoration(cells) else "the date is missing"
-            raise self._dates.unreadable(line, cells[self._start], self._start)
-        end = None
-        if roles.end is not None:
-            end = self._dates.read(line, cells[roles.end])
-            if end is None and not is_missing(cells[roles.end]):
-                raise self._dates.unreadable(line, cells[roles.end], roles.end)
         came = True
         for column, statuses in self._statuses.items():
             if (status := statuses.get(cell := cells[column])) is None:
@@ -143,16 +174,37 @@ class Log:
             if status == "off":
                 return "they were cancelled, refused or never confirmed"
             came = came and status != "absent"
-        if roles.present is not None:
-            if (mark := marks.read_mark(cells[roles.present])) is None:
-                raise marks.no_mark(table, line, cells[roles.present], roles.present)
+        if present is not None:
+            if (mark := self._mark_of(cells[present])) is None:
+                raise marks.no_mark(table, line, cells[present], present)
             came = came and mark
+        return came
+
+    def _fate(self, line: int, cells: list[str], *, came: bool) -> set[int] | str:
+        """The people of this row's bundle, or why it is left out, if that needs saying."""
+        roles = self._roles
+        if (start := self._stamp(line, cells, self._start)) is None:
+            if (why := self._why_no_event(cells)) is not None:
+                return why
+            if is_missing(cells[self._start]):
+                return "the date is missing"
+            raise self._dates.unreadable(line, cells[self._start], self._start)
+        end = None
+        if roles.end is not None:
+            end = self._stamp(line, cells, roles.end)
+            if end is None and not is_missing(cells[roles.end]):
+                raise self._dates.unreadable(line, cells[roles.end], roles.end)
         key = (start, end, came, *[cells[column] for column in self._facts])
         if (bundle := self._bundles.get(key)) is None:
             if len(self._bundles) == MAX_BUNDLES:
                 raise bad_file(f"The log has over {MAX_BUNDLES:,} different times. Send less.")
             bundle = self._bundles[key] = _Bundle((line, cells), start, end, came)
         return bundle.people
+
+    def _stamp(self, line: int, cells: list[str], column: int) -> Stamp | None:
+        cell, clock = cells[column], self._clocks.get(column)
+        timed = None if clock is None else self._dates.read(line, f"{cell} {cells[clock]}")
+        return timed or self._dates.read(line, cell)
 
     def _days(self) -> Iterator[tuple[_Bundle, date]]:
         bundles = [bundle for bundle in self._bundles.values() if bundle.people]
@@ -185,11 +237,22 @@ class Log:
             return
         lines: dict[bool, int] = {}
         for line, cells in self._table.rows():
-            if self._number(cells) == number and isinstance(fate := self._fate(line, cells), set):
-                bundle = next(each for each in self._bundles.values() if each.people is fate)
-                if self._dates.local(line, bundle.start).date() == day:
-                    lines.setdefault(bundle.came, line)
+            if self._number(cells) == number and (start := self._stamp(line, cells, self._start)):
+                came = self._verdict(line, cells)
+                if isinstance(came, bool) and self._dates.local(line, start).date() == day:
+                    lines.setdefault(came, line)
         raise bad_file(
             f"Lines {lines[True]} and {lines[False]} disagree about one person on {day}: the first "
             "says present and the second absent. Remove one."
         )
+
+
+def _getter(columns: list[int]) -> Callable[[list[str]], object]:
+    return itemgetter(*columns) if columns else len
+
+
+def _remember(memory: dict[Key, Value], key: Key, value: Value) -> Value:
+    if len(memory) > MAX_REMEMBERED:
+        memory.clear()
+    memory[key] = value
+    return value

@@ -6,58 +6,43 @@ from functools import cache
 
 from schemas.series import AttendanceOptions
 from service.errors import InvalidRequestError
-from service.readers import columns, marks, stamps, vocabulary
+from service.readers import columns, marks, people, stamps, vocabulary
 from service.readers.cells import fold, is_missing, keyword, plain
 from service.readers.dates import DateReader
 from service.readers.faults import bad_file, option_fault
 from service.readers.filters import RowFilter
 from service.readers.numbers import readings, whole_number
-from service.readers.table import Row, Table
+from service.readers.table import Row, Table, says_total
 
 # Under a column that may name people or floors, up to this is one person's bookings in a day.
 MAX_BOOKINGS = 4
-MIN_PEOPLE = 3
 
 
 def dates_across(table: Table) -> list[int]:
     return [column for column, cell in enumerate(table.header) if stamps.is_date(cell)]
 
 
-def people_across(table: Table, query: AttendanceOptions) -> list[int]:
-    """The columns of marks, if there is little else beside a date, and no name that we know."""
-    known = vocabulary.PERSON + vocabulary.NAME + vocabulary.PRESENT + vocabulary.ALSO_PRESENT
-    if query.present_column or query.person_column or table.named(known):
-        return []
-    beside = {*table.holding("date"), *table.named(vocabulary.TOTAL + vocabulary.WEEKDAY)}
-    beside |= {*table.named(vocabulary.DATE + vocabulary.NOTE + vocabulary.RISK)}
-    rest = [c for c in range(len(table.header)) if c not in beside and table.title(c)]
-    marked = [
-        column
-        for column in rest
-        if marks.holds_marks(table, column)
-        and not any(
-            marks.read_mark(cells[column]) is None or "." in cells[column]
-            for _, cells in table.sample
-        )
-    ]
-    return marked if len(marked) >= max(MIN_PEOPLE, len(rest) / 2) else []
-
-
 def count_down(table: Table, query: AttendanceOptions) -> dict[date, int]:
     """A row for each person or floor, and a column for each date."""
     dated = dates_across(table)
     labels = [column for column in range(len(table.header)) if column not in dated]
-    person = table.named(vocabulary.PERSON)[:1]
+    person = people.person_columns(table)
+    person = [] if any(people.may_be_named_otherwise(table, c) for c in person[:1]) else person
     if query.person_column:
         person = [columns.chosen(table, "person_column", query.person_column)]
     naming = person or [column for column in labels if table.holds(column) != "number"] or labels
-    rows = _each_once(table, _rows(table, query, labels), naming, dated)
+    rows = _without_sums(table, _rows(table, query, labels, naming), dated)
+    rows = _each_once(table, rows, naming, dated)
+    # A row of counts may stand among others, such as the desks.
+    counted = [row for row in rows if any(plain(row[1][c]) in vocabulary.PRESENT for c in naming)]
+    rows = counted if len(counted) == 1 and not person else rows
 
     reader = DateReader(table, [], query)
     found = {c: reader.read(table.header_line, table.header[c]) for c in dated}
     reader.settle()
     is_person = bool(person) or _rows_are_people(table, rows, dated, naming, query)
-    value_of = cache(marks.read_mark if is_person else _count)
+    mark_of = marks.mark_reader({cells[column] for _, cells in rows for column in dated})
+    value_of = mark_of if is_person else cache(_count)
     totals: dict[date, int] = {}
     for column, stamp in found.items():
         if stamp is None:
@@ -76,34 +61,38 @@ def count_down(table: Table, query: AttendanceOptions) -> dict[date, int]:
     return totals
 
 
-def count_across(table: Table, query: AttendanceOptions, people: list[int]) -> dict[date, int]:
+def count_across(table: Table, query: AttendanceOptions) -> dict[date, int]:
     """A row for each date, and a column for each person. So the header is never repeated."""
     dated = table.holding("date")
     if len(dated) != 1 and not query.date_column:
         raise bad_file("Give the matrix one column of dates, or name it with date_column.")
     column = columns.date_column(table, query.date_column)
     assert column is not None
-    reader, mark_of, found = DateReader(table, [column], query), cache(marks.read_mark), []
-    for line, cells in _each_once(table, _rows(table, query, [column]), [column], people):
+    persons, reader, found = table.hidden, DateReader(table, [column], query), []
+    mark_of = marks.mark_reader(cell for person in persons for cell in table.values(person))
+    rows = _rows(table, query, [column], [column])
+    for line, cells in _each_once(table, rows, [column], persons):
         if (stamp := reader.read(line, cells[column])) is None:
             raise reader.unreadable(line, cells[column], column)
-        for person in people:
+        for person in persons:
             if mark_of(cells[person]) is None:
                 raise marks.no_mark(table, line, cells[person], person)
-        found.append((line, stamp, sum(bool(mark_of(cells[person])) for person in people)))
+        found.append((line, stamp, sum(bool(mark_of(cells[person])) for person in persons)))
     reader.settle()
     table.record.columns = {"date": table.title(column)}
-    table.record.notes.append(f"The marks of {len(people):,} people were summed in each row.")
+    table.record.notes.append(f"The marks of {len(persons):,} people were summed in each row.")
     totals = {reader.local(line, stamp).date(): count for line, stamp, count in found}
     if len(totals) < len(found):
         raise bad_file("Several rows are for one date. Give one row for each day.")
     return totals
 
 
-def _rows(table: Table, query: AttendanceOptions, labels: list[int]) -> list[Row]:
+def _rows(
+    table: Table, query: AttendanceOptions, labels: list[int], naming: list[int]
+) -> list[Row]:
     wanted, rows = RowFilter(table, query.where), []
     for line, cells in table.rows():
-        if any(plain(cells[column]) in vocabulary.TOTAL for column in labels):
+        if table.is_total(cells) or any(says_total(cells[column]) for column in naming):
             table.record.leave_out("they are totals", line)
         elif labels and not any(cells[column].strip() for column in labels):
             if not table.is_decoration(cells):
@@ -111,6 +100,19 @@ def _rows(table: Table, query: AttendanceOptions, labels: list[int]) -> list[Row
         elif wanted.passes(cells) and any(map(keyword, cells)):
             rows.append((line, cells))
     wanted.check()
+    return rows
+
+
+def _without_sums(table: Table, rows: list[Row], dated: list[int]) -> list[Row]:
+    """Leave out a first or last row that is the sum of the others, whatever it is called."""
+    worth = cache(lambda cell: _count(cell) or bool(marks.read_mark(cell)))
+    for line, cells in rows[:1] + rows[-1:] if len(rows) > people.MIN_PEOPLE else ():
+        if max(worth(cells[column]) for column in dated) > 1 and all(
+            2 * worth(cells[column]) == sum(worth(other[column]) for _, other in rows)
+            for column in dated
+        ):
+            table.record.leave_out("they are totals", line)
+            return [row for row in rows if row[0] != line]
     return rows
 
 
@@ -138,6 +140,7 @@ def _rows_are_people(
     cells = Counter(cells[column] for _, cells in rows for column in dated)
     highest = max((min(readings(cell).values(), default=0) for cell in cells), default=0)
     is_part = any(table.plain_names[c] in vocabulary.PART + vocabulary.PRESENT for c in naming[:1])
+    is_part |= any(plain(row[c]) in vocabulary.PRESENT for _, row in rows[:1] for c in naming)
     if query.present_unit == "people" or (is_part and highest > 1):
         return False
     if highest <= MAX_BOOKINGS:

@@ -12,6 +12,7 @@ from service.readers import vocabulary
 from service.readers.cells import fold, plain, words
 from service.readers.days import Day
 from service.readers.faults import bad_file, bad_option, listed
+from service.readers.people import private_columns
 from service.readers.roles import Roles
 from service.readers.table import Table
 
@@ -90,7 +91,7 @@ def _part_columns(table: Table, roles: Roles, entries: Sequence[Entry]) -> list[
     dates = len({day.date for day, _ in entries})
     if dates == len(entries):
         return []
-    used = {roles.date, roles.present, roles.risk, roles.headcount, *table.named(vocabulary.PERSON)}
+    used = {roles.date, roles.present, roles.risk, roles.headcount, *private_columns(table)}
     known, unknown = [], []
     for column, name in enumerate(table.header):
         if column in used:
@@ -104,8 +105,10 @@ def _part_columns(table: Table, roles: Roles, entries: Sequence[Entry]) -> list[
         elif set(words(name)).isdisjoint(vocabulary.VIEW) and not any(":" in v for v in values):
             is_regular = len(seen) >= MIN_REGULARITY * len(values) * dates
             figures = {(day.date, day.present) for day, _ in entries}
-            # Two whole copies of an export differ in their name alone.
-            if is_regular and len(figures) > dates and table.holds(column) != "date":
+            # Two exports agree on most of the dates that they share, and two floors do not.
+            differ = 2 * (len(figures) - dates) > len(seen) - dates
+            is_time = table.holds(column) == "date" or {"am", "pm"} <= set(map(fold, values))
+            if is_regular and differ and not is_time:
                 unknown.append(column)
     return known + unknown
 
@@ -199,4 +202,5 @@ def _have_own_staff(days: Collection[Parts], headcount: int | None) -> bool:
 def _sum(parts: Sequence[Day], own_staff: bool) -> Day:
     one_risk(parts)
     workers = sum(day.workers for day in parts) if own_staff else parts[0].workers
-    return replace(parts[0], present=sum(day.present for day in parts), workers=workers)
+    present, closed = sum(day.present for day in parts), all(day.closed for day in parts)
+    return replace(parts[0], present=present, workers=workers, closed=closed)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from service.readers.cells import fold
+from service.readers.cells import fold, plain
 
 # Each state's FIPS code, postal abbreviation and name.
 _STATES = """
@@ -24,6 +24,21 @@ _ITALIAN_REGIONS = """
     Lombardia, Marche, Molise, Bolzano, Trento, Piemonte, Puglia, Sardegna, Sicilia, Toscana,
     Umbria, Valle d'Aosta, Veneto
 """
+# The countries of the European hubs, and their neighbours.
+_EUROPE = """
+    AT Austria, BE Belgium, BG Bulgaria, CH Switzerland, CY Cyprus, CZ Czechia, DE Germany,
+    DK Denmark, EE Estonia, ES Spain, FI Finland, FR France, GB United Kingdom, GR Greece,
+    HR Croatia, HU Hungary, IE Ireland, IS Iceland, IT Italy, LI Liechtenstein, LT Lithuania,
+    LU Luxembourg, LV Latvia, MT Malta, NL Netherlands, NO Norway, PL Poland, PT Portugal,
+    RO Romania, SE Sweden, SI Slovenia, SK Slovakia
+"""
+_ALIASES = {
+    "washingtondc": "districtofcolumbia",
+    "unitedstatesofamerica": "unitedstates",
+    "usvirginislands": "virginislands",
+    "czechrepublic": "czechia",
+    "uk": "unitedkingdom",
+}
 # A hub's file may hold some regions or counties beside its states.
 MIN_STATE_SHARE = 0.8
 
@@ -32,6 +47,12 @@ _US = {
     for state in _STATES.split(",")
     for code, abbreviation, name in [state.strip().split(" ", 2)]
     for each in (code, code.lstrip("0"), abbreviation, name)
+}
+_COUNTRIES = {
+    fold(each): [name, code]
+    for country in _EUROPE.split(",")
+    for code, name in [country.strip().split(" ", 1)]
+    for each in (code, name)
 }
 _ITALY = {"it": ["Italia", "Italy"]} | {
     code: [name.strip()]
@@ -47,8 +68,18 @@ def other_names(own: Mapping[str, list[str]], *, italian: bool) -> dict[str, lis
     states = {code: _US.get(fold(names[0] if names else code)) for code, names in own.items()}
     candidates = [code for code in own if not (code.isdigit() and len(code) == len("01001"))]
     if sum(states[code] is not None for code in candidates) < MIN_STATE_SHARE * len(candidates):
-        return dict(own)
-    return {code: names + (states[code] or []) for code, names in own.items()}
+        states = {}
+    countries = {} if states and look_american(own) else _COUNTRIES
+    return {
+        code: names + countries.get(fold(code), []) + (states.get(code) or [])
+        for code, names in own.items()
+    }
+
+
+def usual_name(place: str) -> str:
+    """As `plain` spells it. `US-MA` is `ma`."""
+    name = plain(fold(place).removeprefix("us-"))
+    return _ALIASES.get(name, name)
 
 
 def look_american(codes: Iterable[str]) -> bool:

@@ -1,19 +1,20 @@
 """Reads a series of risks from a hub's target data, or from any table of dates and values."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 
 from schemas.series import RiskPoint, RiskSeries, RiskSeriesQuery
 from service.errors import InvalidRequestError
-from service.readers import columns, priors, selection, vocabulary
-from service.readers.catalogue import Catalogue
-from service.readers.cells import is_missing
+from service.readers import columns, people, priors, selection, stamps, vocabulary
+from service.readers.catalogue import SELECTORS, Catalogue
+from service.readers.cells import is_missing, plain, words
 from service.readers.dates import DateReader
+from service.readers.days import WEEKDAYS
 from service.readers.faults import bad_file, listed
 from service.readers.filters import meaning
 from service.readers.formats import DEFAULT_MAX_BYTES
-from service.readers.headers import open_table
+from service.readers.headers import has_names, open_table
 from service.readers.joining import period_of
 from service.readers.numbers import whole_number
 from service.readers.selection import Selection
@@ -24,19 +25,25 @@ DETAILS = ("age_group", "pathogen", "disease", "indicator", "signal", "metric")
 # Of several versions of a figure, the latest is taken.
 VERSION = ("as_of", "issue", "issue_date")
 
+WEEK_START = ("start", "starting", "beginning", "commencing")
+MAX_PLACES = 10_000
+
 Figure = tuple[float, Row]
 
 
 def read_risks(
     data: bytes, query: RiskSeriesQuery, max_bytes: int = DEFAULT_MAX_BYTES
 ) -> RiskSeries:
-    names = [
+    names = has_names(
         columns.wanted(query.date_column, vocabulary.DATE + vocabulary.ISO_WEEK),
         columns.wanted(query.risk_column, vocabulary.PUBLISHED_RISK),
-    ]
+    )
     with open_table(data, query, query.sheet, names, max_bytes) as table:
+        table.has_people = bool(people.private_columns(table))
+        query = _with_place_as_column(table, query)
         wanted = selection.conditions(query)
-        file = Catalogue(table, (*DETAILS, *(name for name, _ in wanted)))
+        details = (*DETAILS, *(name for name, _ in wanted))
+        file = Catalogue(table, details, place=_place_column(table, query.location))
         if not (entries := file.entries()):
             raise bad_file("The file has no rows under its header. Add the figures.")
         dating = _dating(table, query)
@@ -51,6 +58,7 @@ def read_risks(
             for day in sorted(figures)
         ]
         selected = file.shown(entry)
+    _check_week_start(table, dating[-1], figures)
     table.record.layout = "series"
     table.note_columns({"date": dating[-1], "risk": value, **file.columns})
     return RiskSeries(
@@ -63,6 +71,43 @@ def read_risks(
     )
 
 
+def _with_place_as_column(table: Table, query: RiskSeriesQuery) -> RiskSeriesQuery:
+    """Where each place has a column of its own, the location chooses that."""
+    if query.location and not query.risk_column and not table.named(SELECTORS["location"]):
+        for column in table.named([plain(query.location)]):
+            return query.model_copy(update={"location": None, "risk_column": table.title(column)})
+    return query
+
+
+def _place_column(table: Table, location: str | None) -> int | None:
+    """The column that holds the location, unless the usual one does, or none."""
+    usual, private = table.column(SELECTORS["location"]), people.private_columns(table)
+    others = [c for c in table.holding("text") if c != usual and c not in private]
+    if location is None or not others:
+        return None
+    searched = others if usual is None else [usual, *others]
+    cells: dict[int, set[str]] = {column: set() for column in searched}
+    for _, row in table.rows():
+        for column, seen in cells.items():
+            if len(seen) < MAX_PLACES:
+                seen.add(row[column])
+    key = plain(location)
+    found = [column for column in searched if key in map(plain, cells[column])]
+    is_alias = usual is not None and found and len(cells[found[0]]) <= len(cells[usual])
+    return None if is_alias else next(iter(found), None)
+
+
+def _check_week_start(table: Table, column: int, dates: Collection[date]) -> None:
+    """A week is joined from Monday unless the caller says otherwise."""
+    is_start = not set(words(table.header[column])).isdisjoint(WEEK_START)
+    if is_start and period_of(dates) == "week" and (weekday := min(dates).weekday()):
+        name = WEEKDAYS[weekday]
+        table.record.doubts.append(
+            f"Each date is the {name} that starts its week. Use these risks with week_starts "
+            f"{name.lower()}."
+        )
+
+
 def _dating(table: Table, query: RiskSeriesQuery) -> list[int]:
     """A column of dates, or those of a year and its ISO week."""
     dated = [c for c in columns.date_columns(table) if c not in table.named(VERSION)]
@@ -71,10 +116,21 @@ def _dating(table: Table, query: RiskSeriesQuery) -> list[int]:
         return [column]
     if len(dated) == 1:
         return dated
+    for names in (vocabulary.END, ("date",)):
+        if len(found := [c for c in dated if set(words(table.header[c])) & set(names)]) == 1:
+            return found
+    if not dated and (found := table.named(vocabulary.EPIWEEK)):
+        table.record.notes.append("Each epiweek is dated by the Saturday that ends it.")
+        return found[:1]
     year, week = table.column(vocabulary.ISO_YEAR), table.column(vocabulary.ISO_WEEK)
     if year is not None and week is not None:
         table.record.notes.append("Each ISO week is dated by its Monday.")
         return [year, week]
+    if not dated and table.named(["week"]):
+        raise bad_file(
+            "The file numbers its weeks, which countries do differently. Add a column of dates, "
+            "or title them iso_year and iso_week, or give an epiweek such as 202601."
+        )
     raise InvalidRequestError.of([columns.which(table, "date_column", "the date", dated)])
 
 
@@ -101,6 +157,8 @@ def _figures(
         text = cells[dating[0]]
         if len(dating) == 2:
             text = "{}-W{}".format(*(whole_number(cells[each]) for each in dating))
+        elif table.plain_names[dating[0]] in vocabulary.EPIWEEK:
+            text = str(stamps.epiweek_end(text) or text)
         if stamp := reader.read(line, text):
             dated.append((stamp, (line, cells)))
         elif table.is_total(cells):

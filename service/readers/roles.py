@@ -6,14 +6,16 @@ from schemas.calibrations import AttendanceQuery
 from schemas.problems import FieldFault
 from schemas.series import AttendanceOptions
 from service.errors import InvalidRequestError
-from service.readers import columns, stamps, vocabulary
-from service.readers.cells import keyword, plain, words
+from service.readers import columns, people, spans, stamps, units, vocabulary
+from service.readers.cells import keyword, words
 from service.readers.faults import bad_option
-from service.readers.marks import holds_marks
+from service.readers.marks import holds_marks, read_mark
 from service.readers.table import Table
 
-_BESIDE_THE_POINT = {*vocabulary.PADDING, *vocabulary.PERCENT, *vocabulary.SHARE}
-_PRESENT = {*vocabulary.PRESENT, *vocabulary.ALSO_PRESENT, *vocabulary.OCCUPANCY}
+# In fewer rows, a count may stay the same, and people may each come on another day, by chance.
+MIN_ROWS = 4
+# With more names than this under an unknown title, they are hardly floors.
+MAX_PLACES = 8
 
 
 @dataclass
@@ -33,9 +35,12 @@ class Roles:
 
 
 def find_roles(table: Table, query: AttendanceOptions) -> Roles:
-    date, end = _dates(table, query)
-    roles = Roles(date, end, _person(table, query), None, table.column(vocabulary.HEADCOUNT))
-    faults = []
+    date, end = spans.find_span(table, query)
+    roles = Roles(date, end, people.person_columns(table), None, table.column(vocabulary.HEADCOUNT))
+    if query.person_column:
+        roles.person = [columns.chosen(table, "person_column", query.person_column)]
+    elif roles.person and _counts_staff(table, roles):
+        roles.person = []
     if isinstance(query, AttendanceQuery):
         roles.risk = (
             columns.chosen(table, "risk_column", query.risk_column)
@@ -43,111 +48,154 @@ def find_roles(table: Table, query: AttendanceOptions) -> Roles:
             else table.column(vocabulary.RISK)
         )
         roles.group = _group(table, query.group_by, roles)
-    taken = {date, end, roles.risk, roles.group, *roles.person, *table.named(vocabulary.RISK)}
+    elif date is None:
+        roles.date = next(iter(table.named(vocabulary.DATE[:1])), None)  # to say why it is none
+    taken = {roles.date, end, roles.risk, roles.group, *roles.person, *table.named(vocabulary.RISK)}
     figures = [column for column in table.holding("number") if column not in taken]
+
+    faults = []
     if isinstance(query, AttendanceQuery) and roles.risk is None:
         faults.append(columns.which(table, "risk_column", "the risk", figures))
-    elif not isinstance(query, AttendanceQuery) and date is None:
+    elif not isinstance(query, AttendanceQuery) and roles.date is None:
         faults.append(columns.which(table, "date_column", "the date", columns.date_columns(table)))
-
-    named = [column for column in _present(table, query) if column not in taken]
-    if query.present_column or len(named) == 1:
-        given = query.present_column
-        roles.present = columns.chosen(table, "present_column", given) if given else named[0]
-    if not (query.person_column or _is_about_people(table, roles, figures)):
-        roles.person, roles.end = [], None
-    if roles.present is None and not roles.person:
-        if len(figures) == 1 and not isinstance(query, AttendanceQuery) and not _has_events(table):
-            roles.present = figures[0]
-        else:
-            faults += _ask_for_people(table, roles, named or figures)
+    faults += _find_people(table, roles, query, figures, taken)
     if faults:
         raise InvalidRequestError.of(faults)
     if roles.headcount == roles.present:
         roles.headcount = None
+    if not roles.person:
+        roles.end = None
     return roles
 
 
-def _dates(table: Table, query: AttendanceOptions) -> tuple[int | None, int | None]:
-    dated = columns.date_columns(table)
-    starts = [column for column in table.named(vocabulary.START) if column in dated]
-    ends = [column for column in table.named(vocabulary.END) if column in dated]
-    if query.end_column:
-        ends = [columns.chosen(table, "end_column", query.end_column)]
-    if starts and ends and not query.date_column:
-        return starts[0], ends[0]
-    start = columns.date_column(table, query.date_column)
-    # In a language that we do not know, a start and an end stand side by side.
-    for first in dated if start is None else [start]:
-        if not ends and first + 1 in dated and _mostly_one_day(table, first, first + 1):
-            return first, first + 1
-    if start is None and len(others := [c for c in dated if c not in ends]) == 1:
-        start = others[0]
-    return start, next((column for column in ends if column != start), None)
-
-
-def _mostly_one_day(table: Table, start: int, end: int) -> bool:
-    if any(word.startswith(vocabulary.BOOKKEEPING) for word in words(table.header[end])):
-        return False
-    days = [[stamps.split(cells[c])[0].strip() for c in (start, end)] for _, cells in table.sample]
-    return 2 * sum(first == last for first, last in days) >= len(days)
-
-
-def _person(table: Table, query: AttendanceOptions) -> list[int]:
-    if query.person_column:
-        return [columns.chosen(table, "person_column", query.person_column)]
-
-    def filled(found: list[int]) -> list[int]:
-        """Those that nearly every row has."""
-        rows = [cells for _, cells in table.sample if not table.is_decoration(cells)]
-        counts = {c: sum(bool(cells[c].strip()) for cells in rows) for c in found}
-        return [c for c in found if counts[c] and counts[c] == max(counts.values())]
-
-    addresses = [c for c in table.holding("text") if all("@" in v for v in table.values(c) if v)]
-    if found := filled(table.named(vocabulary.PERSON) + addresses):
-        return found[:1]
-    return table.named(vocabulary.NAME_PART + vocabulary.NAME)
-
-
-def _present(table: Table, query: AttendanceOptions) -> list[int]:
-    """The columns whose names say that they count people. The plainest names rule out the rest."""
+def _find_people(
+    table: Table, roles: Roles, query: AttendanceOptions, figures: list[int], taken: set[int | None]
+) -> list[FieldFault]:
+    """Settle the column that counts people, or the one that tells them apart, or ask."""
+    counts = [column for column in figures if _may_count(table, column)]
+    named = [column for column in _named_present(table, counts) if column not in taken]
     if query.present_column:
+        roles.present = columns.chosen(table, "present_column", query.present_column)
+    elif len(named) == 1:
+        roles.present = named[0]
+    if query.person_column:
         return []
-    if found := table.named(vocabulary.PRESENT):
-        return [c for c in found if table.plain_names[c] == table.plain_names[found[0]]]
-    cores = {
-        column: "".join(word for word in words(name) if word not in _BESIDE_THE_POINT)
-        for column, name in enumerate(table.header)
-        if table.holds(column) != "date"
-    }
-    counts = [c for c in table.named(vocabulary.COUNT) if table.holds(c) == "number"]
-    return [column for column, core in cores.items() if core in _PRESENT] or counts
 
-
-def _is_about_people(table: Table, roles: Roles, figures: list[int]) -> bool:
-    """A `name` may be a floor's, and a `user` may be whoever counted the day's people."""
-    if not roles.person:
-        return False
     if roles.present is not None:
-        return roles.end is not None or holds_marks(table, roles.present)
-    is_vague = table.plain_names[roles.person[0]] in vocabulary.NAME
-    return not (is_vague and figures) or _has_events(table)
+        is_register = holds_marks(table, roles.present)
+        if is_register and not roles.person and _dates_repeat(table, roles):
+            roles.person = _unknown_person(table, taken | {roles.present}, by_shape=False)
+        # Beside a count, a `user` is whoever counted, unless the count is of their own swipes.
+        elif not (is_register or roles.end is not None or _counts_events(table, roles)):
+            roles.person = []
+        return []
+
+    is_log = _has_events(table) or roles.end is not None
+    if not roles.person and (is_log or not counts) and _dates_repeat(table, roles):
+        roles.person = _unknown_person(table, taken, by_shape=True)
+    if roles.person:
+        is_vague = people.may_be_named_otherwise(table, roles.person[0])
+        is_daily = len(table.sample) >= MIN_ROWS and not _dates_repeat(table, roles)
+        if is_log or not counts or not (is_vague or is_daily):
+            return []
+        if not is_daily:
+            return _ask(table, counts, roles.person)
+        roles.person = []
+    named_many = [
+        column
+        for column in table.holding("text")
+        if len(table.values(column)) > MAX_PLACES and people.holds_names(table, column)
+    ]
+    if is_log or (_dates_repeat(table, roles) and (named_many or not counts)):
+        others = [c for c in table.holding("text") + figures if c not in taken]
+        return _ask(table, counts, named_many or others)
+    if len(counts) == 1 and not isinstance(query, AttendanceQuery):
+        roles.present = counts[0]
+        return []
+    return [columns.which(table, "present_column", "the number present", named or figures)]
+
+
+def _ask(table: Table, counts: list[int], persons: list[int]) -> list[FieldFault]:
+    """Either a person or a count would do."""
+    faults = [columns.which(table, "person_column", "the person", persons)]
+    if counts:
+        faults.append(columns.which(table, "present_column", "the number present", counts))
+    return faults
+
+
+def _named_present(table: Table, counts: list[int]) -> list[int]:
+    """The columns whose titles say that they count people. The plainest rule out the rest."""
+    plainest = table.named(vocabulary.PRESENT)
+    padded = table.titled(
+        vocabulary.PRESENT + vocabulary.ALSO_PRESENT + vocabulary.OCCUPANCY,
+        vocabulary.PADDING + vocabulary.LINKS + vocabulary.PERCENT + vocabulary.SHARE,
+    )
+    vague = vocabulary.COUNT + (vocabulary.STAFF if len(counts) == 1 else ())
+    found = (
+        [c for c in plainest if table.plain_names[c] == table.plain_names[plainest[0]]]
+        or [column for column in padded if table.holds(column) != "date"]
+        or [column for column in table.named(vague) if column in counts]
+    )
+    return [column for column in found if not units.says_share(table, column)] or found
+
+
+def _may_count(table: Table, column: int) -> bool:
+    """Not the desks, the hours or the absent, nor a figure that never changes."""
+    title = words(table.header[column])
+    is_other = not vocabulary.NOT_PRESENT.isdisjoint(title)
+    is_other |= column in table.titled(vocabulary.PART + vocabulary.SEAT, vocabulary.IDENTIFIER)
+    is_fixed = len(table.values(column)) == 1 and len(table.sample) >= MIN_ROWS
+    return not (is_other or (is_fixed and len(table.header) > 2))
+
+
+def _counts_staff(table: Table, roles: Roles) -> bool:
+    """Whether numbers under a title such as `Staff` say how many, and not who."""
+    column = roles.person[0]
+    if table.holds(column) != "number" or _has_events(table):
+        return False
+    if people.may_be_named_otherwise(table, column) and table.named(vocabulary.PART):
+        return True
+    return len(table.sample) >= MIN_ROWS and not _dates_repeat(table, roles)
+
+
+def _counts_events(table: Table, roles: Roles) -> bool:
+    """Whether each person has a row a day, with a bare `count`."""
+    assert roles.present is not None
+    if not roles.person or people.may_be_named_otherwise(table, roles.person[0]):
+        return False
+    is_bare = table.plain_names[roles.present] in vocabulary.COUNT
+    return is_bare and _dates_repeat(table, roles) and not table.named(vocabulary.PART)
+
+
+def _unknown_person(table: Table, taken: set[int | None], *, by_shape: bool) -> list[int]:
+    """The one column that holds names. Beside marks, whichever has the most different cells."""
+    free = [c for c in table.holding("text") + table.holding("number") if c not in taken]
+    free = [c for c in free if c not in table.titled(vocabulary.PART, vocabulary.NAME)]
+    found = [column for column in free if people.holds_names(table, column)]
+    if not by_shape and not found:
+        varied = [c for c in free if table.holds(c) == "text" and len(table.values(c)) > 1]
+        found = [c for c in varied if all(read_mark(cell) is None for cell in table.values(c))]
+    if len(found) != 1 or table.named(vocabulary.SEAT) == found:
+        return []
+    table.record.doubts.append(
+        f"{table.title(found[0])} was taken to tell people apart. If not, give person_column."
+    )
+    return found
+
+
+def _dates_repeat(table: Table, roles: Roles) -> bool:
+    """Whether most dates have rows that differ."""
+    if roles.date is None:
+        return False
+    rows = {tuple(cells) for _, cells in table.sample}
+    return len(rows) > 1.5 * len({stamps.split(cells[roles.date])[0] for cells in rows})
 
 
 def _has_events(table: Table) -> bool:
-    """Whether the rows have times of day that differ."""
-    times = {stamps.split(cell)[1] for c in table.holding("date") for cell in table.values(c)}
-    return len(times - {""}) > 2 or bool(table.named(vocabulary.END))
-
-
-def _ask_for_people(table: Table, roles: Roles, figures: list[int]) -> list[FieldFault]:
-    """Either a count or a person would do. Ask for the likelier."""
-    if figures and not _has_events(table):
-        return [columns.which(table, "present_column", "the number present", figures)]
-    others = [c for c in range(len(table.header)) if table.holds(c) in ("text", "number")]
-    if _has_events(table) or (roles.risk is None and others):
-        return [columns.which(table, "person_column", "the person", others)]
-    return [columns.which(table, "present_column", "the number present", [])]
+    """Whether the rows have times of day that differ, other than those of an export."""
+    dated = [c for c in table.holding("date") if not spans.is_bookkeeping(table, c)]
+    cells = (cell for column in dated or table.holding("date") for cell in table.values(column))
+    return len({stamps.split(cell)[1] for cell in cells} - {""}) > 2
 
 
 def _group(table: Table, group_by: str | None, roles: Roles) -> int | None:
@@ -160,6 +208,6 @@ def _group(table: Table, group_by: str | None, roles: Roles) -> int | None:
             roles.date = unreadable[0]
             return None
     column = columns.chosen(table, "group_by", group_by)
-    if column in roles.person and plain(group_by) not in vocabulary.NAME:
+    if column in people.private_columns(table):
         raise bad_option("group_by", "A person's name is never repeated. Group by a team instead.")
     return column

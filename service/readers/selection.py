@@ -7,10 +7,10 @@ from schemas.priors import ForecastQuery
 from schemas.problems import Choice, FieldFault
 from schemas.series import RiskSeriesQuery
 from service.errors import InvalidRequestError
-from service.readers import places
+from service.readers import people, places
 from service.readers.catalogue import SELECTORS, Catalogue, Entry, split_target
 from service.readers.cells import fold, is_missing, plain, tidy
-from service.readers.faults import bad_option, listed, option_fault, quoted
+from service.readers.faults import bad_file, bad_option, listed, option_fault, quoted
 from service.readers.filters import Condition, lost_its_plus, meaning, parse_where
 from service.readers.numbers import whole_number
 
@@ -49,6 +49,7 @@ class Selection:
                 raise bad_option(self._option(name), detail)
             offered = {each.labels[name] for each in entries}
             if not (accepted := self._matches(name, value, offered)):
+                self._keep_private(self._file.columns.get(name))
                 scope = " and ".join(f"{n} {quoted(v)}" for n, v in wanted[:index])
                 offer = f"offers {_offer(offered)}" if any(offered) else "has none: drop it"
                 raise bad_option(
@@ -77,11 +78,20 @@ class Selection:
 
     def parted_by(self, column: int, cells: Iterable[str]) -> InvalidRequestError:
         """For a column of the file's own, which turns out to tell entries apart."""
+        self._keep_private(column)
         spellings = {meaning(cell): "" if is_missing(cell) else tidy(cell) for cell in cells}
         shown = set(spellings.values())
         return self._several(
             len(shown), [self._choose_among(self._file.table.names[column], shown)]
         )
+
+    def _keep_private(self, column: int | None) -> None:
+        table = self._file.table
+        if column is not None and column in people.private_columns(table):
+            raise bad_file(
+                f"The rows differ in {table.title(column)}, which seems to name people. Read a "
+                "file about people with /v1/series/attendance."
+            )
 
     def _several(self, count: int, faults: Sequence[FieldFault]) -> InvalidRequestError:
         cures = " ".join(fault.detail for fault in faults)
@@ -115,7 +125,10 @@ class Selection:
         found = found or {each for each in offered if _meaning(name, each) == sense}
         if found or name != "location" or not (key := plain(value)):
             return found
-        found = {c for c in offered if key in map(plain, [c, *self._names.get(c, [])])}
+        keys = {key, places.usual_name(value)}
+        found = {
+            c for c in offered if not keys.isdisjoint(map(plain, [c, *self._names.get(c, [])]))
+        }
         for code in found:
             self._file.table.record.notes.append(f"{quoted(value)} is the location {quoted(code)}.")
         return found

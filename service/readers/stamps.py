@@ -26,9 +26,21 @@ _TIME = re.compile(
     r"\D?(?P<hour>[01]?\d|2[0-4]):(?P<minute>[0-5]\d)(:(?P<second>[0-6]\d)([.,]\d+)?)?"
     r" ?((?P<half>[ap])\.? ?m\.?)? ?(?P<utc>z|utc|gmt)?"
     r" ?((?P<sign>[+-])(?P<hours>0?\d|1[0-4]):?(?P<minutes>[0-5]\d)?)?"
-    r" ?([a-z]{1,5}|[\[(].*[\])])?",
+    r" ?([a-z]{1,5}|[\[(].*[\])]|[a-z]+/[\w/]+)?( ?(-|–|to) \d\d?:\d\d ?([ap]m)?)?",
     re.ASCII,
 )
+_DIGIT = re.compile(r"\d")
+# 9h30 and 9.30 after a date, 9am, 20260202T0930, the time first, and the year last as Unix has it.
+_OTHER_ORDERS = [
+    re.compile(form, re.IGNORECASE)
+    for form in (
+        r"(?P<day>.*\d.*\d{4}.*) (?P<hour>\d\d?)[h.](?P<minute>\d\d)(?:\.\d\d)?(?P<rest>)",
+        r"(?P<day>.*\d.*) (?P<hour>\d\d?)(?P<minute>)(?P<rest> ?[ap]m)",
+        r"(?P<day>\d{4}-?\d\d-?\d\d)T(?P<hour>\d\d)(?P<minute>\d\d)(?:\d\d)?(?P<rest>Z?)",
+        r"(?P<hour>\d\d?):(?P<minute>\d\d)(?P<rest>(:\d\d)?( ?[ap]m)?),? (?P<day>[^:]*\d[^:]*)",
+        r"(?P<day>.*) (?P<hour>\d\d):(?P<minute>\d\d)(?P<rest>:.*) (?P<year>\d{4})",
+    )
+]
 
 
 class Readings(NamedTuple):
@@ -55,7 +67,19 @@ Stamp = tuple[Readings, Time]
 def split(cell: str) -> tuple[str, str]:
     """The text of the day, and that of the time."""
     hour = cell.find(":") - 2
+    if hour > 0 and cell[-5:-2] != " 20":
+        return cell[:hour], cell[hour:]
+    if len(cell) <= MAX_LENGTH:
+        for form in _OTHER_ORDERS:
+            if found := form.fullmatch(cell.strip()):
+                part = found.groupdict("")
+                clock = f"{part['hour']:0>2}:{part['minute'] or '00'}{part['rest']}"
+                return f"{part['day']} {part.get('year', '')}", clock
     return (cell[:hour], cell[hour:]) if hour > 0 else (cell, "")
+
+
+def has_digit(text: str) -> bool:
+    return _DIGIT.search(text) is not None
 
 
 def read_time(text: str, *, utc: bool = False) -> Time | None:
@@ -89,6 +113,8 @@ def read_day(text: str, near_year: int | None = None) -> Readings | None:
     elif month is not None and len(numbers) == 2:
         day, year = numbers if len(numbers[0]) != 4 else numbers[::-1]
         return _always(_day(year, month, day))
+    elif month is None and len(numbers) == 1 and len(digits := numbers[0]) == 8 and text[-1] == " ":
+        return _always(_day(digits[:4], digits[4:6], digits[6:]))  # it stood before a time
     elif near_year and weekday is not None and len(numbers) + (month is not None) == 2:
         first, second = numbers[0], month or numbers[1]
         day_first = _near(near_year, second, first, weekday)
@@ -122,14 +148,27 @@ def read_number(cell: str) -> Stamp | None:
 
 
 def is_date(cell: str) -> bool:
+    if not has_digit(cell):
+        return False
     day, time = split(cell)
     return (read_day(day) is not None or lacks_year(day)) and read_time(time) is not None
 
 
 def lacks_year(text: str) -> bool:
-    """Whether this is a weekday, a day and a month."""
+    """Whether this is plainly a day and a month: `Mon 2/2`, `2 Feb` or `2.02.`"""
     numbers, month, weekday = _parts(text) or ([], None, None)
-    return weekday is not None and len(numbers) + (month is not None) == 2
+    is_plain = weekday is not None or month is not None or text.count(".") == 2
+    return is_plain and len(numbers) + (month is not None) == 2 and max(map(len, numbers)) <= 2
+
+
+def read_day_between(text: str, first: date, last: date) -> Readings | None:
+    """A date without a year or a weekday, if only one year puts it between these days."""
+    years = range(first.year, last.year + 1)
+    found = [each for year in years if (each := read_day(f"{text} {year}"))]
+    days = [[d for each in found if (d := each[n]) and first <= d <= last] for n in range(2)]
+    if max(map(len, days)) != 1:
+        return None
+    return Readings(next(iter(days[0]), None), next(iter(days[1]), None), None)
 
 
 def weekday_of(name: str) -> int | None:
@@ -179,6 +218,14 @@ def _near(year: int, month: str, day: str, weekday: int) -> date | None:
     """A date falls on another weekday in each of five years running."""
     days = (_day(str(each), month, day) for each in range(year - 2, year + 3))
     return next((each for each in days if each and each.weekday() == weekday), None)
+
+
+def epiweek_end(cell: str) -> date | None:
+    """The Saturday that ends a week such as 202601, as the CDC numbers them."""
+    if not (found := re.fullmatch(r"(20\d\d)\D{0,2}([0-4]\d|5[0-3])", fold(cell), re.ASCII)):
+        return None
+    fourth = date(int(found[1]), 1, 4)  # it is in the first week, which runs from a Sunday
+    return fourth + timedelta(days=(5 - fourth.weekday()) % 7, weeks=int(found[2]) - 1)
 
 
 def _iso_week(year: int, week: int) -> Readings | None:

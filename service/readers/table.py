@@ -7,17 +7,18 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice
 from typing import Literal
 
 from service.errors import InvalidRequestError
 from service.readers import vocabulary
-from service.readers.cells import ILLEGIBLE, is_missing, keyword, plain, tidy
+from service.readers.cells import ILLEGIBLE, is_missing, keyword, plain, tidy, words
 from service.readers.faults import bad_file, quoted
 from service.readers.numbers import readings
+from service.readers.ragged import ShortRows
 from service.readers.record import Record
-from service.readers.stamps import is_date
+from service.readers.stamps import has_digit, is_date
 
 SAMPLE_ROWS = 1000
 SAMPLE_VALUES = 20
@@ -27,10 +28,23 @@ Row = tuple[int, list[str]]
 Kind = Literal["date", "number", "text", "nothing"]
 
 
+def says_total(cell: str) -> bool:
+    """`Sum`, `Total in office` and `Week 6 total`, but not the names `Mean Li` and `Jo All`."""
+    found = words(cell)
+    return "".join(found) in vocabulary.TOTAL or not vocabulary.SUMS_UP.isdisjoint(found)
+
+
 def kind_of(cell: str) -> Kind:
     if is_missing(cell):
         return "nothing"
     return "number" if readings(cell) else "date" if is_date(cell) else "text"
+
+
+@cache
+def _title_pattern(names: tuple[str, ...], around: tuple[str, ...]) -> re.Pattern[str]:
+    """An s inside a compound joins its words, but a last one makes a plural."""
+    others = f"(?:{'|'.join(around)}|s(?=.)){{0,3}}"
+    return re.compile(f"{others}?({'|'.join(names)}){others}")
 
 
 def open_text(data: bytes, encoding: str) -> io.TextIOWrapper:
@@ -53,6 +67,9 @@ class Table:
     record: Record = field(default_factory=Record)
     has_people: bool = False
     """Whether a cell may be someone's name, which no reply may hold."""
+    hidden: list[int] = field(default_factory=list)
+    """The columns whose titles are people's names."""
+    _values: dict[int, list[str]] = field(default_factory=dict)
     _kinds: dict[int, Kind] = field(default_factory=dict)
 
     @cached_property
@@ -65,13 +82,21 @@ class Table:
         return [plain(cell) for cell in self.header]
 
     def title(self, column: int) -> str:
-        return tidy(self.header[column])
+        return f"column {column + 1}" if column in self.hidden else tidy(self.header[column])
 
     def named(self, names: Sequence[str]) -> list[int]:
         """The positions of the columns with any of these names, in the order of the names."""
         rank = {name.replace("_", ""): n for n, name in reversed(list(enumerate(names)))}
         found = [column for column, name in enumerate(self.plain_names) if name in rank]
         return sorted(found, key=lambda column: rank[self.plain_names[column]])
+
+    def titled(self, names: tuple[str, ...], around: tuple[str, ...]) -> list[int]:
+        """Like `named`, but a few of the words `around` may stand before and after the name."""
+        pattern = _title_pattern(names, around)
+        found = {
+            c: match[1] for c, n in enumerate(self.plain_names) if (match := pattern.fullmatch(n))
+        }
+        return sorted(found, key=lambda column: names.index(found[column]))
 
     def column(self, names: Sequence[str]) -> int | None:
         """The position of the first of these names that the header has."""
@@ -96,7 +121,9 @@ class Table:
 
     def values(self, column: int) -> list[str]:
         """The different cells at the top of a column."""
-        return list(dict.fromkeys(cells[column] for _, cells in self.sample))
+        if column not in self._values:
+            self._values[column] = list(dict.fromkeys(cells[column] for _, cells in self.sample))
+        return self._values[column]
 
     def holds(self, column: int) -> Kind:
         """What most of the cells at the top of a column are."""
@@ -110,8 +137,14 @@ class Table:
         return [column for column in range(len(self.header)) if self.holds(column) == kind]
 
     def is_total(self, cells: Sequence[str]) -> bool:
-        """Whether the first cell with anything in it says that this row sums up others."""
-        return plain(next((cell for cell in cells if cell.strip()), "")) in vocabulary.TOTAL
+        """Whether this row has no date, and its first cell says that it sums up others."""
+        first = next((cell for cell in cells if cell.strip()), "")
+        if not says_total(first):
+            return False
+        dates = [cells[column] for column in self.holding("date") if column < len(cells)]
+        if not dates:
+            return plain(first) in vocabulary.TOTAL
+        return not any(has_digit(cell) and is_date(cell) for cell in dates)
 
     def is_decoration(self, cells: Sequence[str]) -> bool:
         """Whether this is a rule of dashes, a code fence, a footer, or the header again."""
@@ -170,22 +203,9 @@ class Table:
             ) from None
 
     @cached_property
-    def _needed_width(self) -> int:
-        """A row may stop before the last columns if they hold remarks.
-
-        Had it lost an earlier cell instead, a remark would have moved into a figure's place, where
-        it is noticed. A figure that moved would not be.
-        """
-        width = len(self.header)
-        whole = [cells for _, cells in self._top if len(cells) >= width]
-        while width > 1:
-            last = width - 1
-            is_remark = whole and self.holds(last) in ("text", "nothing")
-            is_remark = is_remark and self.plain_names[last] not in vocabulary.STATUS
-            if not (is_remark or self.plain_names[last] in ("", *vocabulary.NOTE)):
-                break
-            width = last
-        return width
+    def _short_rows(self) -> ShortRows:
+        kinds = [self.holds(column) for column in range(len(self.header))]
+        return ShortRows(self.plain_names, kinds, [cells for _, cells in self._top])
 
     def _fit(self, line: int, cells: list[str]) -> Row:
         width = len(self.header)
@@ -195,8 +215,10 @@ class Table:
                 f"{counts} Put quotation marks around any cell that holds the separator, such as "
                 "a number with a decimal comma."
             )
-        if len(cells) < self._needed_width and not (
-            self.is_decoration(cells) or self.is_total(cells)
+        if len(cells) < width and not (
+            self._short_rows.stops_early(len(cells) - 1, cells[-1])
+            or self.is_decoration(cells)
+            or self.is_total(cells)
         ):
             raise bad_file(
                 f"{counts} Its figures may be under the wrong names. Give it a cell for each "

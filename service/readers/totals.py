@@ -1,15 +1,16 @@
 """Reads a table whose rows count people: those of a day, or of one floor or team on a day."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
+from functools import cache
 from statistics import median
 
 from schemas.base import MAX_HEADCOUNT, MAX_POINTS
 from schemas.calibrations import MAX_GROUP_LENGTH, AttendanceQuery
 from schemas.series import AttendanceSeriesQuery, PresentUnit
 from service.errors import InvalidRequestError
-from service.readers import columns, vocabulary
-from service.readers.cells import fold, is_missing, keyword, plain, tidy, words
+from service.readers import columns, marks, stamps, vocabulary
+from service.readers.cells import is_missing, keyword, plain, tidy
 from service.readers.dates import DateReader
 from service.readers.days import WORKING_SHARE, Day
 from service.readers.faults import bad_file, bad_option
@@ -17,10 +18,13 @@ from service.readers.filters import RowFilter
 from service.readers.parts import sum_parts
 from service.readers.roles import Roles
 from service.readers.table import Row, Table
+from service.readers.units import find_unit
 
 NEEDS_HEADCOUNT = "Give the number of workers: add headcount=N, or a headcount column."
 # More rows than this without a date are no slips: a pivot table names each date only once.
 MAX_UNDATED_SHARE = 0.2
+# Fewer may be other words: `Mar`, `Do` and `Sam` are all weekdays somewhere.
+MIN_WEEKDAYS = 4
 
 Query = AttendanceQuery | AttendanceSeriesQuery
 
@@ -30,9 +34,11 @@ def read_totals(table: Table, roles: Roles, query: Query) -> list[Day]:
     rows, incomplete = _rows(table, roles, query)
     days = describe_rows(table, rows, roles, query)
     (figures,) = read_figures(table, rows, roles, query, [roles.present])
-    unit = query.present_unit or _unit(table, rows, roles.present, figures)
-    for day, figure in zip(days, figures, strict=True):
+    unit = query.present_unit or find_unit(table, rows, roles.present, figures, days[-1].workers)
+    is_closed, weekday_of = _closure_reader(table, roles), _weekday_reader(table)
+    for day, figure, (_, cells) in zip(days, figures, rows, strict=True):
         day.present = _people(day, figure, unit)
+        day.closed, day.named_weekday = is_closed(cells), weekday_of(cells)
     if unit != "people":
         title = table.title(roles.present)
         table.record.notes.append(f"{title} was read as a {unit} of the headcount.")
@@ -111,27 +117,30 @@ def _rows(table: Table, roles: Roles, query: Query) -> tuple[list[Row], list[Row
     return whole, incomplete
 
 
-def _unit(table: Table, rows: Sequence[Row], column: int, figures: Sequence[float]) -> PresentUnit:
-    if columns.in_percent(table, rows, column):
-        return "percent"
-    heading = " ".join([table.header[column], *table.units[column : column + 1]])
-    named = set(words(heading.translate(str.maketrans("()[]（）", " " * 6))))
-    says_percent = "%" in fold(heading) or not named.isdisjoint(vocabulary.PERCENT)
-    highest, fractions = max(figures), sum(not figure.is_integer() for figure in figures)
-    if says_percent or not named.isdisjoint(vocabulary.SHARE):
-        # A spreadsheet keeps 73% as 0.73. An overbooked day may pass 1, but only by a little.
-        return "share" if highest < 2 else "percent"
-    if fractions and highest <= 1:
-        return "share"
-    is_vague = not named.isdisjoint(vocabulary.OCCUPANCY) and named.isdisjoint(vocabulary.COUNT)
-    if highest <= 100 and (is_vague or 2 * fractions > len(figures)):
-        raise bad_option(
-            "present_unit",
-            f"The column {table.title(column)} goes up to {highest:g}, and may count people or be "
-            "a percentage. Add present_unit=people or present_unit=percent.",
-            ["people", "percent"],
-        )
-    return "people"
+def _closure_reader(table: Table, roles: Roles) -> Callable[[list[str]], bool]:
+    """Whether a row says that the office was closed: in a remark, or under `Holiday` or `Open`."""
+    flags = table.titled(vocabulary.CLOSED, ("is", "name", "public"))
+    opens = table.titled(vocabulary.OPEN, ("is",))
+    remarks = [c for c in table.holding("text") + table.holding("nothing") if c != roles.group]
+
+    @cache
+    def says(column: int, cell: str) -> bool:
+        if column in flags:
+            return marks.read_mark(cell) is not False
+        if column in opens and not is_missing(cell) and marks.read_mark(cell) is False:
+            return True
+        return plain(cell) in vocabulary.CLOSED
+
+    return lambda cells: any(says(c, cells[c]) for c in (*flags, *opens, *remarks))
+
+
+def _weekday_reader(table: Table) -> Callable[[list[str]], int | None]:
+    """From a column of their names, which matters only where rows have no dates."""
+    weekday_of = cache(stamps.weekday_of)
+    for column in table.holding("text"):
+        if sum(weekday_of(cell) is not None for cell in table.values(column)) >= MIN_WEEKDAYS:
+            return lambda cells: weekday_of(cells[column])
+    return lambda cells: None
 
 
 def _people(day: Day, figure: float, unit: PresentUnit) -> int:

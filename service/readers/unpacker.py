@@ -55,12 +55,19 @@ def _restore_midnights(rows: list[list[Any]]) -> None:
 
 
 def _parquet(data: bytes) -> Iterator[Sequence[object]]:
+    from arro3.core import Array, DataType
     from arro3.io import read_parquet
+
+    def cells(column: Array) -> list[Any]:
+        if not DataType.is_float32(column.type):
+            return column.to_pylist()
+        # Through its shortest text, or 0.025 would be 0.0250000004.
+        return [text and float(text) for text in column.cast(DataType.string()).to_pylist()]
 
     batches = read_parquet(io.BytesIO(data))
     yield batches.schema.names
     for batch in batches:
-        yield from zip(*(column.to_pylist() for column in batch.columns), strict=True)
+        yield from zip(*map(cells, batch.columns), strict=True)
 
 
 def _text(cell: object) -> object:

@@ -4,9 +4,11 @@ Where order matters, the likeliest word comes first. English leads each list; Ge
 Spanish, Italian, Portuguese, Dutch, Polish and the Nordic languages follow.
 """
 
+from service.readers.cells import plain
+
 
 def _list(text: str) -> tuple[str, ...]:
-    return tuple(text.split())
+    return tuple(map(plain, text.split()))
 
 
 # Columns
@@ -19,68 +21,107 @@ HEADCOUNT = ("headcount",)
 WEEKDAY = _list("weekday dayofweek")
 GROUP = ("group", *WEEKDAY)
 
+# Small words that join others.
+LINKS = _list("de del da do di du d van der the y")
+
+STAMP = _list("timestamp datetime time zeitstempel uhrzeit zeit horodatage heure hora")
 DATE = _list("""
     date targetenddate weekenddate weekendingdate weekending day occasion attendancedate workdate
-    visitdate eventdate timestamp datetime eventtime time datum tag zeitstempel zeitpunkt jour
-    horodatage fecha dia data giorno dag dzien dato
+    visitdate eventdate bookingdate reservationdate timevalue timestamp datetime eventtime time
+    datum tag zeitstempel zeitpunkt jour horodatage fecha dia data giorno dag dzien dato
 """)
 START = _list("""
-    from start begin enter startdate begindate starttime begintime startsat startat starts fromdate
-    datefrom fromts bookedfrom bookingstart startdatetime arrival checkin checkintime timein entry
-    von beginn anfang startdatum debut datededebut du inicio desde fechadeinicio inizio dal van od
-    poczatek fra fran
+    from start begin enter firstday arrival arrive checkin timein entry von beginn anfang debut
+    arrivee du inicio desde inizio dal van od poczatek fra fran borjar zacatek
 """)
 END = _list("""
-    to end leave enddate endtime endsat endat ends until todate dateto tots bookedto bookeduntil
-    bookingend enddatetime finish departure checkout checkouttime timeout exit bis ende enddatum fin
-    datedefin au hasta fechadefin fim fine al tot einde eind do koniec til till slut
+    to end leave until through lastday finish departure depart checkout timeout exit bis ende fin au
+    hasta fim fine al tot einde eind do koniec til till slut slutar konec
+""")
+AROUND_DATES = _list("""
+    date time day at on ts local utc booking reservation booked reserved valid scheduled planned
+    week datum zeit buchung fecha data
 """)
 # Beginnings of the names of dates that say nothing of when someone came.
-BOOKKEEPING = _list("creat modif updat export import sync cancel delet erstel geander")
+BOOKKEEPING = _list("""
+    creat modif updat export import sync cancel delet submit request expir birth hire original
+    erstel geander gebucht storn
+""")
+BOOKED_ON = _list("booked bookedon bookedat reservedon reservedat")
+DAYS_LONG = _list("days nights durationdays numberofdays tage jours dias")
 ZONE = _list("timezone tz zeitzone fuseauhoraire")
 CALENDAR = _list("year week month epiweek mmwrweek mmwryear population")
 ISO_YEAR = _list("isoyear anno jahr meldejahr")
 ISO_WEEK = _list("isoweek settimana kw kalenderwoche meldewoche")
+EPIWEEK = ("epiweek",)
 
-# Identifiers come before names, which two people may share.
 PERSON = _list("""
-    userid employeeid personid staffid workerid memberid employeenumber employeeno empid login email
-    useremail emailaddress mail personalnummer mitarbeiternummer matricule matricola username user
-    employee person worker member attendee cardholder employeename personname staffname fullname
-    displayname bookedfor benutzer benutzername nutzer mitarbeiter mitarbeiterin utilisateur salarie
-    employe collaborateur personne usuario empleado persona utente dipendente utilizador funcionario
-    gebruiker medewerker uzytkownik pracownik osoba anvandare bruger bruker kayttaja badgeid
-    badgenumber badgeno badge cardid cardnumber cardno card ausweis ausweisnummer bookedby owner
+    bookedfor reservedfor employee emp user person staffmember staff worker member teammember
+    colleague attendee occupant cardholder badgeholder holder who benutzer nutzer mitarbeiter
+    mitarbeiterin mitarbeitende personal personnel utilisateur salarie employe collaborateur
+    personne usuario empleado trabajador persona utente dipendente utilizador funcionario
+    colaborador gebruiker medewerker werknemer uzytkownik uzytkownika pracownik osoba anvandare
+    anstalld medarbetare medarbejder ansatt bruger bruker kayttaja tyontekija uzivatel zamestnanec
+    kullanici calisan felhasznalo сотрудник пользователь 社員 従業員 ユーザー 员工 用户
 """)
+IDENTIFIER = _list("""
+    id number num no nr n code key email mail address login nummer numero numer codigo 番号 编号
+""")
+ACCOUNT = _list("login email emailaddress workemail mail uid upn matricule matricola courriel 工号")
+CARD = _list("badge card accesscard keycard credential fob ausweis karte carte tarjeta tessera pas")
+FULL_NAME = _list("fullname displayname nomcomplet nombrecompleto nominativo фио 氏名 姓名")
 # These may as well name a floor or a team.
-NAME = _list("name nom nombre nome naam namn navn nazwisko")
+NAME = _list("name nom nombre nome naam namn navn nazwa nazwisko nimi jmeno имя 名")
 NAME_PART = _list("""
-    firstname givenname lastname surname familyname vorname nachname prenom apellido apellidos
-    cognome voornaam achternaam imie
+    firstname givenname forename lastname surname familyname vorname nachname familienname prenom
+    apellido apellidos cognome sobrenome voornaam achternaam imie fornamn efternamn fornavn
+    efternavn etternavn etunimi sukunimi prijmeni фамилия
 """)
+BOOKER = _list("bookedby reservedby booker owner organizer organiser requester host gebuchtvon")
 
 PRESENT = _list("present attendance attended peoplepresent")
 ALSO_PRESENT = _list("""
-    presence presences presents inoffice onsite checkedin checkins attendees occupants anwesend
-    anwesende anwesenheit anwesenheitsquote presentes asistencia asistentes presenti presenze
-    presenza presencas aanwezig aanwezigen aanwezigheid obecni obecnosc frekwencja narvaro
+    presence presences presents inoffice intheoffice onsite inbuilding inperson camein checkedin
+    checkins badgedin attendees attending occupants anwesend anwesende anwesenheit imburo presentes
+    asistencia asistentes presenti presenze presenza presencas aanwezig aanwezigen aanwezigheid
+    obecni obecnosc frekwencja narvaro
 """)
-COUNT = _list("""
-    count people persons employees staff workers anzahl personen personnes personas persone aantal
-""")
+COUNT = _list("count people persons anzahl personen personnes personas persone aantal")
+# These may count those who came, or all who could.
+STAFF = _list(
+    "employees staff workers personnel personal mitarbeiter mitarbeitende benutzer nutzer"
+)
 # Whole numbers under these names may be people or percentages.
 OCCUPANCY = _list("""
     occupancy utilisation utilization auslastung belegung occupation ocupacion occupazione bezetting
+    ocupacao oblozenie belaggning
 """)
-PERCENT = _list("percent percentage pct perc prozent pourcentage porcentaje percentuale procent")
+PERCENT = _list("""
+    percent percentage pct perc pc prozent proz pourcentage porcentaje percentuale percentagem
+    porcentagem procent proc prosent prosentti
+""")
 SHARE = _list("""
-    share fraction proportion rate ratio anteil quote anwesenheitsquote taux part tasa tasso quota
+    share fraction frac proportion prop rate ratio anteil quote taux part tasa taxa tasso quota
+    aandeel andel odsetek udzial osuus доля
 """)
+SHARE_ENDINGS = _list("quote anteil grad graad andel prozent procent percentage prosentti aste 率")
 # These leave a column's meaning as it is: `number of people present`.
-PADDING = _list("""
-    number num no n count total daily of people staff employees workers persons anzahl nombre nb de
-    d di numero aantal liczba
+PADDING = (
+    *_list("number num no n total daily unique actual office of in nombre nb numero liczba"),
+    *COUNT,
+    *STAFF,
+)
+SEAT = _list("desk seat workstation door reader platz arbeitsplatz poste puesto scrivania biurko")
+# A figure with one of these words in its name is no count of those who came.
+NOT_PRESENT = frozenset(
+    _list("""
+    absent absence absences away sick leave remote home wfh homeoffice not free empty vacant
+    available unused capacity cancelled canceled cancellations hours minutes days duration id week
+    month year temperature abwesend abwesende krank frei freie kapazitat stunden absents heures
+    ausentes horas assenti afwezig
 """)
+)
+FORECAST = _list("location horizon outputtypeid quantile value")
 
 # Rows of one date that differ in these are parts of the day, to be summed.
 PART = _list("""
@@ -92,10 +133,11 @@ PART = _list("""
 # Rows that differ in these are other views of the same people, and are never summed.
 VIEW = _list("""
     time hour slot shift period metric measure variable indicator type kind status source export
-    exported file version revision run batch note notes comment comments uhrzeit stunde heure hora
+    exported file version revision run batch note notes comment comments session daypart halfday
+    system method uhrzeit stunde quelle datei schicht heure fichier hora fuente
 """)
 NOTE = _list("note notes comment comments remark remarks bemerkung kommentar commentaire notas")
-AROUND_FLAGS = _list("is was has at on date time flag booking am le")
+AROUND_FLAGS = _list("is was has at on by date time flag reason booking am le")
 STATUS = _list("""
     status bookingstatus reservationstatus attendancestatus state result outcome access
     buchungsstatus statut etat estado stato stan
@@ -107,36 +149,54 @@ TOTAL = _list("""
     total totals grandtotal subtotal sum average mean overall all allfloors gesamt gesamtergebnis
     summe insgesamt durchschnitt totaux totale totaal totalt razem suma
 """)
+SUMS_UP = frozenset(_list("total totals subtotal gesamt summe totale totaal totalt razem"))
 YES = _list("""
     x y yes true t p present in office inoffice onsite here ja j wahr anwesend buro oui vrai bureau
     si sim presente oficina ufficio aanwezig kantoor tak
 """)
-TICKS = tuple("✓✔✅☑●•+")
-REMOTE = _list("""
-    remote home wfh homeoffice workfromhome workingfromhome teletravail remoto teletrabajo thuis
+TICKS = tuple("✓✔✅☑√●○〇•+")
+AWAY = _list("""
+    remote remotework workingremotely home athome wfh homeoffice workfromhome workingfromhome
+    telework offsite outofoffice absent sick sickleave vacation annualleave onleave dayoff pto ooo
+    businesstrip abwesend krank urlaub mobilearbeit teletravail conge remoto teletrabajo ausente
+    smartworking assente thuis thuiswerken afwezig zdalnie
 """)
-NO = REMOTE + _list("""
-    n no false f absent out off away sick ill leave holiday vacation pto ooo nein falsch abwesend
-    krank urlaub non faux conge ausente assente nao nee afwezig nie nej
-""")
+DENIALS = _list("n no false f nein falsch non faux nao nee nie nej")
+NO = AWAY + DENIALS + _list("a out off away ill leave holiday ho al")
 NOT = _list("not no nicht non")
-CROSSES = tuple("✗✘❌☐")
-CLOSED = _list("closed holiday bankholiday publicholiday geschlossen feiertag ferme ferie cerrado")
+CROSSES = tuple("✗✘❌☐×")
+CLOSED = _list("""
+    closed closure officeclosed buildingclosed shutdown holiday bankholiday publicholiday
+    geschlossen feiertag betriebsferien ferme ferie jourferie cerrado festivo chiuso feriado
+    gesloten feestdag
+""")
+OPEN = _list("open officeopen workday workingday businessday geoffnet arbeitstag ouvert abierto")
 # Beginnings of words, in a status or in the name of a column that flags a booking.
 CALLED_OFF = _list("""
     cancel delet remov reject declin denied refus noshow notshow revok withdraw void storn abgesagt
     abgelehnt gelosch verweigert annul supprim anul rechaz denegad eliminad rifiut geannul afgewez
     odwol odrzuc avbok aflys avlys peruttu peruutet
 """)
+# These say so even inside a remark.
+WAS_CALLED_OFF = _list("""
+    cancelled canceled denied declined rejected refused storniert abgelehnt verweigert annule
+    annulee cancelado cancelada denegado annullato annullata geannuleerd anulowana
+""")
+# Titles of columns in which a no calls a booking off.
+STANDS = _list("""
+    active approved confirmed accepted valid granted accessgranted allowed authorized authorised
+    success showed showedup came used aktiv bestatigt genehmigt erschienen
+""")
 NOT_HELD = _list("""
     pending waitlist waitlisted tentative requested draft expired released autoreleased missed
-    failed unconfirmed notcheckedin accessdenied
+    failed unconfirmed notcheckedin accessdenied abandoned cxl inactive invalid
 """)
 HELD = _list("""
     ok active booked reserved confirmed approved accepted checkedin checkedout checkin checkout
     completed complete done finished ended attended used valid granted accessgranted allowed success
-    entry exit late bestatigt gebucht aktiv genehmigt eingecheckt confirme confirmee confirmado
-    confirmada confermato confermata bevestigd potwierdzona
+    created updated new upcoming scheduled validee erstellt entry exit late bestatigt gebucht aktiv
+    genehmigt eingecheckt confirme confirmee confirmado confirmada confermato confermata bevestigd
+    potwierdzona
 """)
 
 WEEKDAYS = (
@@ -151,17 +211,65 @@ WEEKDAYS = (
     _list("sunday sun su sonntag so dimanche dim domingo dom domenica zondag zo niedziela"),
 )
 MONTHS = (
-    _list("jan january januar janner janvier janv enero ene gennaio gen janeiro januari sty"),
-    _list("feb february februar fevrier fevr fev febrero febbraio fevereiro februari lut"),
-    _list("mar march marz mrz mars marzo marco maart mrt"),
-    _list("apr april avril avr abril abr aprile kwi"),
-    _list("may mai mayo maggio mag maio mei maj"),
-    _list("jun june juni juin junio giugno giu junho cze"),
-    _list("jul july juli juillet juil julio luglio lug julho lip"),
-    _list("aug august aout agosto ago augustus augusti sie"),
-    _list("sep sept september septembre septiembre settembre set setembro wrz"),
-    _list("oct october oktober okt octobre octubre ottobre ott outubro out paz"),
-    _list("nov november novembre noviembre novembro lis"),
-    _list("dec december dezember dez decembre diciembre dic dicembre dezembro gru"),
+    _list("""
+        jan january januar janner janvier janv enero ene gennaio gen janeiro januari sty stycznia
+        tammikuuta ledna января ocak
+    """),
+    _list("""
+        feb february februar fevrier fevr fev febrero febbraio fevereiro februari lut lutego
+        helmikuuta unora февраля subat
+    """),
+    _list("""
+        mar march marz mrz mars marzo marco maart mrt marca maaliskuuta brezna марта mart
+    """),
+    _list("""
+        apr april avril avr abril abr aprile kwi kwietnia huhtikuuta dubna апреля nisan
+    """),
+    _list("""
+        may mai mayo maggio mag maio mei maj maja toukokuuta kvetna мая mayis
+    """),
+    _list("""
+        jun june juni juin junio giugno giu junho cze czerwca kesakuuta cervna июня haziran
+    """),
+    _list("""
+        jul july juli juillet juil julio luglio lug julho lip lipca heinakuuta cervence июля temmuz
+    """),
+    _list("""
+        aug august aout agosto ago augustus augusti sie sierpnia elokuuta srpna августа agustos
+    """),
+    _list("""
+        sep sept september septembre septiembre settembre set setembro wrz wrzesnia syyskuuta zari
+        сентября eylul
+    """),
+    _list("""
+        oct october oktober okt octobre octubre ottobre ott outubro out paz pazdziernika lokakuuta
+        rijna октября ekim
+    """),
+    _list("""
+        nov november novembre noviembre novembro lis listopada marraskuuta listopadu ноября kasim
+    """),
+    _list("""
+        dec december dezember dez decembre diciembre dic dicembre dezembro gru grudnia joulukuuta
+        prosince декабря aralik desember des
+    """),
 )
-DATE_FILLERS = _list("t st nd rd th er of the at de del um a as om feira r 年 月 日")
+DATE_FILLERS = _list(
+    "t st nd rd th er of the at de del um a as om klo kl v feira r г x 年 月 日 년 월 일"
+)
+
+# No person is called by one of these words.
+NO_NAME = frozenset(
+    (
+        *PART,
+        *SEAT,
+        *PERSON,
+        *NAME,
+        *IDENTIFIER,
+        *STATUS,
+        *HELD,
+        *TOTAL,
+        *COUNT,
+        *PRESENT,
+        *AROUND_DATES,
+    )
+) - {"n", "no", "de", "person", "user", "employee", "day", "key", "stan"}
