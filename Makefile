@@ -14,7 +14,7 @@ serve: .venv/.serve  ## Serve on http://127.0.0.1:8000; pass options as ARGS="--
 test: .venv/.dev  ## Run the tests; pass pytest options as ARGS="-k jobs"
 	$(BIN)/$(PYTEST) $(ARGS)
 
-quick: .venv/.dev  ## Run the tests that need no server of their own, PostgreSQL or browser
+quick: .venv/.dev  ## Run all but the slow tests, which tests/conftest.py picks out
 	$(BIN)/$(PYTEST) -m "not slow" $(ARGS)
 
 floors: .venv/.dev  ## Run the quick tests on the lowest versions that pyproject.toml allows

@@ -10,9 +10,19 @@ os.environ.update(ONE_THREAD)  # the tests run side by side, as solves do
 Process.forks = True
 
 # A test is slow if it is marked so, if its file imports one of these means of starting a process,
-# or if it uses one of these fixtures. `make quick` runs all the others.
+# if it uses one of these fixtures, or if it is in one of these files, which try many random cases.
+# `make quick` runs all the others.
 STARTERS = {"Process", "serving", "subprocess"}
 SLOW_FIXTURES = {"browser", "postgres"}
+SLOW_FILES = {
+    "tests/compatibility/test_clients.py",
+    "tests/service/offices/test_reports.py",
+    "tests/service/policies/test_rule.py",
+    "tests/service/readers/test_fuzz.py",
+    "tests/solvers/test_everyday.py",
+    "tests/solvers/test_properties.py",
+    "tests/solvers/test_safeguards.py",
+}
 # Whichever file starts last must be short, or one core would finish it while the other idles.
 LONGEST = ("test_durability", "test_browser", "test_schemathesis")
 
@@ -23,6 +33,7 @@ def is_slow(item):
         item.get_closest_marker("slow")
         or STARTERS & vars(item.module).keys()
         or SLOW_FIXTURES & set(item.fixturenames)
+        or item.nodeid.partition("::")[0] in SLOW_FILES
         or any(isinstance(each, str) and each.endswith("postgres") for each in parameters)
     )
 
