@@ -48,6 +48,12 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: (item.path.stem not in LONGEST, item.path not in slow_files))
 
 
+@pytest.hookimpl(wrapper=True, optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since a test of a server spends much of its time waiting."""
+    return (yield) + 1
+
+
 @pytest.fixture(scope="session")
 def url(tmp_path_factory):
     """One real server, without keys and on SQLite, for every test that leaves it unharmed."""

@@ -10,7 +10,7 @@ from service.bulk import BULKY_BYTES
 from service.offload import LARGE_BATCH_BYTES
 from tests.jobs import H_075, QUICK, QUICK_VALUE, finish, result, submit
 from tests.servers import client_for, eventually, serving
-from tests.service.offices.workplace import GIVEN, points, waves
+from tests.service.offices.workplace import GIVEN, MONDAY, Office, ok, points, waves
 from tests.service.policies.offices import announce
 
 JSON = {"Content-Type": "application/json"}
@@ -107,3 +107,15 @@ def test_a_large_policy_is_read_by_a_solver(in_solver):
     drawn = make(announce, client, policy, "today", 5).json()
     assert client.get(f"{path}/announcements").json()["items"] == [drawn]
     assert len(client.get("/v1/policies").json()["items"]) == 1
+
+
+def test_an_office_with_large_settings_or_a_large_forecast_is_read_by_a_solver(in_solver):
+    client, make = in_solver
+    office = Office(client, workforce={"value": MANY})
+    assert make(client.get, office.path).json() == office.created
+    make(office.attend, MONDAY, 70)
+
+    office = Office(client)
+    ok(office.forecast(prior=MANY))
+    notice = ok(office.notice(9))
+    assert make(office.notice, 9).json() == notice
