@@ -6,24 +6,42 @@ from contextlib import contextmanager
 from playwright.sync_api import expect
 
 # Milliseconds. Only a failing test waits this long.
-PATIENCE = 90_000
+PATIENCE = 20_000
+
+LEAVE = """() => new Promise((left) => {
+    if (!document.getElementById("view") || location.hash === "#/away") return left();
+    addEventListener("hashchange", () => left(), {once: true});
+    location.hash = "#/away";
+})"""
 
 
 class Planner:
-    def __init__(self, page, url, view=""):
-        self.page, self.url, self.faults = page, url, []
+    def __init__(self, page):
+        self.page, self.servers, self.faults = page, (), []
         page.set_default_timeout(PATIENCE)
         page.on("pageerror", lambda error: self.faults.append(str(error)))
         page.on("console", self._check_message)
         page.on("request", self._check_request)
-        page.goto(f"{url}/{view}")
+
+    def visit(self, url, view="", width=1400):
+        """Shows a view afresh. The page itself loads only if another one was open."""
+        self.page.evaluate(LEAVE)
+        self.servers += (f"{url}/",)
+        self.page.set_viewport_size({"width": width, "height": 900})
+        self.page.goto(f"{url}/{view}")
+        return self
+
+    def follow(self, link):
+        """Loads a link as someone else would, with nothing of this visit in memory."""
+        self.page.goto("about:blank")
+        self.page.goto(link)
 
     def _check_message(self, message):
         if message.type == "error" and "Failed to load resource" not in message.text:
             self.faults.append(message.text)
 
     def _check_request(self, request):
-        if not request.url.startswith(f"{self.url}/"):
+        if not request.url.startswith(self.servers):
             self.faults.append(request.url)
 
     def field(self, label, nth=0):
@@ -35,9 +53,24 @@ class Planner:
     def press(self, name):
         self.page.get_by_role("button", name=name).click()
 
+    def go(self, name):
+        self.page.get_by_role("link", name=name, exact=True).click()
+
+    def fill(self, label, text):
+        self.field(label).fill(text)
+
+    def sees(self, text):
+        expect(self.page.locator("body")).to_contain_text(text, use_inner_text=True)
+
+    def unfold(self, title):
+        self.page.get_by_text(title).click()
+
+    @staticmethod
+    def file_of(text):
+        return {"name": "export.csv", "mimeType": "text/csv", "buffer": text.encode()}
+
     def upload(self, label, text):
-        file = {"name": "export.csv", "mimeType": "text/csv", "buffer": text.encode()}
-        self.field(label).set_input_files(file)
+        self.field(label).set_input_files(self.file_of(text))
 
     @contextmanager
     def keeping(self):
@@ -75,8 +108,8 @@ class Planner:
 
     def traces(self, chart):
         """What a chart draws, by the name of each series."""
-        script = """canvas => Chart.getChart(canvas).data.datasets.map(({label, data}) => JSON.stringify(
-            [label, {x: data.map(({x}) => x), y: data.map(({y}) => y)}]))"""
+        script = """canvas => Chart.getChart(canvas).data.datasets.map(({label, data}) =>
+            JSON.stringify([label, {x: data.map(({x}) => x), y: data.map(({y}) => y)}]))"""
         return dict(map(json.loads, self.page.locator(f"#{chart}-chart canvas").evaluate(script)))
 
     def see_compliance(self):

@@ -7,9 +7,9 @@ import { EXAMPLES } from "./examples.js";
 import { clearFaults, showFailure } from "./form/faults.js";
 import { readTyped, readValue } from "./form/reading.js";
 import { designRequest } from "./form/request.js";
-import { number } from "./format.js";
+import { capital, number } from "./format.js";
 import { showResult } from "./result/result.js";
-import { solve } from "./solve.js";
+import { printedSteps, solve } from "./solve.js";
 
 let form;
 let visit; // aborts when the reader leaves the designer
@@ -20,6 +20,7 @@ export async function show(root, { query, signal }) {
   signal.throwIfAborted();
   visit = signal;
   visit.addEventListener("abort", () => run.abort());
+  root.className = "";
   root.append(byId("designer").content.cloneNode(true));
   listen();
 
@@ -89,9 +90,9 @@ async function design() {
       signal,
       (progress) => signal.aborted || showWorking(progress),
     );
-    signal.throwIfAborted();
+    const steps = await printedSteps(request, solved.design, signal);
     byId("status").textContent = "";
-    showResult({ request, preview, ...solved }, signal);
+    showResult({ request, preview, steps, ...solved }, signal);
     return true;
   } catch (error) {
     if (signal.aborted) return false;
@@ -111,7 +112,7 @@ function showWorking(progress) {
   if (fraction) byId("progress").value = fraction;
   else byId("progress").removeAttribute("value");
   byId("stage").textContent = [
-    stage.charAt(0).toUpperCase() + stage.slice(1),
+    capital(stage),
     value != null && `best so far ${number(value, 6)}`,
     gap != null && `gap ${number(gap, 2)}`,
   ]

@@ -18,6 +18,18 @@ export const items = (texts) => texts.map((text) => element("li", {}, text));
 export const button = (label, onclick, className = "") =>
   element("button", { type: "button", onclick, className }, label);
 
+export const link = (label, href, className = "") => element("a", { href, className }, label);
+
+export const buttons = (...content) => element("div", { className: "buttons" }, ...content);
+
+export const card = (title, ...content) =>
+  element("section", { className: "card stack" }, element("h2", {}, title), ...content);
+
+export const fold = (title, ...content) =>
+  element("details", {}, element("summary", {}, title), ...content);
+
+export const warnings = (texts) => element("ul", { className: "warnings" }, ...items(texts));
+
 /** Copies the text of `source`, and says so on the button that was pressed. */
 export async function copy(source, pressed) {
   try {
@@ -43,6 +55,11 @@ export function tableParts(columns, rows) {
     body.append(element("tr", {}, element("th", { scope: "row" }, name), ...data));
   }
   return [element("thead", {}, element("tr", {}, ...titles)), body];
+}
+
+export function table(name, columns, rows) {
+  const frame = { className: "scroll", role: "group", ariaLabel: name, tabIndex: 0 };
+  return element("div", frame, element("table", {}, ...tableParts(columns, rows)));
 }
 
 /** A figure, with what it measures above it and what to compare it with below. */

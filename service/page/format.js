@@ -11,10 +11,11 @@ export function number(value, digits = 4) {
 const ROUNDING_ERROR = 1e-9;
 
 /** A share, never rounded to a "never" or an "always" that it is not. */
-export function percent(share) {
-  if (share > ROUNDING_ERROR && share < 0.0005) return "<0.1%";
-  if (share < 1 - ROUNDING_ERROR && share >= 0.9995) return ">99.9%";
-  return `${Number((100 * share).toFixed(1))}%`;
+export function percent(share, decimals = 1) {
+  const step = 10 ** -decimals;
+  if (share > ROUNDING_ERROR && 100 * share < step / 2) return `<${step}%`;
+  if (share < 1 - ROUNDING_ERROR && 100 * share >= 100 - step / 2) return `>${100 - step}%`;
+  return `${Number((100 * share).toFixed(decimals))}%`;
 }
 
 /** A ratio as "4% more", "4% less" or "The same". */
@@ -22,3 +23,7 @@ export function change(ratio) {
   const points = Math.round(100 * (ratio - 1));
   return points ? `${number(Math.abs(points))}% ${points > 0 ? "more" : "less"}` : "The same";
 }
+
+export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+export const capital = (words) => words.charAt(0).toUpperCase() + words.slice(1);

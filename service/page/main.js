@@ -5,9 +5,18 @@
 
 import { currentAddress } from "./address.js";
 import { Problem } from "./api.js";
-import { button, byId, element } from "./dom.js";
+import { button, buttons, byId, element, link } from "./dom.js";
 
-const VIEWS = [[/^(designer)?$/, () => import("./designer.js")]];
+const VIEWS = [
+  [/^$/, () => import("./offices/home.js")],
+  [/^new$/, () => import("./offices/setup.js")],
+  [/^new\/decide$/, () => import("./offices/decide.js")],
+  [/^offices\/([\w-]+)(?:\/periods\/([\d-]+))?$/, () => import("./offices/period.js")],
+  [/^offices\/([\w-]+)\/history$/, () => import("./offices/history.js")],
+  [/^offices\/([\w-]+)\/share$/, () => import("./offices/share.js")],
+  [/^offices\/([\w-]+)\/settings$/, () => import("./offices/settings.js")],
+  [/^designer$/, () => import("./designer.js")],
+];
 
 let visit = new AbortController();
 
@@ -16,7 +25,9 @@ async function open() {
   visit = new AbortController();
   const { signal } = visit;
   const { path, query } = currentAddress();
-  const root = element("div");
+  const root = element("div", { className: "column" });
+  byId("to-offices").ariaCurrent = path === "designer" ? null : "true";
+  byId("to-designer").ariaCurrent = path === "designer" ? "true" : null;
   byId("view").replaceChildren(root);
   try {
     const [pattern, load] = VIEWS.find(([each]) => each.test(path)) ?? [];
@@ -38,11 +49,9 @@ function showFailure(root, error) {
   root.replaceChildren(
     element("h1", {}, "This could not be shown"),
     element("p", { role: "alert" }, error.message),
-    element(
-      "p",
-      { className: "buttons" },
+    buttons(
       error.status !== 404 && button("Try again", () => location.reload()),
-      element("a", { href: "#/", className: "button" }, "Go to the offices"),
+      link("Go to the offices", "#/", "button"),
     ),
   );
   if (!(error instanceof Problem)) reportError(error);

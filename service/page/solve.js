@@ -15,6 +15,16 @@ export async function solve(request, signal, report) {
   return { design: await solveAsJob(request, signal, report), asJob: true };
 }
 
+/** The design's rule in words, or null when it is too long to print. */
+export async function printedSteps(request, { mechanism }, signal) {
+  try {
+    return (await call("POST", "v1/printouts", { json: { ...request, mechanism }, signal })).steps;
+  } catch (error) {
+    if (error.status === 422 || error.status === 413) return null;
+    throw error;
+  }
+}
+
 /** Null when the request needs more time than a quick solve has. */
 async function solveQuickly(request, signal) {
   const allowed = request.solver?.time_limit ?? Infinity;

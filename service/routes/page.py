@@ -18,7 +18,8 @@ HEADERS = {
     "Cache-Control": "no-cache",  # kept, but checked against its ETag, so an upgrade shows at once
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; connect-src 'self'; img-src 'self'; "
-        "style-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+        "style-src 'self'; frame-src 'self'; base-uri 'none'; form-action 'none'; "
+        "frame-ancestors 'none'"
     ),
     "Referrer-Policy": "same-origin",
 }

@@ -1,4 +1,4 @@
-// A prior from a forecast hub's CSV file, which the service reads.
+// A prior from a forecast hub's file, which the service reads.
 
 import { call } from "../api.js";
 import { element } from "../dom.js";
@@ -20,7 +20,7 @@ const query = group({
 
 /** It starts from what it gave `asTyped`: the query, and what was `last` read with it. */
 export function forecast(start = {}) {
-  const picker = element("input", { type: "file", accept: ".csv,.tsv,.txt,text/csv" });
+  const picker = element("input", { type: "file" });
   const fileField = labelled(
     "Forecast file",
     picker,
@@ -57,8 +57,16 @@ export function forecast(start = {}) {
     }
   }
 
-  function place({ source, pointer, detail }) {
+  /** The options that a fault names are also offered under its field. */
+  function place({ source, pointer, detail, choices = [] }) {
     if (source !== "query") return { node: fileField, detail };
+    const control = node.querySelector(`[data-pointer="forecast${CSS.escape(pointer)}"] input`);
+    if (control && choices.length) {
+      const options = choices.map(({ value, label }) => new Option(label, value));
+      control.list?.remove();
+      node.append(element("datalist", { id: `${control.id}-options` }, ...options));
+      control.setAttribute("list", `${control.id}-options`);
+    }
     return { pointer: `forecast${pointer}`, detail };
   }
   return { node, read };

@@ -17,7 +17,7 @@ export function labelled(label, control, hint) {
 }
 
 /** A field with `blank`, which says what leaving it empty means, is optional. */
-function input(label, { blank, hint, rows, short, show = String, parse }) {
+function input(label, { blank, hint, rows, short, maxLength, inputMode, show = String, parse }) {
   return (start) => {
     const value = start ?? "";
     const control = element(rows ? "textarea" : "input", {
@@ -28,6 +28,8 @@ function input(label, { blank, hint, rows, short, show = String, parse }) {
       autocomplete: "off",
       autocapitalize: "off",
       ...(rows && { rows }),
+      ...(maxLength && { maxLength }),
+      ...(inputMode && { inputMode }),
     });
     const node = labelled(label, control, hint);
     node.classList.toggle("short", Boolean(short));
@@ -53,7 +55,8 @@ export const text = (label, options) => input(label, { parse: String, ...options
 export const number = (label, options) =>
   input(label, { short: true, parse: toNumber, ...options });
 
-export const count = (label, options) => number(label, { parse: toCount, ...options });
+export const count = (label, options) =>
+  number(label, { parse: toCount, inputMode: "numeric", ...options });
 
 export const percent = (label, options) =>
   input(`${label}, %`, { short: true, show: toPercent, parse: toShare, ...options });
@@ -80,3 +83,30 @@ export const matrix = (label, options) =>
     parse: (typed) => typed.split(/\s*\n\s*/).map((row) => split(row).map(toNumber)),
     ...options,
   });
+
+/** One of some `options`, each a pair of a value and its label. */
+export const menu = (label, options, hint) => (value) => {
+  const control = element("select", { autocomplete: "off" });
+  control.append(...options.map(([name, caption]) => new Option(caption, name)));
+  if (value !== undefined && !options.some(([name]) => name === value)) {
+    control.append(new Option(value));
+  }
+  control.value = value ?? options[0][0];
+  return plain(labelled(label, control, hint), () => control.value);
+};
+
+export const tick = (label, hint) => (checked) => {
+  const control = element("input", { type: "checkbox", checked, autocomplete: "off" });
+  const node = labelled(label, control, hint);
+  node.classList.add("tick");
+  return plain(node, () => control.checked);
+};
+
+/** A field whose control can hold nothing unreadable. */
+const plain = (node, value) => ({
+  node,
+  read(pointer) {
+    node.dataset.pointer = pointer;
+    return value();
+  },
+});

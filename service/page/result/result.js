@@ -21,7 +21,7 @@ const METHODS = {
   thresholds: "Search over thresholds",
 };
 
-/** `solved` holds the `request`, its `preview`, its `design`, and whether it ran `asJob`. */
+/** `solved` holds the `request`, its `preview`, its `design`, its printed `steps`, and `asJob`. */
 export function showResult(solved, signal) {
   const { request, preview, design } = solved;
   const measure = ["ranges", "capacity"].includes(request.preference.kind) ? CHANCE : UTILITY;
@@ -45,7 +45,6 @@ export function showResult(solved, signal) {
 }
 
 function costs({ exposure, understatement }) {
-  if (!exposure) return [];
   const { value, full_information: open, no_information: silent } = exposure;
   return [
     figure(

@@ -1,14 +1,14 @@
 // The signals as a table.
 
 import { byId, element, tableParts } from "../dom.js";
-import { number, percent } from "../format.js";
+import { capital, number, percent } from "../format.js";
 import { REVEAL } from "./palette.js";
 
 const FIRST_ROWS = 10;
 const MAX_STRETCHES = 3;
 
-export function showSignals({ design, preview, bands }) {
-  const stretches = stretchesOf(design.mechanism.segments, preview.prior.atoms);
+export function showSignals({ design, steps, bands }) {
+  const stretches = stretchesOf(design.mechanism.segments, steps);
   const counted = design.signals.some((signal) => signal.present);
   const columns = ["When the risk is", "Share of days", "Believed risk", "Occupancy"];
   if (counted) columns.push("Present (90% range)");
@@ -51,37 +51,27 @@ export function showSignals({ design, preview, bands }) {
   };
 }
 
-/** Maps each signal's id, and REVEAL, to the stretches of risk where it is announced. */
-function stretchesOf(segments, atoms) {
-  const ownerOf = (risk) =>
-    segments.find(({ low, high }) => low === risk && high === risk) ??
-    segments.find(({ high }) => risk <= high);
-  const owners = new Map(atoms.map(({ risk }) => [number(risk), ownerOf(risk)]));
-
+/**
+ * Maps each signal's id, and REVEAL, to the stretches of risk where it is announced. The words are
+ * the service's, since a threshold that is rounded to the wrong side can cost a design its value.
+ */
+function stretchesOf(segments, steps) {
   const found = new Map();
-  for (const segment of segments) {
-    const { low, high, action, signals } = segment;
-    // An end that reads the same as another segment's atom must not seem to include it.
-    const end = (risk, word) =>
-      ((owners.get(number(risk)) ?? segment) === segment ? "" : word) + number(risk);
-    const [from, to] = [end(low, "over "), end(high, "under ")];
-    const draws = action === "reveal" ? [{ signal: REVEAL, probability: 1 }] : signals;
-    for (const { signal, probability } of draws) {
+  for (const [index, { low, high, action, signals }] of segments.entries()) {
+    const step = steps?.[index];
+    for (const signal of action === "reveal" ? [REVEAL] : signals.map((draw) => draw.signal)) {
+      const odds = step?.signals.find((draw) => draw.signal === signal)?.odds ?? "100%";
+      const words = step && step.risks + (odds === "100%" ? "" : ` (drawn ${odds} of the time)`);
       if (!found.has(signal)) found.set(signal, []);
-      const last = found.get(signal).at(-1);
-      if (last?.high === low && last.probability === probability) Object.assign(last, { high, to });
-      else found.get(signal).push({ high, from, to, probability });
+      found.get(signal).push({ low, high, words });
     }
   }
   return found;
 }
 
 function describe(stretches) {
-  const span = (from, to) => (from === to ? from : `${from} to ${to}`);
-  if (stretches.length > MAX_STRETCHES) {
-    return `Parts of ${span(stretches[0].from, stretches.at(-1).to)}`;
+  if (stretches.length > MAX_STRETCHES || !stretches[0].words) {
+    return `Parts of ${number(stretches[0].low)} to ${number(stretches.at(-1).high)}`;
   }
-  const odds = (probability) =>
-    probability < 1 ? ` (drawn ${percent(probability)} of the time)` : "";
-  return stretches.map(({ from, to, probability }) => span(from, to) + odds(probability)).join("; ");
+  return capital(stretches.map(({ words }) => words).join("; "));
 }

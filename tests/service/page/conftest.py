@@ -19,30 +19,27 @@ def browser():
     expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
         options = ["--disable-gpu", "--no-proxy-server"]
-        # One context, so that the scripts are downloaded and compiled once.
         yield playwright.chromium.launch(executable_path=path, args=options).new_context()
 
 
+@pytest.fixture(scope="module")
+def tab(browser):
+    """Shared, since a new tab that loads the page costs more than most tests."""
+    return Planner(browser.new_page())
+
+
 @pytest.fixture
-def visit(browser):
-    """Opens the page. A script error, a policy violation or a foreign request fails the test."""
-    planners = []
-
-    def open_page(url, view="#/designer", width=1400):
-        page = browser.new_page()
-        page.set_viewport_size({"width": width, "height": 900})
-        planners.append(Planner(page, url, view))
-        return planners[-1]
-
-    yield open_page
-    for planner in planners:
-        planner.page.close()
-        assert planner.faults == []
+def visit(tab):
+    """Opens a view. A script error, a policy violation or a foreign request fails the test."""
+    tab.faults.clear()
+    yield tab.visit
+    tab.page.unroute_all()
+    assert tab.faults == []
 
 
 @pytest.fixture
 def planner(visit, url):
-    """At the page, with the first example solved."""
-    planner = visit(url)
+    """At the designer, with the first example solved."""
+    planner = visit(url, "#/designer")
     planner.wait_for_design()
     return planner

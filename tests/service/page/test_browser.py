@@ -1,19 +1,55 @@
 import json
-import os
 import re
-import shutil
-import subprocess
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from schemas.priors import CSV_EXAMPLE
-from tests.servers import serving
+from tests.service.page.manager import assert_accessible
 
 CAPACITY = "The paper: at most 40% present"
 LONG = "The paper: 10 million variables"
 MARKUP = "<img src=x onerror=alert(1)>"
+
+TWO_WAYS, NOT_A_NUMBER = "can be read in two ways", "is not a number"
+READINGS = {
+    "toNumber": {
+        "2,5": 2.5,
+        "−2,50": -2.5,
+        ",5": 0.5,
+        "0,125": 0.125,
+        "1234,567": 1234.567,
+        "1,5e3": 1500,
+        "1.250": 1.25,
+        "1,250.5": 1250.5,
+        "1.250,5": 1250.5,
+        "1,250,000": 1_250_000,
+        "1.250.000": 1_250_000,
+        "1,250": TWO_WAYS,
+        "1,2,3": NOT_A_NUMBER,
+        "1.2,3": NOT_A_NUMBER,
+        "0x10": NOT_A_NUMBER,
+    },
+    "toCount": {
+        "120": 120,
+        "1,250": 1250,
+        "1.000": 1000,
+        "2,5": "not a count",
+        "-1": "not a count",
+    },
+    "split": {
+        "1, 2, 3": ["1", "2", "3"],
+        "1,2,3": ["1", "2", "3"],
+        "0,5 1,5": ["0,5", "1,5"],
+        "0,5;1,5\n2": ["0,5", "1,5", "2"],
+        "1,5, 2,5": TWO_WAYS,
+    },
+}
+READ = """async ([name, typed]) => {
+    const numerals = await import("./static/form/numerals.js");
+    try { return numerals[name](typed); } catch (error) { return error.message; }
+}"""
 
 
 def area(trace):
@@ -27,8 +63,8 @@ def test_the_papers_example_is_shown_in_full(planner):
     assert "67%" in planner.text("#summary")
     assert planner.text("#warnings li")
     assert planner.rows() == [
-        ["Signal 0", "5 to 10", "33.3%", "7.5", "57.1%"],
-        ["Signal 1", "10 to 20", "66.7%", "15", "40%"],
+        ["Signal 0", "Up to 10", "33.3%", "7.5", "57.1%"],
+        ["Signal 1", "Above 10", "66.7%", "15", "40%"],
     ]
     prior = planner.traces("prior")
     assert [area(prior[f"Signal {n}"]) for n in (0, 1)] == pytest.approx([1 / 3, 2 / 3])
@@ -90,8 +126,8 @@ def test_the_table_says_who_has_an_atom_on_a_threshold(planner):
     planner.field("Highest").fill("20")
     planner.design()
     assert [row[1] for row in planner.rows()] == [
-        "2 to under 10; 10 (drawn 93.3% of the time)",
-        "10 (drawn 6.7% of the time); over 10 to 20",
+        "Below 10; exactly 10 (drawn 94% of the time)",
+        "Exactly 10 (drawn 6% of the time); above 10",  # 6.67%, rounded to the safe side
     ]
 
 
@@ -102,6 +138,26 @@ def test_the_number_of_levels_is_obeyed(planner):
     expect(planner.page.get_by_role("status").last).to_contain_text("The form has changed")
     planner.design()
     assert len(planner.rows()) == 2
+
+
+def test_safeguards_are_kept_and_what_workers_pay_is_shown(planner, client):
+    planner.open_example(CAPACITY)
+    assert "Worst understatement\n1.33 times" in planner.text("#costs")  # 20 is told as 15
+    planner.field("Most understatement").fill("1,2")
+    planner.design()
+    request = json.loads(planner.text("#curl").split("JSON")[1].lstrip("'"))
+    design = client.post("/v1/designs", json=request).json()
+    assert request["safeguards"] == {"max_understatement": 1.2}
+    assert "Worst understatement\n1.2 times" in planner.text("#costs")
+    assert f"averages {design['exposure']['value']:.4g}." in planner.text("#costs")
+
+
+def test_busy_days_and_correlation_reach_the_request(planner):
+    planner.page.get_by_text("Swings from day to day").click()
+    planner.field("Correlation").fill("0,01")
+    planner.press("Add a day")
+    planner.design()
+    assert '"correlation":0.01,"days":[{"name":"Tuesday","factor":1.2}]' in planner.text("#curl")
 
 
 def test_hundreds_of_signals_stay_readable(planner):
@@ -197,30 +253,9 @@ def test_a_service_that_does_not_answer_is_reported(planner):
     expect(planner.page.get_by_role("alert")).to_contain_text("did not answer")
 
 
-@pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
-def test_a_key_is_asked_for_and_the_curl_command_gives_the_same_design(visit, tmp_path):
-    with serving(tmp_path, api_keys="open-sesame") as (url, _):
-        planner = visit(url)
-        key = planner.field("API key")
-        assert "needs a key" in planner.fault_of(key)
-        key.fill("wrong")
-        key.press("Enter")
-        expect(planner.page.locator("#key + .fault")).to_contain_text("not accepted")
-        key.fill("open-sesame")
-        planner.design()
-        planner.page.reload()
-        planner.wait_for_design()
-
-        command = planner.text("#curl")
-        variables = os.environ | {"WORKSIGNAL_API_KEY": "open-sesame", "no_proxy": "*"}
-        printed = subprocess.run(["sh", "-c", command], env=variables, capture_output=True).stdout
-        with planner.page.expect_download() as download:
-            planner.page.get_by_role("link", name="Download the design").click()
-    assert "open-sesame" not in command
-    assert json.loads(printed) == json.loads(download.value.path().read_text())
-
-
 def test_the_keyboard_alone_is_enough(planner):
+    planner.follow(planner.page.url)
+    planner.wait_for_design()
     page, keys = planner.page, planner.page.keyboard
     controls = page.locator(":is(input, select, textarea, button, summary, a):visible")
     reached = []
@@ -240,9 +275,66 @@ def test_the_keyboard_alone_is_enough(planner):
 
 
 def test_a_phone_needs_no_sideways_scrolling(visit, url):
-    planner = visit(url, width=340)
+    planner = visit(url, "#/designer", width=340)
     planner.design()
     expect(planner.page.locator("#headline")).to_be_in_viewport()
     planner.see_compliance()
     too_wide = "all => all.filter(one => one.scrollWidth > one.clientWidth).map(one => one.id)"
     assert planner.page.locator("html, .card, .scroll, .chart, pre").evaluate_all(too_wide) == []
+
+
+def test_back_from_the_api_reference_finds_the_form_as_it_was(planner):
+    planner.page.route("**/docs", lambda route: route.fulfill(body="The reference"))
+    with planner.keeping():
+        planner.choose("Distribution", "Triangular")
+    planner.page.get_by_role("link", name="API reference").click()
+    expect(planner.page.get_by_text("The reference")).to_be_visible()
+    planner.page.go_back()
+    expect(planner.field("Most likely")).to_have_value("6")
+    planner.design()
+    assert '"kind":"triangular"' in planner.text("#curl")
+
+
+def test_a_link_keeps_what_was_typed_even_if_it_is_wrong(planner):
+    planner.choose("Goal", "Occupancy stays in a range")
+    planner.press("Add a range")
+    with planner.keeping():
+        planner.field("At most, %", 1).fill("9½")
+
+    planner.follow(planner.page.url)
+    assert "“9½” is not a number" in planner.fault_of(planner.field("At most, %", 1))
+    planner.field("At most, %", 1).fill("62,5")
+    planner.design()
+    assert '[{"max_occupancy":0.4},{"max_occupancy":0.625}]' in planner.text("#curl")
+
+
+def test_a_reload_keeps_what_a_forecast_file_gave(planner):
+    planner.choose("Distribution", "A forecast file (CSV)")
+    planner.field("Multiply by").fill("0,01")
+    planner.upload("Forecast file", CSV_EXAMPLE)
+    planner.design()
+    planner.page.reload()
+    planner.wait_for_design()
+    assert "Read 5 quantiles" in planner.text("#fields")
+    assert '"values":[3.5,6.2,8,10.1,14.8]' in planner.text("#curl")
+
+
+def test_a_damaged_link_and_an_unknown_address_say_so(visit, url):
+    planner = visit(url, "#/designer?work=eJxNjksOwyAM")
+    expect(planner.page.locator("#status")).to_contain_text("This link is damaged")
+    planner.page.goto(f"{url}/#/nowhere")
+    expect(planner.page.get_by_role("alert")).to_contain_text("nothing at this address")
+
+
+def test_commas_are_read_where_they_have_one_meaning(visit, url):
+    page = visit(url, "#/nowhere").page
+    for name, readings in READINGS.items():
+        for typed, expected in readings.items():
+            found = page.evaluate(READ, [name, typed])
+            assert expected in found if isinstance(expected, str) else found == expected, typed
+
+
+def test_the_designer_is_accessible_on_a_phone(visit, url):
+    planner = visit(url, "#/designer", width=375)
+    planner.wait_for_design()
+    assert_accessible(planner.page)

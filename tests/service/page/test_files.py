@@ -1,5 +1,7 @@
 import pytest
 
+from service.routes.page import FILES
+
 CHARTS = "/static/vendor/chart.umd.min.js"
 
 
@@ -7,6 +9,12 @@ def test_the_page_may_run_only_its_own_scripts(client):
     reply = client.get("/")
     assert reply.headers["content-type"] == "text/html; charset=utf-8"
     assert "script-src 'self';" in reply.headers["content-security-policy"]
+
+
+def test_all_of_the_page_weighs_less_than_500_kb(client):
+    """A first visit loads only some of these, since each view fetches its own scripts."""
+    paths = ["/", *(f"/static/{name}" for name in FILES)]
+    assert sum(client.get(path).num_bytes_downloaded for path in paths) < 500_000
 
 
 def test_the_chart_library_is_compressed_and_sent_only_once(client):

@@ -1,0 +1,103 @@
+// The second step of a new office: how it would have done, its safeguards, and its start.
+
+import { keep } from "../address.js";
+import { call, Problem } from "../api.js";
+import { button, element, fold } from "../dom.js";
+import { actionForm, withProgress } from "../form/action.js";
+import { group } from "../form/containers.js";
+import { readValue } from "../form/reading.js";
+import { counted } from "../format.js";
+import { today } from "./dates.js";
+import { change, goTo, heading, openDraft } from "./draft.js";
+import { BASICS, CALENDAR, DEFAULTS, ruleSections, suggestedBands } from "./fields.js";
+import { pastOf, storePast } from "./files.js";
+import { reportParts, rowsTable } from "./report.js";
+
+const LEAD =
+  "When more would come in than there are desks, one approximate figure for a range of risks " +
+  "can keep more days within them. See whether that would have helped here, and what it costs.";
+
+export async function show(root, { query, signal }) {
+  const draft = await openDraft(query);
+  const basics = await readValue(group({ ...BASICS, ...CALENDAR })(draft.basics)).catch(() => {
+    throw new Problem("This link holds no finished set-up. Start from the offices.", 404);
+  });
+  basics.preference.kind = "capacity";
+  keep(draft, signal);
+
+  const now = today(basics.timezone);
+  const status = element("p", { className: "notice", role: "status" });
+  const [working, report] = [element("div"), element("div", { className: "stack" })];
+  const result = element("section", { className: "card stack", id: "result", tabIndex: -1 });
+  result.append(status, working, report);
+  let run = new AbortController();
+
+  function markStale(why) {
+    run.abort();
+    report.classList.add("stale");
+    status.textContent = why;
+  }
+
+  async function replay(chosen) {
+    markStale("");
+    run = new AbortController();
+    const wanted = AbortSignal.any([signal, run.signal]);
+    const office = { ...basics, ...chosen };
+    const json = { ...office, ...pastOf(draft, now) };
+    const words = `Replaying ${counted(draft.risks.points.length, draft.risks.period)}…`;
+    if (form.contains(document.activeElement)) result.scrollIntoView({ block: "nearest" });
+    try {
+      const reply = await withProgress(working, words, wanted, (signal) =>
+        call("POST", "v1/backtests", { json, signal }),
+      );
+      const rows = fold("The same as a table", rowsTable(reply.rows, office));
+      report.replaceChildren(...reportParts(reply, office), rows);
+      report.classList.remove("stale");
+    } catch (error) {
+      if (wanted.aborted) return;
+      markStale(error.name === "AbortError" ? "Cancelled." : "The past could not be replayed.");
+      throw error;
+    }
+  }
+
+  async function start(chosen) {
+    // A second try after a failure, or after Back, finds the same office.
+    const headers = { "Idempotency-Key": `${draft.id}-${draft.edits}` };
+    const json = { ...basics, ...chosen };
+    const { id } = await call("POST", "v1/offices", { json, headers, signal });
+    await storePast(id, pastOf(draft, now), signal);
+    location.hash = `#/offices/${id}`;
+  }
+
+  const form = actionForm({
+    field: group(ruleSections(basics)),
+    start: { ...DEFAULTS, bands: suggestedBands(draft.risks?.points), ...draft.rule },
+    actions: { ...(draft.risks && { "Replay the past": replay }), "Start this office": start },
+    onInput: (typed) => change(draft, { rule: { bands: {}, ...typed } }, signal),
+  });
+  form.classList.add("card", "sections", "side");
+  form.addEventListener("input", ({ target }) => {
+    const bearsOnIt = target.closest("section") !== form.querySelector("section:last-child");
+    if (draft.risks && bearsOnIt) markStale("Replay the past to see what these settings do.");
+  });
+
+  root.classList.add("wide");
+  root.append(
+    heading("Decide", `Decide for ${basics.name}`, LEAD),
+    element("div", { className: "with-side" }, result, form),
+    element("p", {}, button("Back to set-up", () => goTo("new", draft))),
+  );
+  if (draft.risks) form.requestSubmit();
+  else report.append(...nothingToReplay(basics));
+}
+
+const nothingToReplay = ({ period }) => [
+  element("h2", { className: "verdict" }, "There is no past to replay"),
+  element(
+    "p",
+    {},
+    `You can start all the same. Enter the risk each ${period}, and how many came in. The office ` +
+      "announces the exact risk until that record shows that an approximate one would help, and " +
+      "tells you why each time.",
+  ),
+];

@@ -1,0 +1,93 @@
+// The three kinds of file that an office takes, for file-box.js.
+//
+// `given` makes parameters of what is known of the office, `offer` adds the questions that a reply
+// leaves room for, and `take` keeps what is needed of the reply, with words for it.
+
+import { call } from "../api.js";
+import { counted, number } from "../format.js";
+import { fullDate } from "./dates.js";
+
+export const ATTENDANCE = {
+  label: "Attendance export",
+  hint: "Bookings, badge swipes or daily totals, as CSV or Excel. Names are counted, never kept.",
+  route: "v1/series/attendance",
+  given: ({ timezone, headcount }) => ({ timezone, headcount }),
+  offer: ({ reading }, questions) => offerColumns(reading, questions, ["date", "person", "present"]),
+  take({ days, reading, warnings }) {
+    const range = span(days.map(({ present }) => present));
+    const headline = `Read ${counted(days.length, "day")}, ${dates(days)}, with ${range} people in.`;
+    return { days, headline, notes: notesOn(reading), warnings };
+  },
+};
+
+export const RISKS = {
+  label: "Risk history",
+  hint: "Any table of dates and figures, such as flu admissions, sick leave or wastewater.",
+  route: "v1/series/risk",
+  given: ({ timezone }) => ({ timezone }),
+  offer({ reading }, questions) {
+    offerColumns(reading, questions, ["date", "risk"]);
+    questions.offerScale();
+  },
+  take({ points, period, selected, reading, warnings }) {
+    const range = span(points.map(({ risk }) => risk));
+    const headline = `Read ${counted(points.length, period)}, ${dates(points)}, with figures of ${range}.`;
+    return { points, period, headline, notes: [...named(selected), ...notesOn(reading)], warnings };
+  },
+};
+
+export const FORECAST = {
+  label: "Forecast",
+  hint: "As a forecast hub publishes it, in the same unit as the risk.",
+  route: "v1/priors/forecast",
+  given: () => ({}),
+  offer: (_, questions) => questions.offerScale(),
+  take({ prior, selected: { target, location, details }, tails, warnings }) {
+    const headline = `Read a forecast that runs from ${span([tails.low, tails.high])}.`;
+    const date = /^\d{4}-\d\d-\d\d$/.exec(details.target_end_date)?.[0];
+    const when = date ? `It is for ${fullDate(date)}.` : "It names no date, so it is taken to be for now.";
+    return { prior, date, headline, notes: [...named({ target, location }), when], warnings };
+  },
+};
+
+/** What the three files gave, as a backtest takes it. A forecast with no date is for `now`. */
+export const pastOf = ({ attendance, risks, forecast }, now) => ({
+  attendance: attendance?.days ?? [],
+  risks: risks?.points ?? [],
+  forecasts: forecast ? [{ date: forecast.date ?? now, prior: forecast.prior }] : [],
+});
+
+/** Resolves to what the office took of the history. */
+export async function storePast(id, { forecasts, ...history }, signal) {
+  const stored = await call("POST", `v1/offices/${id}/history`, { json: history, signal });
+  for (const { date, prior } of forecasts) {
+    const path = `v1/offices/${id}/periods/${encodeURIComponent(date)}/forecast`;
+    await call("PUT", path, { json: { prior }, signal });
+  }
+  return stored;
+}
+
+function offerColumns({ sheet, sheets, columns, other_columns: others }, questions, roles) {
+  questions.offer("sheet", sheet, sheets);
+  for (const role of roles.filter((each) => each in columns)) {
+    questions.offer(`${role}_column`, columns[role], [columns[role], ...others]);
+  }
+}
+
+const dates = (entries) => `${fullDate(entries[0].date)} to ${fullDate(entries.at(-1).date)}`;
+
+function span(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  return `${number(sorted[0], 3)} to ${number(sorted.at(-1), 3)}`;
+}
+
+function named(selection) {
+  const parts = Object.entries(selection).filter(([, value]) => value);
+  const words = parts.map(([column, value]) => `${column.replaceAll("_", " ")} ${value}`);
+  return words.length ? [`Rows with ${words.join(", ")}.`] : [];
+}
+
+function notesOn({ columns, notes }) {
+  const used = Object.values(columns);
+  return used.length ? [`Columns: ${used.join(", ")}.`, ...notes] : notes;
+}

@@ -1,0 +1,25 @@
+// How a notice looks. The colours are those of the workers' page, and each has a shape too.
+
+import { element } from "../dom.js";
+import { number } from "../format.js";
+
+/** `shape` is the name of `symbol` in Chart.js. */
+export const LOOKS = {
+  green: { colour: "#2a9d8f", ink: "black", symbol: "●", shape: "circle" },
+  amber: { colour: "#f0b43c", ink: "black", symbol: "▲", shape: "triangle" },
+  red: { colour: "#b5334a", ink: "white", symbol: "■", shape: "rect" },
+  grey: { colour: "#57606a", ink: "white", symbol: "◆", shape: "rectRot" },
+};
+
+export const withUnit = (risk, unit, digits = 3) => `${number(risk, digits)} ${unit}`;
+
+function coloured(tag, className, { colour, label }, ...more) {
+  const symbol = element("span", { ariaHidden: "true" }, `${LOOKS[colour].symbol} `);
+  const node = element(tag, { className }, element("strong", {}, symbol, label), ...more);
+  Object.assign(node.style, { background: LOOKS[colour].colour, color: LOOKS[colour].ink });
+  return node;
+}
+
+export const chip = (notice) => coloured("span", "chip", notice);
+
+export const banner = (notice) => coloured("div", "banner", notice, element("p", {}, notice.message));

@@ -1,0 +1,108 @@
+// The first step of a new office: what it is, and its past.
+
+import { button, buttons, card, element, fold, hint } from "../dom.js";
+import { actionForm } from "../form/action.js";
+import { group } from "../form/containers.js";
+import { clearFaults, showFailure } from "../form/faults.js";
+import { readTyped, readValue } from "../form/reading.js";
+import { change, goTo, heading, newDraft, openDraft } from "./draft.js";
+import { BASICS, CALENDAR, DEFAULTS } from "./fields.js";
+import { fileBox } from "./file-box.js";
+import { ATTENDANCE, FORECAST, RISKS } from "./files.js";
+import { response } from "./response.js";
+import { sampleDraft } from "./sample.js";
+
+export async function show(root, { query, signal }) {
+  const draft = await openDraft(query);
+  const basics = group({ ...BASICS, ...CALENDAR })(draft.basics ?? DEFAULTS);
+  const form = element(
+    "form",
+    { className: "pairs", noValidate: true },
+    basics.node,
+    element("p", { className: "fault", role: "alert", hidden: true }),
+  );
+  const fitted = element("div", { className: "stack" });
+  const fitCard = card("How attendance follows the risk", fitted);
+
+  /** What can be read of the form so far. */
+  async function office() {
+    const { preference, ...rest } = await basics.read("", { faults: [] });
+    return { risk_unit: "in the file’s unit", ...rest, ...preference };
+  }
+
+  let fitting = new AbortController();
+  async function fit() {
+    fitting.abort();
+    fitting = new AbortController();
+    const run = AbortSignal.any([signal, fitting.signal]);
+    fitCard.hidden = !(draft.attendance && draft.risks);
+    if (fitCard.hidden) return;
+    const known = await office();
+    const nodes = known.headcount
+      ? await response(draft, known, run).catch((error) => [failure(error)])
+      : [hint("Fill in People to see it.")];
+    if (!run.aborted) fitted.replaceChildren(...nodes);
+  }
+
+  function box(name, kind) {
+    function onRead(found) {
+      // Colours that were chosen for other figures would be on the wrong scale.
+      if (name === "risks") delete draft.rule?.bands;
+      change(draft, { [name]: found }, signal);
+      if (name !== "forecast") fit();
+    }
+    return fileBox(kind, { saved: draft[name], office, onRead, signal });
+  }
+  const boxes = [box("attendance", ATTENDANCE), box("risks", RISKS), box("forecast", FORECAST)];
+  const [attendance, risks, forecast] = boxes;
+  const forecastFold = fold("I have a forecast", forecast.node);
+  forecastFold.open = Boolean(draft.forecast);
+
+  async function proceed() {
+    clearFaults(form);
+    try {
+      await readValue(basics, signal);
+    } catch (error) {
+      return showFailure(form, error);
+    }
+    for (const each of boxes) if (!(await each.settled())) return;
+    await change(draft, { basics: await readTyped(basics) }, signal);
+    await goTo("new/decide", draft);
+  }
+
+  let before = await office();
+  form.addEventListener("submit", (event) => event.preventDefault());
+  form.addEventListener("input", async () => change(draft, { basics: await readTyped(basics) }, signal));
+  form.addEventListener("change", async () => {
+    const now = await office();
+    if (now.timezone !== before.timezone) risks.read();
+    if (now.timezone !== before.timezone || now.headcount !== before.headcount) attendance.read();
+    before = now;
+    fit();
+  });
+
+  const fillIn = button("Fill in synthetic sample data", () => goTo("new", newDraft(sampleDraft())));
+  root.append(
+    heading("Set up", "Set up an office", "Nothing is stored or announced until you start it."),
+    ...(draft.edits || draft.basics ? [] : [buttons(fillIn)]),
+    card("The office", form),
+    card(
+      "Its past, if you have it",
+      hint(
+        "With both files you can see how notices would have done. Without them the office " +
+          "announces the exact risk, and learns as you enter each figure.",
+      ),
+      element(
+        "div",
+        { className: "halves" },
+        attendance.node,
+        element("div", { className: "stack" }, risks.node, forecastFold),
+      ),
+    ),
+    fitCard,
+    actionForm({ actions: { Continue: proceed } }),
+  );
+  fit();
+}
+
+const failure = ({ message }) => element("p", { className: "fault", role: "alert" }, message);

@@ -1,0 +1,329 @@
+"""An office manager's whole job, in Chromium."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+from playwright.sync_api import expect
+
+from schemas.priors import CSV_EXAMPLE
+from tests.servers import client_for, serving
+from tests.service.page import exports
+from tests.service.page.manager import Keyboard, assert_accessible, assert_plain
+
+KEY = "open-sesame"
+MARKUP = "<img src=x onerror=alert(1)>"
+NAME = f"North {MARKUP}"
+UNIT = "cases per 100,000"
+OFFICE = {
+    "name": "Annex",
+    "timezone": "UTC",
+    "period": "week",
+    "risk_unit": UNIT,
+    "preference": {"kind": "capacity", "headcount": 60, "desks": 30},
+}
+BACKGROUND = "one => getComputedStyle(one).backgroundColor"
+
+
+@pytest.fixture(scope="module")
+def servers(tmp_path_factory):
+    """The address of a server without keys, and of one with, which is under a path prefix."""
+    with (
+        serving(tmp_path_factory.mktemp("open")) as (open_url, _),
+        serving(tmp_path_factory.mktemp("keyed"), api_keys=KEY, root_path="/hr") as (keyed, _),
+    ):
+        yield {None: open_url, KEY: f"{keyed}/hr"}
+
+
+@pytest.fixture
+def key():
+    return None
+
+
+@pytest.fixture
+def api(servers, key, tab):
+    """A client of a server that has no offices, and whose key the page does not hold."""
+    with client_for(servers[key], headers={"Authorization": f"Bearer {key}"}) as client:
+        yield client
+        for office in client.get("/v1/offices").json()["items"]:
+            client.patch(f"/v1/offices/{office['id']}", json={"public": False})
+            client.delete(f"/v1/offices/{office['id']}").raise_for_status()
+    if key:
+        tab.page.evaluate("sessionStorage.clear()")
+        tab.page.goto("about:blank")
+
+
+@pytest.fixture
+def home(servers, key, api):
+    return servers[key]
+
+
+def create(api, **settings):
+    return api.post("/v1/offices", json=OFFICE | settings).raise_for_status().json()["id"]
+
+
+def describe_the_office(hands, name=NAME):
+    hands.fill("Name", name)
+    hands.fill("People", str(exports.PEOPLE))
+    hands.fill("Desks", str(exports.DESKS))
+    hands.choose("Time zone", "UTC")
+    hands.fill("Unit of the risk", UNIT)
+
+
+@pytest.mark.parametrize("key", [None, KEY], ids=["by keyboard", "with a key, on a phone"])
+def test_from_an_empty_database_to_the_workers_page(visit, home, api, key):
+    manager = visit(home, width=375 if key else 1400)
+    page, hands = manager.page, manager if key else Keyboard(manager)
+
+    def arrives_at(text):
+        manager.sees(text)
+        assert_plain(page)
+        assert KEY not in page.url
+        assert page.locator("main img").count() == 0
+        if key:
+            assert_accessible(page)
+
+    if key:
+        arrives_at("needs a key")
+        hands.fill("API key", key)
+        hands.press("Use this key")
+    arrives_at("A desk for everyone")
+
+    hands.go("Set up an office")
+    describe_the_office(hands)
+    hands.upload("Attendance export", exports.BOOKINGS)
+    manager.sees(f"Read {len(exports.PRESENT)} days")
+    hands.upload("Risk history", exports.admissions(MARKUP))
+    expect(manager.field("Place").locator("option")).to_have_count(3)
+    hands.choose("Place", "Northshire")
+    hands.choose("Column of the risk", "rate")
+    arrives_at(f"people at {min(exports.RISKS):g} {UNIT}")
+    days = manager.traces("response")["One day"]
+    assert days["y"] == list(exports.PRESENT.values())
+
+    with page.expect_response("**/v1/backtests") as backtest:
+        hands.press("Continue")
+    report = backtest.value.json()
+    arrives_at(report["summary"])
+    assert backtest.value.request.post_data_json["safeguards"]["max_understatement"] == 1.5
+    drawn = manager.traces("season")
+    assert drawn["True risk"]["y"] == exports.RISKS
+    told = [y for name, each in drawn.items() if "approximate" in str(name) for y in each["y"]]
+    assert sorted(told) == sorted(row["told"] for row in report["rows"] if row["pooled"]) != []
+
+    hands.fill("Amber from", "6,5")
+    hands.fill("Red from", "12")
+    hands.fill("Who gives the exact figure", "the nurse")
+    hands.press("Start this office")
+    arrives_at("No notice yet")
+    (office,) = api.get("/v1/offices").json()["items"]
+    assert (office["name"], office["bands"]) == (NAME, {"amber": 6.5, "red": 12})
+    period = f"/v1/offices/{office['id']}/periods/{office['current']['start']}"
+
+    hands.fill("Measured risk", "8,5")
+    hands.press("Announce")
+    arrives_at(f"Is the risk 8.5 {UNIT}?")
+    assert api.get(period).json().get("notice") is None
+    hands.press("Yes, announce it")
+    arrives_at("as workers see it")
+    notice = api.get(period).json()["notice"]
+    assert notice["risk"] == 8.5
+    assert notice["message"] in manager.text(".banner")
+
+    hands.unfold("Was the figure wrong?")
+    hands.fill("The right figure", "85")
+    hands.fill("Reason", "A slip of the comma")
+    hands.press("Correct the notice")
+    hands.fill("Type the figure again", "85")
+    hands.press("Yes, correct it")
+    manager.sees(f"Corrected from 8.5 to 85 {UNIT}")
+    monday = exports.TODAY.fromisoformat(office["current"]["start"])
+    hands.fill(page.locator(".days label").first.inner_text(), "28")
+    hands.press("Save attendance")
+    manager.sees("Saved 1 day.")
+    assert api.get(period).json()["attendance"] == [{"date": str(monday), "present": 28}]
+    assert "Red" in manager.text(".banner")
+    colour = page.locator(".banner").evaluate(BACKGROUND)
+
+    hands.go("History")
+    arrives_at("Red Corrected")
+    hands.go("Settings")
+    arrives_at("Delete the office")
+    hands.go("Offices")
+    arrives_at("Every office has its notice")
+    hands.go(NAME)
+    hands.go("Share")
+    public = f"{home}/public/offices/{office['id']}"
+    arrives_at(f"{public}/calendar.ics")
+    expect(page.frame_locator("iframe").locator("body")).to_contain_text(f"85 {UNIT}")
+    hands.go("Open the workers’ page")
+    arrives_at("A slip of the comma")
+    assert page.url == public
+    manager.sees(api.get(period).json()["notice"]["message"])
+    assert colour in page.locator("main *").evaluate_all(f"all => all.map({BACKGROUND})")
+
+
+def test_someone_with_no_files_can_start_and_a_slip_is_questioned(visit, home, api):
+    manager = visit(home, "#/new")
+    manager.press("Continue")
+    assert manager.fault_of(manager.field("Name")) == "Fill this in."
+    describe_the_office(manager)
+    manager.press("Continue")
+    manager.sees("There is no past to replay")
+    manager.press("Start this office")
+    manager.go("Earlier")
+    manager.sees(f"{exports.MONDAYS[-1].day} {exports.MONDAYS[-1]:%b}")
+    manager.fill("Measured risk", "4")
+    manager.press("Announce")
+    manager.press("Yes, announce it")
+    manager.sees(f"4 {UNIT}.")
+
+    manager.go("This week")
+    manager.fill("Measured risk", "45")
+    manager.page.reload()
+    expect(manager.field("Measured risk")).to_have_value("45")
+    assert re.fullmatch(r".*/#/offices/[\w-]+", manager.page.url)  # the true risk is in no link
+    manager.press("Announce")
+    manager.sees(f"far from the latest figure, 4 {UNIT}")
+    manager.fill("Type the figure again", "4,5")
+    manager.press("Yes, announce it")
+    assert "differs" in manager.fault_of(manager.field("Type the figure again"))
+    manager.press("Go back")
+    manager.go("Offices")
+    manager.sees("1 office still lacks a notice")
+
+
+def test_back_and_a_link_keep_a_draft_and_a_replay_can_be_cancelled(visit, home):
+    manager = visit(home, "#/new")
+    page = manager.page
+    describe_the_office(manager)
+    manager.upload("Risk history", exports.admissions("Southshire"))
+    manager.press("Continue")
+    assert "Answer this" in manager.fault_of(manager.field("Place"))
+    manager.choose("Place", "Southshire")
+
+    page.route("**/v1/backtests", lambda _: None)  # never answered
+    manager.press("Continue")
+    expect(page.get_by_role("progressbar", name="Replaying 36 weeks")).to_be_visible()
+    with page.expect_event("requestfailed"):
+        manager.press("Cancel")
+    manager.sees("Cancelled.")
+
+    manager.fill("Limit on understating the risk", "1,2")
+    page.go_back()
+    manager.sees("Read 36 weeks")
+    with manager.keeping():
+        manager.fill("Desks", "25")
+    manager.follow(page.url)
+    expect(manager.field("Name")).to_have_value(NAME)
+    with page.expect_request("**/v1/backtests") as sent:
+        manager.press("Continue")
+    asked = sent.value.post_data_json
+    assert (asked["preference"]["desks"], asked["safeguards"]["max_understatement"]) == (25, 1.2)
+    assert [point["risk"] for point in asked["risks"]] == [round(100 * r) for r in exports.RISKS]
+
+
+def test_a_dropped_file_is_asked_for_the_order_of_its_dates(visit, home):
+    manager = visit(home, "#/new")
+    drop = """(zone, text) => {
+        const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File([text], "door.csv"));
+        zone.dispatchEvent(new DragEvent("drop", {dataTransfer}));
+    }"""
+    text = "date,present\n03/02/2026,40\n04/03/2026,44\n06/05/2026,41\n"
+    manager.page.locator(".drop").first.evaluate(drop, text)
+    manager.field("Order of dates").select_option("day_first")
+    manager.sees("Read 3 days, 3 Feb 2026 to 6 May 2026")
+    manager.field("Order of dates").select_option("month_first")
+    manager.sees("Read 3 days, 2 Mar 2026 to 5 Jun 2026")
+
+
+def test_a_forecast_serves_the_period_on_view(visit, home, api):
+    office = create(api)
+    manager = visit(home, f"#/offices/{office}/periods/2026-01-14")
+    manager.unfold("Use a forecast")
+    _, rows = CSV_EXAMPLE.split("\n", 1)
+    manager.upload("Forecast", CSV_EXAMPLE + rows.replace(",1,", ",2,"))
+    manager.field("Weeks or days ahead").select_option("1")
+    manager.fill("Multiply every figure by", "0,01")
+    manager.field("Multiply every figure by").press("Enter")
+    manager.press("Use this forecast")
+    manager.sees("Expected:")
+    prior = api.get(f"/v1/offices/{office}/periods/2026-01-14").json()["prior"]
+    assert prior["values"] == pytest.approx([3.5, 6.2, 8, 10.1, 14.8])
+
+
+def test_settings_change_what_was_edited_and_clear_what_was_emptied(visit, home, api):
+    preference = OFFICE["preference"] | {"min_present": 5}
+    office = create(api, preference=preference, contact="HR", safeguards={"reveal_above": 20})
+    manager = visit(home, f"#/offices/{office}/settings")
+    for label, text in [
+        ("Desks", "35"),
+        ("Who gives the exact figure", ""),
+        ("Always be exact above", ""),
+        ("Limit on extra exposure, %", "5"),
+        ("Amber from", "9"),
+        ("Red from", "3"),
+    ]:
+        manager.fill(label, text)
+    manager.press("Save the settings")
+    assert "Swap them" in manager.fault_of(manager.field("Red from"))
+    manager.fill("Red from", "13")
+    manager.press("Save the settings")
+    manager.sees("Saved.")
+    saved = api.get(f"/v1/offices/{office}").json()
+    assert (saved["preference"]["desks"], saved["preference"]["min_present"]) == (35, 5)
+    assert (saved.get("contact"), saved["safeguards"].get("reveal_above")) == (None, None)
+    assert saved["safeguards"]["max_exposure"] == 1.05
+
+
+def test_the_sample_is_one_click_away_is_marked_and_can_be_deleted(visit, home, api):
+    manager = visit(home)
+    manager.press("Open a sample office")
+    manager.sees("Every figure in this office is synthetic")
+    assert len(manager.traces("season")["True risk"]["y"]) == 16
+    assert_plain(manager.page)
+    (office,) = api.get("/v1/offices").json()["items"]
+    assert "synthetic" in api.get(office["public_path"]).text
+    manager.go("Settings")
+    manager.press("Delete this office")
+    manager.press("Yes, delete it")
+    manager.sees("A desk for everyone")
+
+
+def test_a_private_office_has_no_links_until_it_is_published(visit, home, api):
+    office = create(api)
+    manager = visit(home, f"#/offices/{office}/share")
+    manager.sees("is not published")
+    assert api.get(f"/public/offices/{office}").status_code == 404
+    manager.press("Publish it")
+    manager.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    manager.press("Copy the calendar address")
+    manager.sees("Copied")
+    assert "VCALENDAR" in api.get(manager.page.evaluate("navigator.clipboard.readText()")).text
+
+
+@pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
+@pytest.mark.parametrize("key", [KEY])
+def test_a_key_is_asked_for_and_the_curl_command_gives_the_same_design(visit, home):
+    planner = visit(home, "#/designer")
+    key = planner.field("API key")
+    assert "needs a key" in planner.fault_of(key)
+    key.fill("wrong")
+    key.press("Enter")
+    expect(planner.page.locator("#key + .fault")).to_contain_text("not accepted")
+    key.fill(KEY)
+    planner.design()
+    planner.page.reload()
+    planner.wait_for_design()
+
+    command = planner.text("#curl")
+    variables = os.environ | {"WORKSIGNAL_API_KEY": KEY, "no_proxy": "*"}
+    printed = subprocess.run(["sh", "-c", command], env=variables, capture_output=True).stdout
+    with planner.page.expect_download() as download:
+        planner.page.get_by_role("link", name="Download the design").click()
+    assert KEY not in command
+    assert json.loads(printed) == json.loads(download.value.path().read_text())
