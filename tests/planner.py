@@ -102,9 +102,9 @@ class Planner:
     def text(self, selector):
         return self.page.locator(selector).inner_text()
 
-    def rows(self):
+    def rows(self, table="#signals"):
         script = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
-        return self.page.locator("#signals tbody tr").evaluate_all(script)
+        return self.page.locator(f"{table} tbody tr").evaluate_all(script)
 
     def traces(self, chart):
         """What a chart draws, by the name of each series."""

@@ -63,7 +63,13 @@ const toDataset = ({ mark, name, x, y, colour, tip, ...options }) => ({
 const toScale = ({ title, show = (value) => number(value), ticks, grid, ...options }) => ({
   type: "linear",
   title: { display: Boolean(title), text: title, font: { size: 13 } },
-  ticks: { callback: (value) => show(value), maxTicksLimit: 7, maxRotation: 0, includeBounds: false, ...ticks },
+  ticks: {
+    callback: (value) => show(value),
+    maxTicksLimit: 7,
+    maxRotation: 0,
+    includeBounds: false,
+    ...ticks,
+  },
   grid: { color: "#edf0f3", ...grid },
   border: { color: "#bcc5cf" },
   ...options,

@@ -63,11 +63,11 @@ export function table(name, columns, rows) {
 }
 
 /** A figure, with what it measures above it and what to compare it with below. */
-export const figure = (name, value, beside) =>
+export const figure = (name, value, ...beside) =>
   element(
     "div",
     {},
     element("dt", {}, name),
     element("dd", { className: "value" }, value),
-    element("dd", { className: "hint" }, beside),
+    element("dd", { className: "hint" }, ...beside),
   );

@@ -8,6 +8,9 @@ export function number(value, digits = 4) {
   return (value || 0).toLocaleString("en", options); // `|| 0` drops the sign of −0
 }
 
+/** A figure that someone gave, or a limit: never rounded. */
+export const inFull = (value) => number(value, 15);
+
 const ROUNDING_ERROR = 1e-9;
 
 /** A share, never rounded to a "never" or an "always" that it is not. */

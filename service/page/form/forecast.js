@@ -35,7 +35,8 @@ export function forecast(start = {}) {
 
   async function read(pointer, reading) {
     const { faults, signal, asTyped } = reading;
-    if (asTyped) return { kind: "forecast", query: await selection.read("forecast", reading), last };
+    if (asTyped)
+      return { kind: "forecast", query: await selection.read("forecast", reading), last };
     const earlierFaults = faults.length;
     const [file] = picker.files;
     const search = toSearch(await selection.read("forecast", reading));

@@ -3,9 +3,8 @@
 import { Problem } from "../api.js";
 import { button, element, newId, warnings } from "../dom.js";
 import { actionForm } from "../form/action.js";
-import { number } from "../format.js";
+import { inFull, number } from "../format.js";
 import { risk as riskField } from "./fields.js";
-import { withUnit } from "./notices.js";
 
 // How many times a figure must be beyond the likely range, or the last figure, to look like a slip.
 const BEYOND_RANGE = 2;
@@ -42,12 +41,13 @@ export function confirmed({ title, words, label, field, check = () => {}, doubts
 
 /** A figure far from the `expected` range, or else from the `last` one, must be typed again. */
 export function confirmedRisk({ risk, unit, expected, last, words, label }, signal) {
-  const title = `Is the risk ${withUnit(risk, unit, 12)}?`;
+  const title = `Is the risk ${inFull(risk)} ${unit}?`;
   const usual = farFrom(risk, expected, last);
   if (!usual) return confirmed({ title, words, label }, signal);
   function check(again) {
     const detail = "This differs from the first figure. Go back if that one was wrong.";
-    if (again !== risk) throw new Problem("", 422, [{ node: document.querySelector("dialog .field"), detail }]);
+    if (again !== risk)
+      throw new Problem("", 422, [{ node: document.querySelector("dialog .field"), detail }]);
   }
   const field = riskField("Type the figure again");
   const doubts = [`That is far from ${usual} ${unit}. Check the figure and its unit.`];
@@ -57,7 +57,8 @@ export function confirmedRisk({ risk, unit, expected, last, words, label }, sign
 function farFrom(risk, expected, last) {
   if (expected) {
     const { min, low, high, max } = expected;
-    const near = Math.max(min, low / BEYOND_RANGE) <= risk && risk <= Math.min(max, high * BEYOND_RANGE);
+    const near =
+      Math.max(min, low / BEYOND_RANGE) <= risk && risk <= Math.min(max, high * BEYOND_RANGE);
     return !near && `what was expected, ${number(low, 2)} to ${number(high, 2)}`;
   }
   const far = last > 0 && (risk > last * BEYOND_LAST || risk < last / BEYOND_LAST);

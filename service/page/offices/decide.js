@@ -14,8 +14,11 @@ import { pastOf, storePast } from "./files.js";
 import { reportParts, rowsTable } from "./report.js";
 
 const LEAD =
-  "When more would come in than there are desks, one approximate figure for a range of risks " +
-  "can keep more days within them. See whether that would have helped here, and what it costs.";
+  "When the risk is low, more may come in than there are desks. Giving one approximate figure " +
+  "for a range of risks can prevent that. Your own past shows whether it helps, and at what cost.";
+
+const WITHOUT_PAST =
+  "The office has been started, but its past is missing. Add it under its History.";
 
 export async function show(root, { query, signal }) {
   const draft = await openDraft(query);
@@ -31,6 +34,14 @@ export async function show(root, { query, signal }) {
   const result = element("section", { className: "card stack", id: "result", tabIndex: -1 });
   result.append(status, working, report);
   let run = new AbortController();
+
+  const remedy = button("Always announce the exact risk", () => {
+    const menu = form.querySelector("select");
+    menu.value = "exact";
+    menu.dispatchEvent(new Event("input", { bubbles: true }));
+    result.focus();
+    form.requestSubmit();
+  });
 
   function markStale(why) {
     run.abort();
@@ -51,7 +62,7 @@ export async function show(root, { query, signal }) {
         call("POST", "v1/backtests", { json, signal }),
       );
       const rows = fold("The same as a table", rowsTable(reply.rows, office));
-      report.replaceChildren(...reportParts(reply, office), rows);
+      report.replaceChildren(...reportParts(reply, office, remedy), rows);
       report.classList.remove("stale");
     } catch (error) {
       if (wanted.aborted) return;
@@ -65,7 +76,10 @@ export async function show(root, { query, signal }) {
     const headers = { "Idempotency-Key": `${draft.id}-${draft.edits}` };
     const json = { ...basics, ...chosen };
     const { id } = await call("POST", "v1/offices", { json, headers, signal });
-    await storePast(id, pastOf(draft, now), signal);
+    await storePast(id, pastOf(draft, now), signal).catch((error) => {
+      if (!(error instanceof Problem)) throw error;
+      throw new Problem(`${error.message} ${WITHOUT_PAST}`, error.status);
+    });
     location.hash = `#/offices/${id}`;
   }
 
@@ -85,7 +99,11 @@ export async function show(root, { query, signal }) {
   root.append(
     heading("Decide", `Decide for ${basics.name}`, LEAD),
     element("div", { className: "with-side" }, result, form),
-    element("p", {}, button("Back to set-up", () => goTo("new", draft))),
+    element(
+      "p",
+      {},
+      button("Back to set-up", () => goTo("new", draft)),
+    ),
   );
   if (draft.risks) form.requestSubmit();
   else report.append(...nothingToReplay(basics));

@@ -1,6 +1,6 @@
 // An office that is being set up. It lives in the address until it is started.
 //
-// It holds what was typed (`basics`, `rule`, `sharing`), and what each file gave (`attendance`,
+// It holds what was typed (`basics`, `rule`), and what each file gave (`attendance`,
 // `risks`, `forecast`). `edits` counts its changes.
 
 import { addressWith, keep, workIn } from "../address.js";
@@ -36,7 +36,9 @@ export async function goTo(path, draft) {
 const STEPS = ["Set up", "Decide", "Announce"];
 
 export function heading(step, title, words) {
-  const steps = STEPS.map((name) => element("li", { ariaCurrent: name === step ? "step" : null }, name));
+  const steps = STEPS.map((name) =>
+    element("li", { ariaCurrent: name === step ? "step" : null }, name),
+  );
   return element(
     "div",
     { className: "stack" },

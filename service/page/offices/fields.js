@@ -35,7 +35,7 @@ export const BASICS = {
   timezone: menu("Time zone", ZONES),
   risk_unit: text("Unit of the risk", {
     maxLength: MAX_UNIT,
-    hint: "It follows every figure, as in “7.5 flu admissions per 100,000” or “3 people off sick”.",
+    hint: "Such as “flu admissions per 100,000” or “people off sick”.",
   }),
 };
 
@@ -60,7 +60,11 @@ const limits = (office) =>
       parse: atLeast(1, toNumber),
       hint: "With 1.5, the true risk is never more than 1.5 times the figure that workers get.",
     }),
-    reveal_above: risk("Always be exact above", { short: false, blank: "No such level", hint: office.risk_unit }),
+    reveal_above: risk("Always be exact above", {
+      short: false,
+      blank: "No such level",
+      hint: `In ${office.risk_unit}.`,
+    }),
     max_exposure: number("Limit on extra exposure, %", {
       short: false,
       blank: "No limit",
@@ -102,7 +106,7 @@ const BANDS = group({
 export function suggestedBands(points = []) {
   const risks = points.map((point) => point.risk).sort((a, b) => a - b);
   const at = (share) => Number(risks[Math.floor(share * risks.length)].toPrecision(2));
-  return risks.length && at(0.5) > 0 ? { amber: at(0.5), red: at(0.85) } : {};
+  return risks.length && at(0.5) > 0 && at(0.85) > at(0.5) ? { amber: at(0.5), red: at(0.85) } : {};
 }
 
 const SHARING = group({
@@ -114,8 +118,21 @@ const SHARING = group({
   public: tick("Publish the workers’ page", "Anyone with its link can read it, without a key."),
 });
 
+const SIMPLICITY = group({
+  max_signals: count("Limit on approximate figures", {
+    short: false,
+    blank: "As many as help",
+    parse: atLeast(1, toCount),
+    hint: "A rule with only 1 or 2 different ones is easy to explain, but gains less.",
+  }),
+});
+
 export const ruleSections = (office) => ({
-  safeguards: section("Safeguards", "They protect workers, and always hold.", safeguards(office)),
+  "...limits": section(
+    "Safeguards",
+    "Every rule keeps them, to protect workers.",
+    group({ safeguards: safeguards(office), solver: SIMPLICITY }),
+  ),
   bands: section("Colours", `In ${office.risk_unit}. Lower figures are Green.`, BANDS),
   "...sharing": section("For workers", "How they learn of a notice.", SHARING),
 });

@@ -15,7 +15,7 @@ import { Questions } from "./questions.js";
 export function fileBox(kind, { saved, office, onRead, signal }) {
   const picker = element("input", { type: "file" });
   const zone = labelled(kind.label, picker, kind.hint);
-  const questions = new Questions(read);
+  const questions = new Questions(read, kind.adds);
   const [working, result] = [element("div"), element("div", { role: "status" })];
   const remove = button("Remove this file", clear);
   const node = element(
@@ -26,6 +26,7 @@ export function fileBox(kind, { saved, office, onRead, signal }) {
     working,
     element("p", { className: "fault", role: "alert", hidden: true }),
     result,
+    questions.more,
     remove,
   );
   let run = new AbortController();
@@ -76,7 +77,10 @@ export function fileBox(kind, { saved, office, onRead, signal }) {
 
   function refuse(error) {
     if (!error.faults?.length) return showFailure(node, error);
-    showFaults(node, error.faults.flatMap((fault) => questions.ask(fault) ?? []));
+    showFaults(
+      node,
+      error.faults.flatMap((fault) => questions.ask(fault) ?? []),
+    );
   }
 
   zone.classList.add("drop");

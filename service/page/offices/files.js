@@ -1,7 +1,8 @@
 // The three kinds of file that an office takes, for file-box.js.
 //
 // `given` makes parameters of what is known of the office, `offer` adds the questions that a reply
-// leaves room for, and `take` keeps what is needed of the reply, with words for it.
+// leaves room for, and `take` keeps what is needed of the reply, with words for it. A file that
+// `adds` its rows up can take several kinds of them, such as two buildings.
 
 import { call } from "../api.js";
 import { counted, number } from "../format.js";
@@ -11,8 +12,10 @@ export const ATTENDANCE = {
   label: "Attendance export",
   hint: "Bookings, badge swipes or daily totals, as CSV or Excel. Names are counted, never kept.",
   route: "v1/series/attendance",
+  adds: true,
   given: ({ timezone, headcount }) => ({ timezone, headcount }),
-  offer: ({ reading }, questions) => offerColumns(reading, questions, ["date", "person", "present"]),
+  offer: ({ reading }, questions) =>
+    offerColumns(reading, questions, ["date", "person", "present"]),
   take({ days, reading, warnings }) {
     const range = span(days.map(({ present }) => present));
     const headline = `Read ${counted(days.length, "day")}, ${dates(days)}, with ${range} people in.`;
@@ -45,7 +48,9 @@ export const FORECAST = {
   take({ prior, selected: { target, location, details }, tails, warnings }) {
     const headline = `Read a forecast that runs from ${span([tails.low, tails.high])}.`;
     const date = /^\d{4}-\d\d-\d\d$/.exec(details.target_end_date)?.[0];
-    const when = date ? `It is for ${fullDate(date)}.` : "It names no date, so it is taken to be for now.";
+    const when = date
+      ? `It is for ${fullDate(date)}.`
+      : "It names no date, so it is taken to be for now.";
     return { prior, date, headline, notes: [...named({ target, location }), when], warnings };
   },
 };
@@ -78,7 +83,7 @@ const dates = (entries) => `${fullDate(entries[0].date)} to ${fullDate(entries.a
 
 function span(values) {
   const sorted = values.toSorted((a, b) => a - b);
-  return `${number(sorted[0], 3)} to ${number(sorted.at(-1), 3)}`;
+  return [...new Set([sorted[0], sorted.at(-1)].map((end) => number(end, 3)))].join(" to ");
 }
 
 function named(selection) {

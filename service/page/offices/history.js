@@ -8,22 +8,23 @@ import { periodName } from "./dates.js";
 import { fileBox } from "./file-box.js";
 import { ATTENDANCE, pastOf, RISKS, storePast } from "./files.js";
 import { openOffice } from "./frame.js";
-import { chip } from "./notices.js";
-import { reportParts, told } from "./report.js";
+import { chip, measured, told } from "./notices.js";
+import { reportParts } from "./report.js";
 
-const PAGE = 26;
+const PAGE = 13;
 
 export async function show(root, { parts: [id], signal }) {
   const office = await openOffice(root, id, "/history", signal);
   const report = element("section", { className: "card stack" });
-  const periods = element("div", { className: "stack" });
+  const periods = element("div", { className: "stack whole" });
+  const remedy = link("Change what workers are told", `#/offices/${id}/settings`, "button");
 
   async function fill() {
     const [reply, list] = await Promise.all([
       call("GET", `v1/offices/${id}/report`, { signal }),
       periodList(office, signal),
     ]);
-    report.replaceChildren(...reportParts(reply, office));
+    report.replaceChildren(...reportParts(reply, office, remedy));
     periods.replaceChildren(...list);
   }
   await fill();
@@ -57,7 +58,7 @@ function row({ id, preference: { desks } }, period) {
   return [
     link(periodName(period), `#/offices/${id}/periods/${start}`),
     notice ? element("span", {}, chip(notice), notice.corrected && " Corrected") : "None",
-    risk == null ? "–" : number(risk, 3),
+    risk == null ? "–" : measured(risk),
     notice ? told(notice.posterior_mean, notice.signal !== null) : "–",
     attendance.length ? number(most) + over : "–",
   ];

@@ -9,7 +9,8 @@ import { chip } from "./notices.js";
 import { isSample, startSample } from "./sample.js";
 
 const STEPS = {
-  "Set up": "Give your people and desks. Drop in an attendance export and a risk history, if you have them.",
+  "Set up":
+    "Give your people and desks. Drop in an attendance export and a risk history, if you have them.",
   Decide: "See how notices would have done on your own past, and what they cost workers.",
   Announce: "Type the risk each week. Workers see the notice at one link that never changes.",
   "Look back": "A report sets what was promised against who came in, and says if it is worth it.",
@@ -31,7 +32,7 @@ export async function show(root, { signal }) {
 
 async function allOffices(signal) {
   const offices = [];
-  for (let search = "", more = true; more; ) {
+  for (let search = "", more = true; more;) {
     const page = await call("GET", `v1/offices?limit=100${search}`, { signal });
     offices.push(...page.items);
     more = page.next_cursor;
@@ -45,13 +46,13 @@ function welcome(...ways) {
     element("li", { className: "card" }, element("h2", {}, title), element("p", {}, words)),
   );
   const lead =
-    "Tell workers the infection risk in a way that keeps the office within its desks, " +
-    "with safeguards that they can check.";
+    "What you announce changes how many come in. Get notices that help attendance fit your " +
+    "desks, with safeguards that workers can check, and a report on whether they are worth it.";
   return [
     element(
       "div",
       { className: "welcome stack" },
-      element("h1", {}, "A desk for everyone who comes in, all through the flu season"),
+      element("h1", {}, "What should you tell workers about the infection risk?"),
       element("p", { className: "lead" }, lead),
       ...ways,
     ),
@@ -68,9 +69,13 @@ function listing(offices, ...ways) {
     .toSorted((a, b) => a.current.has_notice - b.current.has_notice || a.name.localeCompare(b.name))
     .map(({ id, name, current }) => [
       link(name, `#/offices/${id}`),
-      current.has_notice ? chip(current) : element("span", { className: "chip due" }, "No notice yet"),
+      current.has_notice
+        ? chip(current)
+        : element("span", { className: "chip due" }, "No notice yet"),
       periodName(current),
-      Object.assign(link("History", `#/offices/${id}/history`), { ariaLabel: `History of ${name}` }),
+      Object.assign(link("History", `#/offices/${id}/history`), {
+        ariaLabel: `History of ${name}`,
+      }),
     ]);
   return [
     element("h1", {}, "Offices"),

@@ -11,7 +11,17 @@ export const LOOKS = {
   grey: { colour: "#57606a", ink: "white", symbol: "◆", shape: "rectRot" },
 };
 
-export const withUnit = (risk, unit, digits = 3) => `${number(risk, digits)} ${unit}`;
+export const measured = (risk) => number(risk, 6);
+
+/**
+ * A notice's figure, as its message gives it (service/offices/wording.py). An average is rounded
+ * up, so that the limit on understatement holds for the figure as printed.
+ */
+export function told(risk, approximate) {
+  if (!approximate) return `Exactly ${measured(risk)}`;
+  const upwards = { maximumSignificantDigits: 3, roundingMode: "ceil" };
+  return `About ${Number(risk.toPrecision(13)).toLocaleString("en", upwards)}`;
+}
 
 function coloured(tag, className, { colour, label }, ...more) {
   const symbol = element("span", { ariaHidden: "true" }, `${LOOKS[colour].symbol} `);
@@ -22,4 +32,5 @@ function coloured(tag, className, { colour, label }, ...more) {
 
 export const chip = (notice) => coloured("span", "chip", notice);
 
-export const banner = (notice) => coloured("div", "banner", notice, element("p", {}, notice.message));
+export const banner = (notice) =>
+  coloured("div", "banner", notice, element("p", {}, notice.message));

@@ -6,16 +6,18 @@ import { buttons, card, element, fold, hint, link, table, warnings } from "../do
 import { actionForm, withProgress } from "../form/action.js";
 import { group } from "../form/containers.js";
 import { text } from "../form/inputs.js";
-import { capital, number } from "../format.js";
+import { capital, inFull, number } from "../format.js";
 import { attendanceCard } from "./attendance.js";
 import { confirmedRisk } from "./confirm.js";
 import { later, periodName } from "./dates.js";
 import { risk as riskField } from "./fields.js";
 import { forecastFold } from "./forecast.js";
 import { openOffice, workersPage } from "./frame.js";
-import { banner, withUnit } from "./notices.js";
+import { banner } from "./notices.js";
 
 const MAX_REASON = 511;
+// A rule with more steps is folded away.
+const FEW_STEPS = 7;
 
 export async function show(root, { parts: [id, date], signal }) {
   const office = await openOffice(root, id, "", signal);
@@ -43,8 +45,7 @@ export async function show(root, { parts: [id, date], signal }) {
       "div",
       { className: "heading" },
       element("h2", { className: "verdict" }, periodName(period)),
-      step("Earlier", later(period.start, -1)),
-      step("Later", later(period.end, 1)),
+      buttons(step("Earlier", later(period.start, -1)), step("Later", later(period.end, 1))),
     ),
     notice,
     element("div", { className: "halves" }, rule, attendanceCard(office, period, signal)),
@@ -52,10 +53,20 @@ export async function show(root, { parts: [id, date], signal }) {
 }
 
 /** Asks whether `risk` is right, and then sends it. */
-async function announce({ office, period, path, signal, refresh }, words, label, method, route, json) {
+async function announce(
+  { office, period, path, signal, refresh },
+  words,
+  label,
+  method,
+  route,
+  json,
+) {
   const expected = period.rule.expected_risk;
   const last = expected ? null : await latestRisk(office, period, signal);
-  await confirmedRisk({ risk: json.risk, unit: office.risk_unit, expected, last, words, label }, signal);
+  await confirmedRisk(
+    { risk: json.risk, unit: office.risk_unit, expected, last, words, label },
+    signal,
+  );
   await call(method, `${path}/${route}`, { json, signal });
   stash(route, undefined);
   await refresh();
@@ -69,13 +80,17 @@ async function latestRisk({ id }, { start }, signal) {
 function entryCard(view) {
   const { office, period } = view;
   const { expected_risk: expected } = period.rule;
-  const likely = expected ? `. Expected: ${number(expected.low, 2)} to ${number(expected.high, 2)}.` : "";
+  const likely = expected
+    ? `. Expected: ${number(expected.low, 2)} to ${number(expected.high, 2)}.`
+    : "";
   const words = `A ${office.period} gets one notice. After that it can only be corrected, in plain view of workers.`;
   const form = actionForm({
     name: "notice",
     field: group({ risk: riskField("Measured risk", { hint: `In ${office.risk_unit}${likely}` }) }),
     start: { risk: period.risk },
-    actions: { Announce: (json) => announce(view, words, "Yes, announce it", "PUT", "notice", json) },
+    actions: {
+      Announce: (json) => announce(view, words, "Yes, announce it", "PUT", "notice", json),
+    },
   });
   form.classList.add("entry");
   return card("No notice yet", form);
@@ -84,10 +99,10 @@ function entryCard(view) {
 function noticeCard(view) {
   const { office, period } = view;
   const { notice, corrections, rule } = period;
-  const measured = `You entered ${withUnit(notice.risk, rule.risk_unit, 12)}.`;
+  const measured = `You entered ${inFull(notice.risk)} ${rule.risk_unit}.`;
   const hidden = notice.signal !== null && new Date(notice.valid_until) > new Date();
   const trail = corrections.map(({ replaced, risk, reason }) =>
-    hint(`Corrected from ${number(replaced.risk, 12)} to ${withUnit(risk, rule.risk_unit, 12)}: ${reason}`),
+    hint(`Corrected from ${inFull(replaced.risk)} to ${inFull(risk)} ${rule.risk_unit}: ${reason}`),
   );
   const words = "The notice becomes this exact figure. Workers see that it was corrected, and why.";
   const form = actionForm({
@@ -97,7 +112,8 @@ function noticeCard(view) {
       reason: text("Reason", { maxLength: MAX_REASON, hint: "Workers read this." }),
     }),
     actions: {
-      "Correct the notice": (json) => announce(view, words, "Yes, correct it", "POST", "corrections", json),
+      "Correct the notice": (json) =>
+        announce(view, words, "Yes, correct it", "POST", "corrections", json),
     },
   });
   form.classList.add("entry");
@@ -120,12 +136,22 @@ function noticeCard(view) {
 
 function ruleCard(view) {
   const { rule, notice } = view.period;
-  const steps = rule.steps.map((step) => [capital(step.risk), step.notice]);
-  const columns = [`True risk, ${rule.risk_unit}`, "Workers are told"];
   return card(
     "The rule",
     element("p", {}, rule.explanation),
-    rule.pools && steps.length && Object.assign(table("The rule", columns, steps), { className: "scroll words" }),
+    rule.pools && stepsOf(rule),
     !notice && forecastFold(view),
   );
+}
+
+/** The words are the service's, since a threshold that is rounded can break a promise. */
+function stepsOf({ steps, risk_unit: unit }) {
+  const advice = "For a simpler rule, limit its approximate figures under Settings.";
+  if (!steps.length) return hint(`It has too many steps to print. ${advice}`);
+  const rows = steps.map((step) => [capital(step.risk), step.notice]);
+  const node = table("The rule", ["True risk", "Workers are told"], rows);
+  node.classList.add("words");
+  const parts = [hint(`Risks are in ${unit}.`), node];
+  if (steps.length <= FEW_STEPS) return element("div", {}, ...parts);
+  return fold(`All ${steps.length} steps`, hint(advice), ...parts);
 }

@@ -1,7 +1,7 @@
 // What a file leaves open. Each question is a parameter of its route, with the file's own options.
 
-import { element } from "../dom.js";
-import { labelled } from "../form/inputs.js";
+import { element, fold } from "../dom.js";
+import { labelled, tick } from "../form/inputs.js";
 import { toNumber, Unreadable } from "../form/numerals.js";
 
 const LABELS = {
@@ -17,86 +17,119 @@ const LABELS = {
   present_unit: "That column holds",
   risk_column: "Column of the risk",
   date_order: "Order of dates",
+  timezone: "Time zone of the file",
   keep: "Days to keep",
   decimal: "Decimal mark",
   encoding: "Character set",
   scale: "Multiply every figure by",
 };
 
+// The service seldom gets these wrong, so the offer to overrule it is folded away.
+const SELDOM = ["date_column", "person_column", "scale"];
+const SCALE_HINT = "For a rate per 100,000 from counts, give 100,000 divided by the population.";
+
 export class Questions {
   node = element("div", { className: "group questions" });
-  #asked = new Map();
+  #seldom = element("div", { className: "group questions" });
+  more = Object.assign(fold("Read it differently", this.#seldom), { hidden: true });
+  #asked = new Map(); // each has a `name`, a `node`, a `control` and its `answers`
 
-  constructor(onAnswer) {
-    this.onAnswer = onAnswer;
+  /** With `adds`, rows of several kinds can be added up, so `where` takes several answers. */
+  constructor(onAnswer, adds) {
+    Object.assign(this, { onAnswer, adds });
   }
 
   clear() {
     this.#asked.clear();
     this.node.replaceChildren();
+    this.#seldom.replaceChildren();
+    this.more.hidden = true;
   }
 
   /** The query of `given` and the answers. A preselected option is left to the service. */
   search(given) {
-    const answers = [...this.#asked.values()].map(({ name, answer }) => [name, answer]);
-    return new URLSearchParams([...Object.entries(given), ...answers].filter(([, value]) => value));
+    const answered = [...this.#asked.values()].flatMap(({ name, answers }) =>
+      answers.map((answer) => [name, answer]),
+    );
+    return new URLSearchParams([...Object.entries(given), ...answered].filter(([, each]) => each));
   }
 
   unanswered() {
-    return [...this.#asked.values()].find(({ control }) => !control.value)?.node;
+    return [...this.#asked.values()].find(({ needed, answers }) => needed && !answers[0])?.node;
   }
 
   /** Turns a fault with choices into a question. Any other comes back, ready to be shown. */
   ask({ source, pointer, detail, choices }) {
     const name = source === "query" ? pointer.split("/")[1] : "";
-    if (name === "headcount") return { detail: `Fill in People for this office. ${detail}` };
+    if (name === "headcount") return { detail: "This file needs People to be filled in first." };
     if (!choices?.length) return { node: this.#asked.get(name)?.node, detail };
     const column = name === "where" && choices[0].value.split(":")[0];
     const key = column ? `where ${column}` : name;
-    const earlier = this.#asked.get(key);
-    const label = column ? `Which ${column}` : (LABELS[name] ?? name);
-    const { node } = this.#choose(key, name, label, choices);
-    if (earlier?.answer) return { node, detail };
-    node.querySelector("select").focus();
+    const wasAnswered = this.#asked.get(key)?.answers[0];
+    const label = column ? `Which ${column.replaceAll("_", " ")}` : (LABELS[name] ?? name);
+    const question =
+      column && this.adds
+        ? this.#chooseSome(key, name, `${label} counts`, choices)
+        : this.#choose(key, name, label, choices, this.node);
+    question.needed = true;
+    if (!this.node.contains(question.node)) this.node.append(question.node);
+    if (wasAnswered) return { node: question.node, detail };
+    question.node.querySelector("select, input").focus();
   }
 
   /** Lets the reader overrule what the service chose by itself. */
   offer(name, chosen, options) {
-    if (this.#asked.get(name)?.answer || options.length < 2) return;
+    if (this.#asked.get(name)?.answers[0] || options.length < 2) return;
     const choices = options.map((value) => ({ value, label: value }));
-    this.#choose(name, name, LABELS[name], choices).control.value = chosen;
+    const holder = SELDOM.includes(name) ? this.#seldom : this.node;
+    this.#choose(name, name, LABELS[name], choices, holder).control.value = chosen;
   }
 
   offerScale() {
     if (this.#asked.has("scale")) return;
     const control = element("input", { placeholder: "1", inputMode: "decimal" });
-    this.#add("scale", "scale", LABELS.scale, control, () => {
+    const node = labelled(LABELS.scale, control, SCALE_HINT);
+    this.#add("scale", { name: "scale", node, control }, this.#seldom, () => {
       try {
-        return control.value.trim() && String(toNumber(control.value.trim()));
+        return [control.value.trim() && String(toNumber(control.value.trim()))];
       } catch (error) {
-        if (error instanceof Unreadable) return control.value; // the service says what is wrong
+        if (error instanceof Unreadable) return [control.value]; // the service says what is wrong
         throw error;
       }
     });
   }
 
   /** A question keeps its control, and so the keyboard's place, when its options change. */
-  #choose(key, name, label, choices) {
-    const question = this.#asked.get(key) ?? this.#add(key, name, label, element("select"));
+  #choose(key, name, label, choices, holder) {
+    if (!this.#asked.has(key)) {
+      const control = element("select");
+      const node = labelled(label, control);
+      this.#add(key, { name, node, control }, holder, () => [control.value]);
+    }
+    const question = Object.assign(this.#asked.get(key), { answers: [] });
     const options = choices.map((choice) => new Option(choice.label, choice.value));
     question.control.replaceChildren(new Option("Choose…", ""), ...options);
-    question.answer = "";
     return question;
   }
 
-  #add(key, name, label, control, read = () => control.value) {
-    const question = { name, control, node: labelled(label, control) };
-    control.addEventListener("change", () => {
-      question.answer = read();
+  #chooseSome(key, name, label, choices) {
+    this.#asked.get(key)?.node.remove();
+    const ticks = choices.map((choice) => tick(choice.label)(false));
+    const caption = element("legend", {}, label);
+    const node = element("fieldset", {}, caption, ...ticks.map((each) => each.node));
+    const read = () => choices.filter((_, at) => ticks[at].read()).map(({ value }) => value);
+    return this.#add(key, { name, node }, this.node, read);
+  }
+
+  #add(key, question, holder, read) {
+    question.answers = [];
+    question.node.addEventListener("change", () => {
+      question.answers = read();
       this.onAnswer();
     });
     this.#asked.set(key, question);
-    this.node.append(question.node);
+    holder.append(question.node);
+    this.more.hidden = !this.#seldom.children.length;
     return question;
   }
 }

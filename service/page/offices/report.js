@@ -1,75 +1,100 @@
 // A report, of an office or of a backtest: its verdict, its figures and its picture.
 
 import { element, figure, hint, table, warnings } from "../dom.js";
-import { change, counted, number, percent } from "../format.js";
+import { change, counted, inFull, number, percent } from "../format.js";
 import { periodName } from "./dates.js";
 import { countsDays } from "./fields.js";
-import { chip } from "./notices.js";
+import { chip, measured, told } from "./notices.js";
 import { seasonChart } from "./season-chart.js";
 
 const VERDICTS = {
   keep_pooling: "Approximate notices help here",
-  announce_exact_risk: "Announce the exact risk",
-  too_early: "Too early to tell",
+  announce_exact_risk: "The exact risk is best here",
+  too_early: "No verdict yet",
 };
 
-export function reportParts(report, office) {
+const MODELLED = "* Estimated from how attendance follows the risk, since it was not all counted.";
+
+/** `remedy` is a control that switches to the exact risk. It shows when the verdict asks for that. */
+export function reportParts(report, office, remedy) {
+  const isAdvised =
+    report.verdict === "announce_exact_risk" && office.safeguards.max_understatement > 1;
   const parts = [
     element("h2", { className: "verdict" }, VERDICTS[report.verdict]),
     element("p", {}, report.summary),
+    ...(isAdvised ? [element("p", {}, remedy)] : []),
     warnings(report.warnings),
   ];
   if (!report.rows.length) return parts;
+  const figures = [
+    report.delivered && fit(report, office),
+    report.exposure?.exact_risk > 0 && exposure(report),
+    understatement(report, office),
+  ];
   return [
     ...parts,
-    element("dl", { className: "figures" }, ...figures(report, office)),
-    element("h3", {}, "The true risk, and what workers are told"),
+    element("dl", { className: "figures" }, ...figures),
     seasonChart(report.rows, office),
-    hint(checks(report)),
+    hint(footnotes(report)),
   ];
 }
 
-function figures(report, office) {
-  const { delivered, promised, exposure, worst_understatement: worst } = report;
-  const show = countsDays(office) ? (share) => percent(share, 0) : (value) => number(value, 3);
-  const marked = (modelled) => (modelled ? " (modelled)" : "");
-  const limit = office.safeguards.max_understatement;
+function fit({ delivered }, office) {
+  if (!countsDays(office)) {
+    const show = (value) => number(value, 3);
+    return figure("Score on your goal", show(delivered.notices), ...sides(delivered, show));
+  }
+  return figure(
+    "Days that fit",
+    percent(delivered.notices),
+    ...sides(delivered, percent, 1),
+    office.preference.kind === "capacity" && hint("Days with a desk for everyone."),
+  );
+}
+
+function exposure({ exposure: met }) {
+  const show = (value) => percent(value / met.exact_risk, 0);
+  return figure(
+    "Exposure",
+    change(met.notices / met.exact_risk),
+    ...sides(met, show, Math.max(met.notices, met.exact_risk)),
+    hint("The infection that workers meet."),
+  );
+}
+
+function understatement({ worst_understatement: worst, pooled, periods }, office) {
+  const limit = inFull(office.safeguards.max_understatement);
+  return figure(
+    "Worst understatement",
+    worst > 1 ? `${number(worst, 3)} times` : "None",
+    `The true risk over the figure that workers got. Your limit is ${limit}. ` +
+      `Approximate in ${number(pooled)} of ${counted(periods, office.period)}.`,
+  );
+}
+
+/** The notices beside the exact risk, with bars if there is a value for a `full` one. */
+function sides(comparison, show, full) {
+  return Object.entries({ notices: "Notices", exact_risk: "Exact risk" }).map(([key, name]) => {
+    const [value, bar] = [comparison[key], element("span", { className: `bar ${key}` })];
+    bar.style.width = full ? `${(100 * value) / full}%` : "0";
+    const text = show(value) + (comparison[`${key}_modelled`] ? "*" : "");
+    return element("div", { className: "side-by-side" }, element("span", {}, name), bar, text);
+  });
+}
+
+function footnotes({ delivered, priors, attendance }) {
+  const held = (what, share) =>
+    share != null &&
+    `${what} stayed in its expected range ${percent(share, 0)} of the time; the aim is 90%.`;
+  const modelled = delivered?.notices_modelled || delivered?.exact_risk_modelled;
   return [
-    delivered &&
-      figure(
-        (countsDays(office) ? "Days that fit" : "Score on your goal") +
-          marked(delivered.notices_modelled),
-        show(delivered.notices),
-        `Against ${show(delivered.exact_risk)} with the exact risk` +
-          `${marked(delivered.exact_risk_modelled)}. The rules promised ${show(promised.notices)}.`,
-      ),
-    exposure?.exact_risk > 0 &&
-      figure(
-        "Exposure" + marked(exposure.notices_modelled || exposure.exact_risk_modelled),
-        change(exposure.notices / exposure.exact_risk),
-        "The infection that workers meet at the office, against that with the exact risk.",
-      ),
-    figure(
-      "Worst understatement",
-      worst > 1 ? `${number(worst, 3)} times` : "None",
-      `The true risk over the figure that workers got. Your limit is ${number(limit)}.`,
-    ),
-    figure(
-      "Approximate notices",
-      number(report.pooled),
-      `In ${counted(report.periods, office.period)}. The others gave the exact risk.`,
-    ),
-  ];
+    modelled && MODELLED,
+    held("The risk", priors.coverage),
+    held("Attendance", attendance.coverage),
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
-
-function checks({ priors, attendance }) {
-  const held = (what, share) => share != null && `${what} ${percent(share, 0)} of the time`;
-  const parts = [held("the risk", priors.coverage), held("attendance", attendance.coverage)];
-  const found = parts.filter(Boolean).join(" and ");
-  return found && `The ranges that should hold 90% of the time held ${found}.`;
-}
-
-export const told = (risk, approximate) => `${approximate ? "About" : "Exactly"} ${number(risk, 3)}`;
 
 export const rowsTable = (rows, { period, risk_unit: unit }) =>
   element(
@@ -79,6 +104,11 @@ export const rowsTable = (rows, { period, risk_unit: unit }) =>
     table(
       `Each ${period}`,
       ["When", "Notice", "True risk", "Workers are told"],
-      rows.map((row) => [periodName(row), chip(row), number(row.risk, 3), told(row.told, row.pooled)]),
+      rows.map((row) => [
+        periodName(row),
+        chip(row),
+        measured(row.risk),
+        told(row.told, row.pooled),
+      ]),
     ),
   );

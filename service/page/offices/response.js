@@ -5,7 +5,7 @@ import { ACCENT, draw } from "../charts.js";
 import { element, hint, warnings } from "../dom.js";
 import { counted, number } from "../format.js";
 import { fullDate } from "./dates.js";
-import { withUnit } from "./notices.js";
+import { measured } from "./notices.js";
 
 /** Resolves to the nodes that show it. */
 export async function response({ attendance, risks }, office, signal) {
@@ -18,7 +18,7 @@ export async function response({ attendance, risks }, office, signal) {
 
   const words = fit.responds
     ? `Fewer come in when the risk is higher: about ${number(Math.round(people[0]))} people at ` +
-      `${withUnit(curve.risk[0], unit)}, and ${number(Math.round(people.at(-1)))} at ` +
+      `${number(curve.risk[0], 3)} ${unit}, and ${number(Math.round(people.at(-1)))} at ` +
       `${number(curve.risk.at(-1), 3)}.`
     : "These days show no clear sign that fewer come in when the risk is higher. " +
       "The office will announce the exact risk until they do.";
@@ -33,7 +33,7 @@ export async function response({ attendance, risks }, office, signal) {
       pointRadius: 2.5,
       tip(index) {
         const { date, present, risk } = observed[index];
-        return [fullDate(date), `${present} people at ${withUnit(risk, unit)}`];
+        return [fullDate(date), `${present} people at ${measured(risk)} ${unit}`];
       },
     },
   ];
@@ -46,5 +46,7 @@ export async function response({ attendance, risks }, office, signal) {
   const unmatched = join.days_without_risk.length;
   const lost = unmatched ? ` The risk history has no figure for ${counted(unmatched, "day")}.` : "";
   const basis = `Fitted to ${counted(fit.observations, "day")}. ${join.description}${lost}`;
-  return [element("p", {}, words), chart, hint(basis), warnings(reply.warnings)];
+  // An office allows for the correlation by itself, so that advice is for programs alone.
+  const doubts = reply.warnings.filter((warning) => !warning.includes("correlation"));
+  return [element("p", {}, words), chart, hint(basis), warnings(doubts)];
 }

@@ -2,7 +2,7 @@
 
 import { call } from "../api.js";
 import { dayNumber, later, today } from "./dates.js";
-import { DEFAULTS, suggestedBands } from "./fields.js";
+import { DEFAULTS } from "./fields.js";
 
 const SETTINGS = {
   name: "Sample office (synthetic data)",
@@ -11,11 +11,16 @@ const SETTINGS = {
   risk_unit: "flu admissions per 100,000",
   preference: { kind: "capacity", headcount: 200, desks: 110 },
 };
+const RULE = {
+  bands: { amber: 5, red: 9 },
+  contact: "occupational health",
+  solver: { max_signals: 1 }, // a rule of three lines
+};
 const WEEKS = 96;
 const LIVED_WEEKS = 16; // the last ones, in which it has given notices
 const PEAKS = [
-  { week: 30, height: 13 },
-  { week: 86, height: 15 },
+  { week: 46, height: 12 },
+  { week: 96, height: 8 },
 ];
 const BUSYNESS = [0.97, 1.03, 1.03, 1.01, 0.96]; // Monday to Friday
 
@@ -54,6 +59,7 @@ export function sampleDraft() {
   const made = (headline) => ({ name: "the synthetic sample", headline, notes: [], warnings: [] });
   return {
     basics: SETTINGS,
+    rule: RULE,
     attendance: { days, ...made(`${days.length} made-up days.`) },
     risks: { points, period: "week", ...made(`${WEEKS} made-up weeks.`) },
   };
@@ -62,7 +68,7 @@ export function sampleDraft() {
 /** Stores it, lives through its last weeks, and resolves to its id. One cut short is removed. */
 export async function startSample(signal, report) {
   const [points, wobble] = [risks(), noise(7)];
-  const settings = { ...SETTINGS, bands: suggestedBands(points), contact: "the sample nurse" };
+  const settings = { ...SETTINGS, ...RULE };
   const { id } = await call("POST", "v1/offices", { json: settings });
   const send = (method, path, json) => call(method, `v1/offices/${id}${path}`, { json, signal });
   try {

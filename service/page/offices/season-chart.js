@@ -1,66 +1,101 @@
 // The true risk over time, against what workers are told.
 
 import { draw, MUTED } from "../charts.js";
-import { element } from "../dom.js";
-import { number } from "../format.js";
+import { element, hint } from "../dom.js";
+import { menu } from "../form/inputs.js";
+import { inFull } from "../format.js";
 import { dateOf, dayNumber, monthName, periodName, shortDate } from "./dates.js";
-import { LOOKS, withUnit } from "./notices.js";
+import { LOOKS, measured, told } from "./notices.js";
 
 // A longer chart has a tick on the first of a month, and a shorter one on the start of a period.
 const DAYS_FOR_MONTHS = 150;
+// More marks than this crowd each other, so they shrink, and one year can be shown alone.
+const MANY_ROWS = 60;
+const YEAR_DAYS = 364;
+const TINT = "14"; // the opacity of a band, as the last two digits of its colour
 
-export function seasonChart(rows, { risk_unit: unit, bands }) {
-  const at = ({ start }) => dayNumber(start);
+const at = ({ start }) => dayNumber(start);
+
+export function seasonChart(rows, office) {
+  const chart = element("div", { id: "season-chart", className: "chart tall" });
+  const title = element("h3", {}, "The true risk, and what workers are told");
+  const head = element("div", { className: "heading" }, title);
+  const years = Map.groupBy(rows, (row) => Math.floor((at(rows.at(-1)) - at(row)) / YEAR_DAYS));
+  if (rows.length > MANY_ROWS && years.size > 1) {
+    const stretches = [rows, ...years.values()];
+    const name = (some) => `${monthName(some[0].start)} to ${monthName(some.at(-1).start)}`;
+    const options = stretches.map((some, index) => [index, index ? name(some) : "Everything"]);
+    const { node } = menu("Show", options)();
+    node.addEventListener("change", ({ target }) => plot(chart, stretches[target.value], office));
+    head.append(node);
+  }
+  plot(chart, rows, office);
+  return element("div", {}, head, chart, hint(caption(rows, office)));
+}
+
+function caption(rows, { bands }) {
+  return [
+    rows.some(({ pooled }) => pooled) &&
+      "A hollow mark is an approximate figure, tied to the true risk. A solid one is exact.",
+    bands && `Amber is from ${inFull(bands.amber)}, and Red from ${inFull(bands.red)}.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
+}
+
+function plot(chart, rows, { risk_unit: unit, bands }) {
   const tipOf = (row) => [
     periodName(row),
-    `True risk ${withUnit(row.risk, unit)}`,
-    `${row.label}: ${row.pooled ? `told about ${number(row.told, 3)}` : "told exactly"}`,
+    `True risk ${measured(row.risk)} ${unit}`,
+    `${row.label}: ${told(row.told, row.pooled).toLowerCase()}`,
   ];
-  const gaps = rows.filter(({ pooled }) => pooled);
-  const series = [
-    ...groups(rows).map(([name, members]) => {
-      const [{ colour, shape }, { pooled }] = [LOOKS[members[0].colour], members[0]];
-      return {
-        mark: "points",
-        name,
-        x: members.map(at),
-        y: members.map(({ told }) => told),
-        colour,
-        pointStyle: shape,
-        ...(pooled
-          ? { pointRadius: 5, borderWidth: 2, backgroundColor: "white" }
-          : { pointRadius: shape === "circle" ? 3 : 4 }),
-        tip: (index) => tipOf(members[index]),
-      };
-    }),
-    {
-      mark: "line",
-      name: "True risk",
-      x: rows.map(at),
-      y: rows.map(({ risk }) => risk),
-      colour: MUTED,
-      borderWidth: 1.5,
-      tip: (index) => tipOf(rows[index]),
-    },
-    {
-      mark: "line",
-      x: gaps.flatMap((row) => [at(row), at(row), at(row)]),
-      y: gaps.flatMap(({ risk, told }) => [risk, told, null]),
-      colour: "#bcc5cf",
-      borderWidth: 1.5,
-    },
-  ];
-  const edges = [
-    { y: bands?.amber, text: "Amber" },
-    { y: bands?.red, text: "Red" },
-  ];
-  const chart = element("div", { id: "season-chart", className: "chart tall" });
-  draw(chart, "The true risk against what workers are told. A table has the figures.", series, {
-    x: timeAxis(rows.map(at)),
-    y: { title: unit, min: 0, suggestedMax: bands && 1.15 * bands.red },
-    notes: bands ? edges.map(({ y, text }) => ({ y, text: `${text} from ${number(y)}` })) : [],
+  const radius = rows.length > MANY_ROWS ? 2.5 : 4.5;
+  const marks = groups(rows).map(([name, members]) => {
+    const [{ colour, shape }, { pooled }] = [LOOKS[members[0].colour], members[0]];
+    return {
+      mark: "points",
+      name,
+      x: members.map(at),
+      y: members.map((row) => row.told),
+      colour,
+      pointStyle: shape,
+      pointRadius: radius + (shape === "circle" ? 0 : 1),
+      ...(pooled && { borderWidth: 2, backgroundColor: "white" }),
+      tip: (index) => tipOf(members[index]),
+    };
   });
-  return chart;
+  const truth = {
+    mark: "line",
+    name: "True risk",
+    x: rows.map(at),
+    y: rows.map(({ risk }) => risk),
+    colour: MUTED,
+    borderWidth: 1.5,
+    tip: (index) => tipOf(rows[index]),
+  };
+  const gaps = rows.filter(({ pooled }) => pooled);
+  const ties = {
+    mark: "line",
+    x: gaps.flatMap((row) => [at(row), at(row), at(row)]),
+    y: gaps.flatMap((row) => [row.risk, row.told, null]),
+    colour: "#a3afbb",
+    borderWidth: 1.5,
+  };
+  const x = timeAxis(rows.map(at));
+  const top = 1.15 * Math.max(...rows.flatMap((row) => [row.risk, row.told])) || 1;
+  const series = [...marks, truth, ties, ...(bands ? tints(bands, x, top) : [])];
+  const description = "The true risk against what workers are told. A table has the figures.";
+  draw(chart, description, series, { x, y: { title: unit, min: 0, max: top } });
+}
+
+function tints({ amber, red }, { min, max }, top) {
+  const spans = { green: [0, amber], amber: [amber, red], red: [red, Math.max(red, top)] };
+  return Object.entries(spans).map(([name, [low, high]]) => ({
+    mark: "area",
+    x: [min, max, max, min],
+    y: [low, low, high, high],
+    colour: LOOKS[name].colour + TINT,
+  }));
 }
 
 /** The rows under each name of the legend, by rising figure. */
@@ -83,5 +118,6 @@ function timeAxis(starts) {
     afterBuildTicks: (axis) => (axis.ticks = ticks.map((value) => ({ value }))),
     show: (day) => (byMonth ? monthName : shortDate)(dateOf(day)),
     ticks: { autoSkipPadding: 16, maxTicksLimit: 9 },
+    grid: { display: false },
   };
 }

@@ -26,6 +26,7 @@ export async function show(root, { parts: [id], signal }) {
       ...given,
       preference: { ...office.preference, ...given.preference },
       safeguards: { ...BLANK_SAFEGUARDS, ...given.safeguards },
+      solver: { ...office.solver, max_signals: null, ...given.solver },
     };
     await call("PATCH", path, { json, signal });
     stash("settings", undefined);
@@ -44,11 +45,20 @@ export async function show(root, { parts: [id], signal }) {
   }
 
   const field = group({
-    "...basics": section("The office", "Notices that have gone out stay as they are.", group(basics)),
+    "...basics": section(
+      "The office",
+      "Notices that have gone out stay as they are.",
+      group(basics),
+    ),
     ...ruleSections(office),
   });
-  const start = { ...office, bands: office.bands ?? {} };
-  const form = actionForm({ name: "settings", field, start, actions: { "Save the settings": save } });
+  const start = { ...office, bands: office.bands ?? {}, solver: office.solver ?? {} };
+  const form = actionForm({
+    name: "settings",
+    field,
+    start,
+    actions: { "Save the settings": save },
+  });
   form.classList.add("card", "sections", "pairs");
   root.append(
     warnings(office.warnings),

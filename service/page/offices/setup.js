@@ -1,9 +1,9 @@
 // The first step of a new office: what it is, and its past.
 
-import { button, buttons, card, element, fold, hint } from "../dom.js";
+import { button, card, element, fold, hint } from "../dom.js";
 import { actionForm } from "../form/action.js";
 import { group } from "../form/containers.js";
-import { clearFaults, showFailure } from "../form/faults.js";
+import { clearFaults, showFailure, showFaults } from "../form/faults.js";
 import { readTyped, readValue } from "../form/reading.js";
 import { change, goTo, heading, newDraft, openDraft } from "./draft.js";
 import { BASICS, CALENDAR, DEFAULTS } from "./fields.js";
@@ -38,6 +38,7 @@ export async function show(root, { query, signal }) {
     fitCard.hidden = !(draft.attendance && draft.risks);
     if (fitCard.hidden) return;
     const known = await office();
+    fitted.replaceChildren(hint("Fitting…"));
     const nodes = known.headcount
       ? await response(draft, known, run).catch((error) => [failure(error)])
       : [hint("Fill in People to see it.")];
@@ -66,13 +67,20 @@ export async function show(root, { query, signal }) {
       return showFailure(form, error);
     }
     for (const each of boxes) if (!(await each.settled())) return;
+    const most = Math.max(...(draft.attendance?.days ?? []).map(({ present }) => present));
+    if (most > (await office()).headcount) {
+      const detail = `The attendance file has ${most} people in on one day. Give at least as many.`;
+      return showFaults(form, [{ pointer: "/preference/headcount", detail }]);
+    }
     await change(draft, { basics: await readTyped(basics) }, signal);
     await goTo("new/decide", draft);
   }
 
   let before = await office();
   form.addEventListener("submit", (event) => event.preventDefault());
-  form.addEventListener("input", async () => change(draft, { basics: await readTyped(basics) }, signal));
+  form.addEventListener("input", async () =>
+    change(draft, { basics: await readTyped(basics) }, signal),
+  );
   form.addEventListener("change", async () => {
     const now = await office();
     if (now.timezone !== before.timezone) risks.read();
@@ -81,10 +89,10 @@ export async function show(root, { query, signal }) {
     fit();
   });
 
-  const fillIn = button("Fill in synthetic sample data", () => goTo("new", newDraft(sampleDraft())));
+  const sample = () => goTo("new", newDraft(sampleDraft()));
+  const fillIn = fold("No figures at hand?", button("Start again with synthetic data", sample));
   root.append(
     heading("Set up", "Set up an office", "Nothing is stored or announced until you start it."),
-    ...(draft.edits || draft.basics ? [] : [buttons(fillIn)]),
     card("The office", form),
     card(
       "Its past, if you have it",
@@ -98,6 +106,7 @@ export async function show(root, { query, signal }) {
         attendance.node,
         element("div", { className: "stack" }, risks.node, forecastFold),
       ),
+      fillIn,
     ),
     fitCard,
     actionForm({ actions: { Continue: proceed } }),

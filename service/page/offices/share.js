@@ -26,18 +26,25 @@ function ways(office) {
   const title = "Infection risk at the office";
   const frame = `<iframe src="${page}/banner" title="${title}" width="100%" height="160" style="border: 0"></iframe>`;
   const isLocal = /^(localhost|127\.|\[::1\])/.test(location.hostname);
+  const embed = way("Embed code", "This banner, for an intranet or a booking system.", frame);
+  embed.querySelector("pre").before(element("iframe", { src: `${page}/banner`, title }));
   return [
     way(
       "Link",
-      "The workers’ page: the notice, the rule, and the true risks of the past. It never changes." +
-        (isLocal ? " This address works on this computer only. For others, open this page by the server’s name." : ""),
+      "The workers’ page: the notice, the rule, and the true risks of the past. The link never changes." +
+        (isLocal
+          ? " This address works on this computer only. For others, open this page by the server’s name."
+          : ""),
       page,
       link("Open the workers’ page", page, "button"),
     ),
-    way("Embed code", "A banner for an intranet or a booking system.", frame),
-    card("What the banner shows now", element("iframe", { src: `${page}/banner`, title })),
-    way("Calendar address", "Workers subscribe to it in Outlook, Google or Apple Calendar.", `${page}/calendar.ics`),
-    way("Badge", "An image, for places that take no banner.", `${page}/notice.svg`),
+    embed,
+    way(
+      "Calendar address",
+      "Workers subscribe to it in Outlook, Google or Apple Calendar.",
+      `${page}/calendar.ics`,
+    ),
+    way("Badge address", "An image, for places that take no banner.", `${page}/notice.svg`),
   ];
 }
 

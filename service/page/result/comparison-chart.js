@@ -14,12 +14,19 @@ export function drawComparison({ request, design, measure }) {
     bars.unshift({ name: "Unlimited levels", colour: "#a8c4e4", value: design.upper_bound });
   }
   const values = bars.map(({ value }) => value);
-  const labels = values.map(measure.show);
+  const labels = values.map((value) => measure.show(value));
   const [least, most] = [Math.min(0, ...values), Math.max(measure.isChance ? 1 : 0, ...values)];
   const room = 0.14 * (most - least) || 1;
   const names = bars.map(({ name }) => name);
   const colour = bars.map((bar) => bar.colour);
-  const series = { mark: "bars", x: names, y: values, colour, borderRadius: 4, barPercentage: 0.75 };
+  const series = {
+    mark: "bars",
+    x: names,
+    y: values,
+    colour,
+    borderRadius: 4,
+    barPercentage: 0.75,
+  };
   byId("comparison-hint").textContent = `${measure.name}. Higher is better.`;
   const description = names.map((name, index) => `${name}: ${labels[index]}.`).join(" ");
   draw(byId("comparison-chart"), description, [series], {

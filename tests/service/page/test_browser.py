@@ -73,6 +73,9 @@ def test_the_papers_example_is_shown_in_full(planner):
     assert occupancy[None]["x"] == pytest.approx([7.5, 15])
     assert planner.traces("comparison")[None]["y"] == pytest.approx([2 / 3, 1 / 3, 0])
 
+    bars = planner.page.locator("#comparison-chart canvas").get_attribute("aria-label")
+    assert bars == "This design: 66.7%. Saying everything: 33.3%. Saying nothing: 0%."
+
     planner.see_compliance()
     curves = planner.traces("compliance")
     limits, best = (np.array(curves["Best design"][axis]) for axis in "xy")

@@ -17,6 +17,7 @@ from tests.service.page.manager import Keyboard, assert_accessible, assert_plain
 KEY = "open-sesame"
 MARKUP = "<img src=x onerror=alert(1)>"
 NAME = f"North {MARKUP}"
+WELCOME = "What should you tell workers"
 UNIT = "cases per 100,000"
 OFFICE = {
     "name": "Annex",
@@ -90,7 +91,7 @@ def test_from_an_empty_database_to_the_workers_page(visit, home, api, key):
         arrives_at("needs a key")
         hands.fill("API key", key)
         hands.press("Use this key")
-    arrives_at("A desk for everyone")
+    arrives_at(WELCOME)
 
     hands.go("Set up an office")
     describe_the_office(hands)
@@ -241,6 +242,44 @@ def test_a_dropped_file_is_asked_for_the_order_of_its_dates(visit, home):
     manager.sees("Read 3 days, 2 Mar 2026 to 5 Jun 2026")
 
 
+def test_several_kinds_of_rows_can_count_and_the_history_takes_them(visit, home, api):
+    office = create(api)
+    manager = visit(home, f"#/offices/{office}/history")
+    statuses = ["on site", "on site", "guest desk", "parked"]
+    rows = (f"u{person},2026-01-12,{status}\n" for person, status in enumerate(statuses))
+    manager.upload("Attendance export", "User,Date,Status\n" + "".join(rows))
+    manager.field("on site").check()
+    manager.field("guest desk").check()
+    manager.sees("with 3 people in")
+    manager.press("Add to the history")
+    manager.sees("Stored 1 day of attendance")
+    stored = api.get(f"/v1/offices/{office}/periods/2026-01-12").json()["attendance"]
+    assert stored == [{"date": "2026-01-12", "present": 3}]
+
+
+def test_too_few_people_are_caught_and_a_verdict_can_be_followed(visit, home, api):
+    manager = visit(home, "#/new")
+    describe_the_office(manager)
+    manager.fill("People", "20")
+    totals = "".join(f"{day},{present}\n" for day, present in exports.PRESENT.items())
+    manager.upload("Attendance export", f"date,present\n{totals}")
+    manager.upload("Risk history", exports.admissions("Southshire"))
+    manager.choose("Place", "Northshire")
+    manager.sees("Read 36 weeks")
+    manager.press("Continue")
+    assert "Give at least as many" in manager.fault_of(manager.field("People"))
+    manager.fill("People", "60")
+    manager.fill("Desks", "60")  # so no notice can help
+    manager.press("Continue")
+    manager.sees("The exact risk is best here")
+    manager.press("Always announce the exact risk")
+    manager.sees("Your limit is 1. ")
+    manager.press("Start this office")
+    manager.sees("No notice yet")
+    (office,) = api.get("/v1/offices").json()["items"]
+    assert office["safeguards"]["max_understatement"] == 1
+
+
 def test_a_forecast_serves_the_period_on_view(visit, home, api):
     office = create(api)
     manager = visit(home, f"#/offices/{office}/periods/2026-01-14")
@@ -248,6 +287,7 @@ def test_a_forecast_serves_the_period_on_view(visit, home, api):
     _, rows = CSV_EXAMPLE.split("\n", 1)
     manager.upload("Forecast", CSV_EXAMPLE + rows.replace(",1,", ",2,"))
     manager.field("Weeks or days ahead").select_option("1")
+    manager.unfold("Read it differently")
     manager.fill("Multiply every figure by", "0,01")
     manager.field("Multiply every figure by").press("Enter")
     manager.press("Use this forecast")
@@ -265,6 +305,7 @@ def test_settings_change_what_was_edited_and_clear_what_was_emptied(visit, home,
         ("Who gives the exact figure", ""),
         ("Always be exact above", ""),
         ("Limit on extra exposure, %", "5"),
+        ("Limit on approximate figures", "2"),
         ("Amber from", "9"),
         ("Red from", "3"),
     ]:
@@ -277,7 +318,7 @@ def test_settings_change_what_was_edited_and_clear_what_was_emptied(visit, home,
     saved = api.get(f"/v1/offices/{office}").json()
     assert (saved["preference"]["desks"], saved["preference"]["min_present"]) == (35, 5)
     assert (saved.get("contact"), saved["safeguards"].get("reveal_above")) == (None, None)
-    assert saved["safeguards"]["max_exposure"] == 1.05
+    assert (saved["safeguards"]["max_exposure"], saved["solver"]["max_signals"]) == (1.05, 2)
 
 
 def test_the_sample_is_one_click_away_is_marked_and_can_be_deleted(visit, home, api):
@@ -288,10 +329,25 @@ def test_the_sample_is_one_click_away_is_marked_and_can_be_deleted(visit, home, 
     assert_plain(manager.page)
     (office,) = api.get("/v1/offices").json()["items"]
     assert "synthetic" in api.get(office["public_path"]).text
+
+    # The figures of notices and rules are those that workers read, digit for digit.
+    periods = f"/v1/offices/{office['id']}/periods"
+    rows = manager.rows("[aria-label='Each week']")
+    assert {row[3].split()[0] for row in rows} == {"About", "Exactly"}
+    for row, period in zip(rows, api.get(periods).json()["items"], strict=False):
+        told = row[3].lower().removeprefix("exactly ")
+        assert period["notice"]["message"].startswith(f"The risk is {told} flu")
+    manager.go(rows[0][0])
+    manager.sees("as workers see it")
+    steps = api.get(f"{periods}/{exports.MONDAYS[-1]}").json()["rule"]["steps"]
+    printed = [[step["risk"].capitalize(), step["notice"]] for step in steps]
+    assert manager.rows("[aria-label='The rule']") == printed
+    assert len(steps) > 1
+
     manager.go("Settings")
     manager.press("Delete this office")
     manager.press("Yes, delete it")
-    manager.sees("A desk for everyone")
+    manager.sees(WELCOME)
 
 
 def test_a_private_office_has_no_links_until_it_is_published(visit, home, api):
