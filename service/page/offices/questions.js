@@ -114,7 +114,7 @@ export class Questions {
 
   #chooseSome(key, name, label, choices) {
     this.#asked.get(key)?.node.remove();
-    const ticks = choices.map((choice) => tick(choice.label)(false));
+    const ticks = choices.map((choice) => tick(choice.value.replace(/^.*?:/, ""))(false));
     const caption = element("legend", {}, label);
     const node = element("fieldset", {}, caption, ...ticks.map((each) => each.node));
     const read = () => choices.filter((_, at) => ticks[at].read()).map(({ value }) => value);

@@ -1,5 +1,6 @@
 import os
 import shutil
+from urllib.parse import quote
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -39,7 +40,7 @@ def visit(tab):
 
 @pytest.fixture
 def planner(visit, url):
-    """At the designer, with the first example solved."""
-    planner = visit(url, "#/designer")
+    """At the designer, with the paper's example solved, which has a closed form."""
+    planner = visit(url, f"#/designer?example={quote('The paper: at most 40% present')}")
     planner.wait_for_design()
     return planner

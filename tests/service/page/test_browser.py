@@ -8,7 +8,6 @@ from playwright.sync_api import expect
 from schemas.priors import CSV_EXAMPLE
 from tests.service.page.manager import assert_accessible
 
-CAPACITY = "The paper: at most 40% present"
 LONG = "The paper: 10 million variables"
 MARKUP = "<img src=x onerror=alert(1)>"
 
@@ -58,7 +57,6 @@ def area(trace):
 
 
 def test_the_papers_example_is_shown_in_full(planner):
-    planner.open_example(CAPACITY)
     assert planner.text("#headline") == "On target 66.7% of days"
     assert "67%" in planner.text("#summary")
     assert planner.text("#warnings li")
@@ -100,7 +98,6 @@ def test_every_example_solves_and_its_colours_match_its_table(planner):
     [("Distribution", "Distribution"), ("Goal", "Preference"), ("For each unit of risk", "Cost")],
 )
 def test_every_kind_of_the_api_can_be_chosen_and_solved(planner, client, label, union):
-    planner.open_example(CAPACITY)
     planner.page.get_by_text("Cost of coming in").click()
     schemas = client.get("/openapi.json").json()["components"]["schemas"]
     for kind in schemas[union]["discriminator"]["mapping"]:
@@ -110,7 +107,6 @@ def test_every_kind_of_the_api_can_be_chosen_and_solved(planner, client, label, 
 
 
 def test_a_split_atom_is_drawn_in_both_colours(planner):
-    planner.open_example(CAPACITY)
     planner.choose("Distribution", "A few values")
     planner.field("Values").fill("0\n20")
     planner.field("Chance of each, %").fill("70, 30")
@@ -121,7 +117,6 @@ def test_a_split_atom_is_drawn_in_both_colours(planner):
 
 
 def test_the_table_says_who_has_an_atom_on_a_threshold(planner):
-    planner.open_example(CAPACITY)
     planner.choose("Distribution", "Quantiles")
     planner.field("Levels, %").fill("10, 30, 60, 90")
     planner.field("Value at each level").fill("4, 10, 10, 18")
@@ -144,7 +139,6 @@ def test_the_number_of_levels_is_obeyed(planner):
 
 
 def test_safeguards_are_kept_and_what_workers_pay_is_shown(planner, client):
-    planner.open_example(CAPACITY)
     assert "Worst understatement\n1.33 times" in planner.text("#costs")  # 20 is told as 15
     planner.field("Most understatement").fill("1,2")
     planner.design()
@@ -156,6 +150,7 @@ def test_safeguards_are_kept_and_what_workers_pay_is_shown(planner, client):
 
 
 def test_busy_days_and_correlation_reach_the_request(planner):
+    planner.choose("Goal", "Everyone who comes gets a desk")
     planner.page.get_by_text("Swings from day to day").click()
     planner.field("Correlation").fill("0,01")
     planner.press("Add a day")
@@ -163,7 +158,8 @@ def test_busy_days_and_correlation_reach_the_request(planner):
     assert '"correlation":0.01,"days":[{"name":"Tuesday","factor":1.2}]' in planner.text("#curl")
 
 
-def test_hundreds_of_signals_stay_readable(planner):
+def test_hundreds_of_signals_stay_readable(visit, url):
+    planner = visit(url, "#/designer")
     planner.choose("Goal", "A formula")
     planner.field("Utility").fill("-(occupancy - 0.9 + 0.0007*risk^2)^2")
     planner.page.get_by_text("Solver settings").click()
@@ -179,7 +175,6 @@ def test_hundreds_of_signals_stay_readable(planner):
 
 
 def test_faults_appear_beside_their_fields_and_go_when_cured(planner):
-    planner.open_example(CAPACITY)
     highest = planner.field("Highest")
     for typed, message in [("", "Fill this in"), ("2,5,", "not a number"), ("1", "above low")]:
         highest.fill(typed)
@@ -225,7 +220,8 @@ def test_a_forecast_file_offers_its_choices_as_text(planner):
     assert '"values":[3.5,6.2,8,10.1,14.8]' in planner.text("#curl")
 
 
-def test_a_long_solve_shows_its_progress_and_can_be_cancelled(planner, client):
+def test_a_long_solve_shows_its_progress_and_can_be_cancelled(visit, url, client):
+    planner = visit(url, "#/designer")
     planner.page.get_by_text("Solver settings").click()
     planner.choose("Method", "The paper's linear program")
     planner.field("Cells a unit of risk").fill("500")
@@ -245,7 +241,7 @@ def test_a_quick_solve_that_falls_short_goes_on_as_a_job(planner):
         route.fulfill(json=route.fetch().json() | {"converged": False, "value": 0})
 
     planner.page.route("**/v1/designs", fall_short)
-    planner.open_example(CAPACITY)
+    planner.design()
     assert planner.text("#headline") == "On target 66.7% of days"
     assert "/v1/jobs" in planner.text("#curl")
 
@@ -256,8 +252,9 @@ def test_a_service_that_does_not_answer_is_reported(planner):
     expect(planner.page.get_by_role("alert")).to_contain_text("did not answer")
 
 
-def test_the_keyboard_alone_is_enough(planner):
-    planner.follow(planner.page.url)
+def test_the_keyboard_alone_is_enough(visit, url):
+    planner = visit(url, "#/nowhere")
+    planner.follow(f"{url}/#/designer")
     planner.wait_for_design()
     page, keys = planner.page, planner.page.keyboard
     controls = page.locator(":is(input, select, textarea, button, summary, a):visible")
@@ -277,13 +274,12 @@ def test_the_keyboard_alone_is_enough(planner):
     assert '"desks":80' in planner.text("#curl")
 
 
-def test_a_phone_needs_no_sideways_scrolling(visit, url):
+def test_the_designer_is_accessible_on_a_phone_with_no_sideways_scrolling(visit, url):
     planner = visit(url, "#/designer", width=340)
     planner.design()
     expect(planner.page.locator("#headline")).to_be_in_viewport()
     planner.see_compliance()
-    too_wide = "all => all.filter(one => one.scrollWidth > one.clientWidth).map(one => one.id)"
-    assert planner.page.locator("html, .card, .scroll, .chart, pre").evaluate_all(too_wide) == []
+    assert_accessible(planner.page)
 
 
 def test_back_from_the_api_reference_finds_the_form_as_it_was(planner):
@@ -299,7 +295,6 @@ def test_back_from_the_api_reference_finds_the_form_as_it_was(planner):
 
 
 def test_a_link_keeps_what_was_typed_even_if_it_is_wrong(planner):
-    planner.choose("Goal", "Occupancy stays in a range")
     planner.press("Add a range")
     with planner.keeping():
         planner.field("At most, %", 1).fill("9½")
@@ -335,9 +330,3 @@ def test_commas_are_read_where_they_have_one_meaning(visit, url):
         for typed, expected in readings.items():
             found = page.evaluate(READ, [name, typed])
             assert expected in found if isinstance(expected, str) else found == expected, typed
-
-
-def test_the_designer_is_accessible_on_a_phone(visit, url):
-    planner = visit(url, "#/designer", width=375)
-    planner.wait_for_design()
-    assert_accessible(planner.page)

@@ -260,12 +260,13 @@ def test_several_kinds_of_rows_can_count_and_the_history_takes_them(visit, home,
 def test_too_few_people_are_caught_and_a_verdict_can_be_followed(visit, home, api):
     manager = visit(home, "#/new")
     describe_the_office(manager)
-    manager.fill("People", "20")
     totals = "".join(f"{day},{present}\n" for day, present in exports.PRESENT.items())
     manager.upload("Attendance export", f"date,present\n{totals}")
     manager.upload("Risk history", exports.admissions("Southshire"))
     manager.choose("Place", "Northshire")
-    manager.sees("Read 36 weeks")
+    manager.sees("Fewer come in")
+    manager.page.reload()  # what the files gave stays, but they cannot be read again
+    manager.fill("People", "20")
     manager.press("Continue")
     assert "Give at least as many" in manager.fault_of(manager.field("People"))
     manager.fill("People", "60")
