@@ -55,7 +55,8 @@ public class Caller {
     print("sweep %s %.6f", fault.getPointer(), sweep.getResults().get(1).getDesign().getValue());
 
     var file = new File(args[2]);
-    var forecast = new PriorsApi(client).readForecast(file, null, null, null, null, 1, null, null, null);
+    var priors = new PriorsApi(client);
+    var forecast = priors.readForecast(file, null, null, null, null, 1, null, null, null, null);
     var quantiles = forecast.getPrior().getQuantilesDistribution();
     print("forecast %d %s", quantiles.getLevels().size(), quantiles.getKind());
 
