@@ -80,6 +80,10 @@ def extreme_request(seed):
         {"method": "grid", "delta": dice.spanning(0.1, 10), "tau": dice.count(1, 30)},
         {"method": "grid", "epsilon": 1.0},
     )
+    if dice.chance(0.5):
+        limits = {"max_understatement": 1.5, "reveal_above": 5.0, "max_exposure": 1.02}
+        chosen = {name: limit for name, limit in limits.items() if dice.chance(0.5)}
+        request["safeguards"] = chosen | {"min_gain": 0.01}
     places = list(_numbers(request))
     fields = [place for place in places if isinstance(place[0], dict)] or places
     for _ in range(dice.count(1, 2)):

@@ -12,8 +12,9 @@ from solvers.methods.general.mesh import Mesh, special_beliefs
 from solvers.methods.transport import Transport
 
 LEAST_BELIEFS, MAX_KINKS, MAX_ATOMS = 32, 512, 1024
-# A mesh with more cells and beliefs than this is fine enough to be the coarse grid itself.
-DENSE_MESH = 48
+# A mesh with more cells and beliefs than this is fine enough to be the coarse grid itself. At half
+# as many, about one bound in 100 comes out too low.
+DENSE_MESH = 100
 
 
 @dataclass(frozen=True)
