@@ -7,7 +7,7 @@ from schemas.base import MAX_HEADCOUNT, MAX_POINTS
 from schemas.calibrations import AttendanceQuery
 from schemas.series import AttendanceDay, AttendanceSeries, AttendanceSeriesQuery
 from service.errors import InvalidRequestError
-from service.readers import columns, matrices, people, spans, vocabulary
+from service.readers import columns, matrices, people, spans, stamps, vocabulary
 from service.readers.cells import is_missing, keyword
 from service.readers.days import WEEKDAYS, Day, open_days
 from service.readers.faults import bad_file, bad_option
@@ -68,7 +68,7 @@ def _people(query: Query) -> list[str]:
 
 def _read(table: Table, query: Query) -> list[Day]:
     across = table.hidden and not (query.present_column or query.person_column)
-    if across or matrices.dates_across(table):
+    if across or stamps.dates_among(table.header):
         table.has_people, table.record.layout = True, "matrix"
         if isinstance(query, AttendanceQuery):
             raise bad_file(
@@ -133,6 +133,8 @@ def _kept(table: Table, days: list[Day], query: Query) -> list[Day]:
             )
     if len(days) > MAX_POINTS:
         raise bad_file(f"The file has over {MAX_POINTS:,} days. Send a part of it.")
+    if table.record.layout != "daily totals" and days and not any(day.present for day in days):
+        raise bad_file("Nobody is marked as present on any day. Write 1 or x for those who came.")
     if not (kept := open_days(days, query.keep, table.record)):
         causes = " ".join(table.record.warnings())
         raise bad_file(f"No row under the header gives a day. {causes or 'Add the days.'}")

@@ -12,6 +12,8 @@ from service.readers.numbers import Readings, readings
 from service.readers.table import Row, Table
 
 MAX_COLUMNS_LISTED = 20
+# 45.125 may well be a mean or a percentage, and not 45,125 people.
+MAX_GROUPED_COUNT = 10_000
 PERCENT_KEPT = "The risk keeps its unit: 1.5% was read as 1.5."
 
 
@@ -86,14 +88,22 @@ def in_percent(table: Table, rows: Sequence[Row], column: int) -> bool:
 
 
 def read_columns(
-    table: Table, rows: Sequence[Row], columns: Sequence[int], decimal: DecimalMark | None
+    table: Table,
+    rows: Sequence[Row],
+    columns: Sequence[int],
+    decimal: DecimalMark | None,
+    people: int | None = None,
 ) -> list[list[float]]:
     """The numbers of these columns, as they are written: 1.5% is 1.5.
 
     A number that could have either mark follows `decimal`, or else the other numbers of its
     column, or else those of the other columns. Between commas, a point is a decimal point.
+    The column `people` counts them, so 1,320 is no fraction there.
     """
     found = [{cell: readings(cell) for cell in _distinct(rows, column)} for column in columns]
+    if people is not None and decimal is None:
+        known = found[columns.index(people)]
+        known |= {cell: _as_count(each) for cell, each in known.items()}
     shown = [
         {mark for each in known.values() if len(each) == 1 for mark in each} for known in found
     ]
@@ -104,6 +114,13 @@ def read_columns(
         _read(table, rows, column, known, {decimal} if decimal else own or set().union(*shown))
         for column, known, own in zip(columns, found, shown, strict=True)
     ]
+
+
+def _as_count(options: Readings) -> Readings:
+    low, high = min(options.values(), default=0.0), max(options.values(), default=0.0)
+    if not (1 < low < high < MAX_GROUPED_COUNT) or low.is_integer():
+        return options
+    return {mark: number for mark, number in options.items() if number == high}
 
 
 def _distinct(rows: Sequence[Row], column: int) -> Iterable[str]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cache, cached_property, lru_cache, partial
+from string import digits
 from zoneinfo import ZoneInfo, available_timezones
 
 from schemas.files import DatedFileOptions
@@ -39,6 +40,8 @@ class DateReader:
         in_utc = any("utc" in re.findall("[a-z]+", fold(table.header[c])) for c in columns)
         self._day = lru_cache(MAX_REMEMBERED)(self._read_day)
         self._time = lru_cache(MAX_REMEMBERED)(partial(stamps.read_time, utc=in_utc))
+        self._kind_of = lru_cache(MAX_REMEMBERED)(self._time_as_text)
+        self._kinds: dict[str, str] = {}
         self._first: dict[Stamp, tuple[int, str]] = {}
         self._order, self._as_written, self._rows_have_zones = 0, False, False
 
@@ -50,11 +53,21 @@ class DateReader:
             self._first[stamp] = line, cell
         return stamp
 
-    def coarse(self, cell: str) -> object:
+    def coarse(self, cell: str) -> str:
         """The same for cells that `read` takes alike, and far quicker to find."""
         hour = cell.find(":") - 2
-        moment = self._time(cell[hour:]) if hour > 0 else None
-        return cell if moment is None else (cell[:hour], moment)
+        if hour <= 0:
+            return cell
+        clock = cell[hour:]
+        if clock[8:9] == ".":
+            clock = clock[:8] + clock[9:].lstrip(digits)
+        if (kind := self._kinds.get(clock)) is None:
+            if len(self._kinds) > MAX_REMEMBERED:
+                self._kinds.clear()
+            is_past = clock[5:6] == ":" and "00" < clock[6:8] < "60" and clock[6:8].isdigit()
+            kind = self._kind_of(f"{clock[:6]}01{clock[8:]}" if is_past else clock)
+            self._kinds[clock] = kind
+        return cell[:hour] + kind
 
     def unreadable(self, line: int, cell: str, column: int) -> InvalidRequestError:
         cause = "has no year" if stamps.is_date(cell) else "is no date"
@@ -93,6 +106,10 @@ class DateReader:
             return moment
         in_utc = (moment - timedelta(minutes=offset)).replace(tzinfo=UTC)
         return in_utc.astimezone(zone).replace(tzinfo=None)
+
+    def _time_as_text(self, clock: str) -> str:
+        moment = self._time(clock)
+        return clock if moment is None else f"@{moment.minute} {moment.offset}"
 
     def _read_day(self, text: str) -> Readings | None:
         found = stamps.read_day(text)

@@ -45,6 +45,8 @@ def detect_encoding(data: bytes, code_page: str | None) -> tuple[str, InvalidReq
     """
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     encoding = marked or _unmarked_utf16(data[:_SNIFFED_BYTES]) or code_page or "utf-8"
+    if encoding == "utf-8" and data.isascii():
+        return encoding, None
     try:
         data.decode(encoding)
     except UnicodeDecodeError as error:

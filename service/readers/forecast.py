@@ -51,6 +51,8 @@ def read_forecast(
         kind: str = query.output_type or likeliest
         if not (rows := file.rows(forecast, kind)):
             raise bad_option("output_type", f"This forecast has no {kind} rows. Drop output_type.")
+        if isinstance(file, HubFile):
+            rows = _with_values(file, rows)
 
         if isinstance(file, HubFile) and kind == "sample":
             _refuse_several(file, choice, rows, surely=_repeat_their_ids(table, rows))
@@ -84,7 +86,9 @@ def read_forecast(
         selected=selected,
         scale=query.scale,
         tails=built.tails,
-        warnings=_signs_of_damage(forecast, forecasts, kind) + table.record.doubts + built.warnings,
+        warnings=_signs_of_damage(forecast, forecasts, kind)
+        + table.record.warnings()
+        + built.warnings,
         reading=table.record.reading(dates),
     )
 
@@ -101,6 +105,17 @@ def _select(choice: Selection, forecasts: list[Entry], wanted: Sequence[tuple[st
     # A cdf or bins are taken only if the query leaves nothing else.
     usual = [each for each in matching if each.counts["quantile"] or each.counts["sample"]]
     return choice.only(usual or matching)
+
+
+def _with_values(file: HubFile, rows: Sequence[Row]) -> list[Row]:
+    for line, cells in rows:
+        if is_missing(cells[file.value]):
+            file.table.record.leave_out("the value is missing", line)
+    if not (kept := [row for row in rows if not is_missing(row[1][file.value])]):
+        raise bad_file(
+            f"Line {rows[0][0]} has no value, nor has any row of its forecast. Add them."
+        )
+    return kept
 
 
 def _quantiles(

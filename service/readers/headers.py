@@ -16,7 +16,7 @@ from service.readers.faults import bad_file, bad_option, listed, quoted
 from service.readers.formats import unpack
 from service.readers.people import named_after_people
 from service.readers.record import Record
-from service.readers.stamps import is_date
+from service.readers.stamps import dates_among, is_date
 from service.readers.table import Table, kind_of, open_text
 
 SEPARATORS = ",;\t|"
@@ -103,7 +103,7 @@ def _choose(
 
 
 def _has_dates(table: Table) -> bool:
-    return len(table.sample) > 1 and bool(table.holding("date") or any(map(is_date, table.header)))
+    return len(table.sample) > 1 and bool(table.holding("date") or dates_among(table.header))
 
 
 def _find(
@@ -123,8 +123,7 @@ def _find(
         if fault and separator == "|":  # which is also the second byte of some Asian characters
             raise fault
         header, *below = islice(rows_from(above, separator), 2)
-        has_units = below and any(below[0]) and all(_UNITS.fullmatch(fold(c)) for c in below[0])
-        units = below[0] if has_units else []
+        units = below[0] if below and _are_units(below[0]) else []
         return Table(data, encoding, separator, above + 1, header, units, fault)
 
     for place in places:
@@ -138,16 +137,22 @@ def _find(
         rows = rows_from(*place)
         cells = next(rows)
         if (filled := len({cell for cell in cells if cell.strip()})) > most:
-            below = islice(filter(any, rows), ROWS_COMPARED)
-            if _heads(list(map(kind, cells)), [list(map(kind, row)) for row in below]):
+            below = [row for row in islice(filter(any, rows), ROWS_COMPARED) if not _are_units(row)]
+            dated = set(dates_among(cells))
+            kinds = ["date" if n in dated else kind(cell) for n, cell in enumerate(cells)]
+            if _heads(kinds, [list(map(kind, row)) for row in below]):
                 likeliest, most = place, filled
     return likeliest and (table_at(*likeliest), False)
 
 
+def _are_units(cells: Sequence[str]) -> bool:
+    return any(cells) and all(_UNITS.fullmatch(fold(cell)) for cell in cells)
+
+
 def _heads(kinds: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
     """Whether a row names the columns of those below: words over figures, or dates over marks."""
-    if below and "date" not in kinds and len(kinds) > below[0].count("text") == len(below[0]) > 1:
-        return False  # it is a title, and the header is next
+    if below and "date" not in kinds and below[0].count("text") == len(below[0]) > 1:
+        return False  # it is a title or names groups of columns, and the header is next
     under = {(over, kind) for row in below for over, kind in zip(kinds, row, strict=False)}
     if "number" in kinds or not under:
         return False

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
-from functools import cache
+from functools import cache, lru_cache
 from operator import itemgetter
 from typing import TypeVar
 
@@ -23,7 +23,9 @@ MAX_BOOKING_DAYS = 366
 # Bounds the work of a small file of long bookings.
 MAX_PERSON_DAYS = 10_000_000
 MAX_BUNDLES = 1_000_000
-# Bookings start and end on the quarter of an hour.
+# With no more pairs of a start and an end than this, each pair of each day is worth remembering.
+MAX_ROUND_PAIRS = 40
+# The same for single times, such as every quarter of an hour.
 MAX_ROUND_TIMES = 96
 
 Key = TypeVar("Key")
@@ -38,7 +40,7 @@ class _Bundle:
     start: Stamp
     end: Stamp | None
     came: bool
-    people: set[int] = field(default_factory=set)
+    people: list[int] = field(default_factory=list)
 
 
 @dataclass
@@ -107,8 +109,8 @@ class Log:
         marked = [] if roles.present is None else [roles.present]
         status_of = _getter([*self._judges, *self._filter.columns, *marked])
         times_of, name_of = self._times_key(), itemgetter(*roles.person)
-        came: dict[object, set[int] | str] = {}
-        stayed_away: dict[object, set[int] | str] = {}
+        came: dict[object, list[int] | str] = {}
+        stayed_away: dict[object, list[int] | str] = {}
         verdicts: dict[object, bool | str] = {}
         numbers: dict[object, int] = {}
         counted = 0
@@ -117,7 +119,7 @@ class Log:
                 verdict = self._why_no_event(cells)
                 if verdict is None:
                     verdict = _remember(verdicts, key, self._verdict(line, cells))
-            fate: set[int] | str | None
+            fate: list[int] | str | None
             if isinstance(verdict, str):
                 fate = verdict
             elif (fate := (came if verdict else stayed_away).get(key := times_of(cells))) is None:
@@ -130,24 +132,27 @@ class Log:
             if (number := numbers.get(name := name_of(cells))) is None:
                 number = numbers[name] = self._number(cells)
             if number:
-                fate.add(number)
+                fate.append(number)
                 counted += 1
             else:
                 leave_out("they name no person, or are totals", line)
         return counted
 
     def _times_key(self) -> Callable[[list[str]], object]:
-        """What tells bundles apart. Swipes of a badge seldom share a second, so that is dropped."""
-        table, coarse = self._table, self._dates.coarse
+        """What tells bundles apart. Where few rows share a time, it is made coarser."""
+        table = self._table
+        coarse: Callable[[str], str] = self._dates.coarse
         others = [*self._clocks.values(), *self._facts]
-        clocks = {stamps.split(cell)[1] for c in self._times for cell in table.values(c)}
-        if len(clocks) <= MAX_ROUND_TIMES:
+        clocks = {tuple(stamps.split(row[c])[1] for c in self._times) for _, row in table.sample}
+        if len(clocks) <= MAX_ROUND_PAIRS:
             return _getter([*self._times, *others])
+        if len({clock for pair in clocks for clock in pair}) <= MAX_ROUND_TIMES:
+            coarse = lru_cache(MAX_REMEMBERED)(coarse)
         start, end, rest_of = self._times[0], self._times[-1], _getter(others)
-        if end != start:
-            return lambda cells: (coarse(cells[start]), coarse(cells[end]), rest_of(cells))
         if others:
-            return lambda cells: (coarse(cells[start]), rest_of(cells))
+            return lambda cells: (coarse(cells[start]), coarse(cells[end]), rest_of(cells))
+        if end != start:
+            return lambda cells: (coarse(cells[start]), coarse(cells[end]))
         return lambda cells: coarse(cells[start])
 
     def _number(self, cells: list[str]) -> int:
@@ -180,7 +185,7 @@ class Log:
             came = came and mark
         return came
 
-    def _fate(self, line: int, cells: list[str], *, came: bool) -> set[int] | str:
+    def _fate(self, line: int, cells: list[str], *, came: bool) -> list[int] | str:
         """The people of this row's bundle, or why it is left out, if that needs saying."""
         roles = self._roles
         if (start := self._stamp(line, cells, self._start)) is None:
@@ -226,6 +231,8 @@ class Log:
             is_timed = bundle.end is not None and bundle.end[1].minute is not None
             if length and is_timed and end.time() == time() and not whole_days:
                 length -= 1  # it was over when its last day began
+            if length:
+                bundle.people = list(set(bundle.people))
             if (work := work + (length + 1) * (len(bundle.people) + 10)) > MAX_PERSON_DAYS:
                 raise bad_file("The bookings span too many days in all. Send a part of the log.")
             for later in range(length + 1):

@@ -40,7 +40,8 @@ def mark_reader(cells: Iterable[str]) -> Callable[[str], bool | None]:
 
 def holds_marks(table: Table, column: int) -> bool:
     """Whether the top of a column has no number above 1, which would be a count."""
-    return all(min(readings(cell).values(), default=0) <= 1 for cell in table.values(column))
+    high = {cell for cell in table.values(column) if min(readings(cell).values(), default=0) > 1}
+    return all(table.is_total(cells) for _, cells in table.sample if cells[column] in high)
 
 
 def no_mark(table: Table, line: int, cell: str, column: int) -> InvalidRequestError:

@@ -18,13 +18,9 @@ from service.readers.table import Row, Table, says_total
 MAX_BOOKINGS = 4
 
 
-def dates_across(table: Table) -> list[int]:
-    return [column for column, cell in enumerate(table.header) if stamps.is_date(cell)]
-
-
 def count_down(table: Table, query: AttendanceOptions) -> dict[date, int]:
     """A row for each person or floor, and a column for each date."""
-    dated = dates_across(table)
+    dated = stamps.dates_among(table.header)
     labels = [column for column in range(len(table.header)) if column not in dated]
     person = people.person_columns(table)
     person = [] if any(people.may_be_named_otherwise(table, c) for c in person[:1]) else person

@@ -58,7 +58,7 @@ def private_columns(table: Table) -> set[int]:
 def named_after_people(table: Table) -> list[int]:
     """The columns of marks, in a table that has little else beside a column of dates."""
     dated = table.holding("date")
-    if not dated or any(map(stamps.is_date, table.header)) or table.named(vocabulary.PRESENT):
+    if not dated or stamps.dates_among(table.header) or table.named(vocabulary.PRESENT):
         return []
     known = vocabulary.TOTAL + vocabulary.WEEKDAY + vocabulary.DATE + vocabulary.NOTE
     beside = {*dated, *table.named(known + vocabulary.RISK + vocabulary.ALSO_PRESENT)}

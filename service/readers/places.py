@@ -66,6 +66,8 @@ def other_names(own: Mapping[str, list[str]], *, italian: bool) -> dict[str, lis
     if italian:
         return {code: names + _ITALY.get(fold(code), []) for code, names in own.items()}
     states = {code: _US.get(fold(names[0] if names else code)) for code, names in own.items()}
+    if any(state and own[code] and state == _US.get(fold(code)) for code, state in states.items()):
+        states = {code: state or _US.get(fold(code)) for code, state in states.items()}
     candidates = [code for code in own if not (code.isdigit() and len(code) == len("01001"))]
     if sum(states[code] is not None for code in candidates) < MIN_STATE_SHARE * len(candidates):
         states = {}

@@ -37,7 +37,8 @@ def from_quantiles(levels: list[float], quantiles: Sequence[float], scale: float
     if max(below, above) > MAX_TAIL:
         warnings.append(
             f"The quantiles run only from level {levels[0]:g} to {levels[-1]:g}, so "
-            f"{below + above:.0%} of the prior is extrapolated. Check prior.low and prior.high."
+            f"{below + above:.0%} of the forecast is extrapolated. Check its lowest and highest "
+            "values."
         )
     return BuiltPrior(
         QuantilesDistribution(kind="quantiles", levels=levels, values=values, low=low, high=high),

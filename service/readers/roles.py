@@ -188,14 +188,15 @@ def _dates_repeat(table: Table, roles: Roles) -> bool:
     if roles.date is None:
         return False
     rows = {tuple(cells) for _, cells in table.sample}
-    return len(rows) > 1.5 * len({stamps.split(cells[roles.date])[0] for cells in rows})
+    return len(rows) > 1.5 * len({stamps.day_and_time(cells[roles.date])[0] for cells in rows})
 
 
 def _has_events(table: Table) -> bool:
     """Whether the rows have times of day that differ, other than those of an export."""
-    dated = [c for c in table.holding("date") if not spans.is_bookkeeping(table, c)]
-    cells = (cell for column in dated or table.holding("date") for cell in table.values(column))
-    return len({stamps.split(cell)[1] for cell in cells} - {""}) > 2
+    dated = columns.date_columns(table)
+    dated = [column for column in dated if not spans.is_bookkeeping(table, column)] or dated
+    times = {stamps.day_and_time(cell)[1] for column in dated for cell in table.values(column)}
+    return sum(map(bool, times)) > 2
 
 
 def _group(table: Table, group_by: str | None, roles: Roles) -> int | None:

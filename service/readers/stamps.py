@@ -1,7 +1,9 @@
 """Reads one date or time as people write it, in every way that it could be meant."""
 
 import re
+from collections.abc import Sequence
 from datetime import UTC, date, datetime, timedelta
+from itertools import pairwise
 from typing import NamedTuple
 
 from service.readers import vocabulary
@@ -17,6 +19,8 @@ SERIAL_EPOCH, SERIALS = datetime(1899, 12, 30), (30_000, 70_000)
 UNIX_SECONDS = (1e9, 4e9)
 # Every zone's offset is a multiple of this many minutes.
 QUARTER = 15
+# The longest holiday between two columns of days.
+MAX_STEP = 21
 
 _MONTH = {name: number for number, names in enumerate(vocabulary.MONTHS, 1) for name in names}
 _WEEKDAY = {name: number for number, names in enumerate(vocabulary.WEEKDAYS) for name in names}
@@ -29,6 +33,7 @@ _TIME = re.compile(
     r" ?([a-z]{1,5}|[\[(].*[\])]|[a-z]+/[\w/]+)?( ?(-|–|to) \d\d?:\d\d ?([ap]m)?)?",
     re.ASCII,
 )
+_SERIAL = re.compile(r"[45]\d{4}", re.ASCII)
 _DIGIT = re.compile(r"\d")
 # 9h30 and 9.30 after a date, 9am, 20260202T0930, the time first, and the year last as Unix has it.
 _OTHER_ORDERS = [
@@ -76,6 +81,22 @@ def split(cell: str) -> tuple[str, str]:
                 clock = f"{part['hour']:0>2}:{part['minute'] or '00'}{part['rest']}"
                 return f"{part['day']} {part.get('year', '')}", clock
     return (cell[:hour], cell[hour:]) if hour > 0 else (cell, "")
+
+
+def day_and_time(cell: str) -> tuple[object, object]:
+    """To compare cells by, whether they are text or serial numbers. No time is false."""
+    if stamp := read_number(cell):
+        return stamp[0], stamp[1].minute and cell
+    return split(cell)
+
+
+def dates_among(cells: Sequence[str]) -> list[int]:
+    """The positions of the dates in a header. Serial numbers count if they run like days."""
+    serials = {n: int(cell) for n, cell in enumerate(cells) if _SERIAL.fullmatch(cell)}
+    steps = [later - earlier for earlier, later in pairwise(serials.values())]
+    if len(steps) > 2 and all(0 < step <= MAX_STEP for step in steps) and 1 in steps:
+        return list(serials)
+    return [position for position, cell in enumerate(cells) if is_date(cell)]
 
 
 def has_digit(text: str) -> bool:

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -109,9 +109,7 @@ class Table:
 
     def rows(self, start: int | None = None) -> Iterator[Row]:
         """The rows under the header, or from the one on line `start`."""
-        width = len(self.header)
-        for row in self._uneven_rows(start):
-            yield row if len(row[1]) == width else self._fit(*row)
+        return self._rows(start, self._fit)
 
     @cached_property
     def sample(self) -> list[Row]:
@@ -175,11 +173,12 @@ class Table:
     def _top(self) -> list[Row]:
         rows = []
         with suppress(InvalidRequestError):  # it is raised again when the rows are read
-            for row in islice(self._uneven_rows(), SAMPLE_ROWS):
+            for row in islice(self._rows(None, lambda line, cells: (line, cells)), SAMPLE_ROWS):
                 rows.append(row)
         return rows
 
-    def _uneven_rows(self, start: int | None = None) -> Iterator[Row]:
+    def _rows(self, start: int | None, fit: Callable[[int, list[str]], Row]) -> Iterator[Row]:
+        """`fit` is given each row that is not as wide as the header."""
         first = line = start or self.header_line
         reader = csv.reader(
             islice(open_text(self.data, self.encoding), first - 1, None),
@@ -187,7 +186,7 @@ class Table:
             skipinitialspace=True,
             strict=True,
         )
-        header = self.header
+        header, width = self.header, len(self.header)
         try:
             for _ in range(0 if start else 1 + bool(self.units)):
                 next(reader, None)
@@ -195,7 +194,7 @@ class Table:
             for cells in reader:
                 # Files that were joined end to end repeat their header.
                 if any(cells) and cells != header:
-                    yield line, cells
+                    yield (line, cells) if len(cells) == width else fit(line, cells)
                 line = first + reader.line_num
         except csv.Error as error:
             raise bad_file(

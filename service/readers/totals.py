@@ -18,7 +18,7 @@ from service.readers.filters import RowFilter
 from service.readers.parts import sum_parts
 from service.readers.roles import Roles
 from service.readers.table import Row, Table
-from service.readers.units import find_unit
+from service.readers.units import find_unit, says_share
 
 NEEDS_HEADCOUNT = "Give the number of workers: add headcount=N, or a headcount column."
 # More rows than this without a date are no slips: a pivot table names each date only once.
@@ -88,7 +88,11 @@ def read_figures(
     """Zeros for a column that is absent. Every column of figures helps to tell the decimal mark."""
     counts = None if roles.person else roles.present
     used = [column for column in (roles.risk, counts, roles.headcount) if column is not None]
-    read = dict(zip(used, columns.read_columns(table, rows, used, query.decimal), strict=True))
+    is_share = (
+        counts is None or query.present_unit not in (None, "people") or says_share(table, counts)
+    )
+    figures = columns.read_columns(table, rows, used, query.decimal, None if is_share else counts)
+    read = dict(zip(used, figures, strict=True))
     return [[0.0] * len(rows) if column is None else read[column] for column in wanted]
 
 

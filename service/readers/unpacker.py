@@ -54,7 +54,7 @@ def _restore_midnights(rows: list[list[Any]]) -> None:
                 row[column] = datetime.combine(row[column], time())
 
 
-def _parquet(data: bytes) -> Iterator[Sequence[object]]:
+def _parquet(data: bytes, max_bytes: int) -> Iterator[Sequence[object]]:
     from arro3.core import Array, DataType
     from arro3.io import read_parquet
 
@@ -64,6 +64,17 @@ def _parquet(data: bytes) -> Iterator[Sequence[object]]:
         # Through its shortest text, or 0.025 would be 0.0250000004.
         return [text and float(text) for text in column.cast(DataType.string()).to_pylist()]
 
+    def size(column: Array) -> int:
+        """As text, with a separator in place of each cell's offset. Python is too slow for this."""
+        if DataType.is_nested(column.type) or DataType.is_binary(column.type):
+            return column.nbytes
+        with suppress(Exception):  # some types have no text in Arrow
+            return sum(map(len, column.cast(DataType.string()).buffers()[-1:])) + len(column)
+        return len(column)
+
+    for batch in read_parquet(io.BytesIO(data)):
+        if (max_bytes := max_bytes - sum(map(size, batch.columns))) < 0:
+            raise MemoryError
     batches = read_parquet(io.BytesIO(data))
     yield batches.schema.names
     for batch in batches:
@@ -104,7 +115,9 @@ def main(kind: str, max_bytes: int) -> int:
             resource.setrlimit(name, (limit, limit))
     data = sys.stdin.buffer.read()
     try:
-        sheets = _workbook(data, max_bytes) if kind == "workbook" else [("", _parquet(data))]
+        sheets = (
+            _workbook(data, max_bytes) if kind == "workbook" else [("", _parquet(data, max_bytes))]
+        )
         json.dump(_as_csv(sheets, max_bytes), sys.stdout)
     except MemoryError:
         return TOO_LARGE

@@ -160,7 +160,7 @@ def test_no_match_says_what_the_file_offers(query, pointer, words):
         ("24.5", "18", "Lines 3 and 4 cross"),
         ("0.5,", "0.25,", "Lines 3 and 4 give different values"),
         ("0.975", "97.5", "Line 6 has the level 97.5"),
-        ("24.5", "NULL", "Line 4 has 'NULL' in the column value"),
+        ("24.5", "high", "Line 4 has 'high' in the column value"),
         ("48", "1e999", "too large"),
         ("48", "1e18", "smaller scale"),
         (",quantile,", ",pmf,", "no quantile or sample rows"),
