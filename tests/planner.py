@@ -63,7 +63,7 @@ class Planner:
         expect(self.page.locator("body")).to_contain_text(text, use_inner_text=True)
 
     def unfold(self, title):
-        self.page.get_by_text(title).click()
+        self.page.get_by_text(title).locator("visible=true").click()
 
     @staticmethod
     def file_of(text):

@@ -89,16 +89,16 @@ export async function show(root, { query, signal }) {
     actions: { ...(draft.risks && { "Replay the past": replay }), "Start this office": start },
     onInput: (typed) => change(draft, { rule: { bands: {}, ...typed } }, signal),
   });
-  form.classList.add("card", "sections", "side");
+  form.classList.add("card", "sections", draft.risks ? "side" : "pairs");
   form.addEventListener("input", ({ target }) => {
     const bearsOnIt = target.closest("section") !== form.querySelector("section:last-child");
     if (draft.risks && bearsOnIt) markStale("Replay the past to see what these settings do.");
   });
 
-  root.classList.add("wide");
+  root.classList.toggle("wide", Boolean(draft.risks));
   root.append(
     heading("Decide", `Decide for ${basics.name}`, LEAD),
-    element("div", { className: "with-side" }, result, form),
+    element("div", { className: draft.risks ? "with-side" : "stack" }, result, form),
     element(
       "p",
       {},

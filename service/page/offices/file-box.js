@@ -66,6 +66,7 @@ export function fileBox(kind, { saved, office, onRead, signal }) {
       const reply = await withProgress(working, `Reading ${file.name}…`, signal, (signal) =>
         call("POST", `${kind.route}?${search}`, { file, signal }),
       );
+      questions.forgetUnanswered();
       kind.offer(reply, questions);
       show({ name: file.name, ...kind.take(reply) });
       onRead(found);
@@ -77,6 +78,7 @@ export function fileBox(kind, { saved, office, onRead, signal }) {
 
   function refuse(error) {
     if (!error.faults?.length) return showFailure(node, error);
+    questions.forgetUnanswered(error.faults.map(({ pointer }) => pointer));
     showFaults(
       node,
       error.faults.flatMap((fault) => questions.ask(fault) ?? []),

@@ -14,12 +14,16 @@ export const ATTENDANCE = {
   route: "v1/series/attendance",
   adds: true,
   given: ({ timezone, headcount }) => ({ timezone, headcount }),
-  offer: ({ reading }, questions) =>
-    offerColumns(reading, questions, ["date", "person", "present"]),
+  offer({ reading }, questions) {
+    offerColumns(reading, questions, ["date", "person", "present"]);
+    questions.offerTyped("where");
+  },
   take({ days, reading, warnings }) {
     const range = span(days.map(({ present }) => present));
     const headline = `Read ${counted(days.length, "day")}, ${dates(days)}, with ${range} people in.`;
-    return { days, headline, notes: notesOn(reading), warnings };
+    // An office leaves out the days on which it is shut, whatever a file is told to keep.
+    const doubts = warnings.map((warning) => warning.replace(/ \(keep=.*?\)/, ""));
+    return { days, headline, notes: notesOn(reading), warnings: doubts };
   },
 };
 
@@ -30,7 +34,7 @@ export const RISKS = {
   given: ({ timezone }) => ({ timezone }),
   offer({ reading }, questions) {
     offerColumns(reading, questions, ["date", "risk"]);
-    questions.offerScale();
+    questions.offerTyped("scale");
   },
   take({ points, period, selected, reading, warnings }) {
     const range = span(points.map(({ risk }) => risk));
@@ -44,12 +48,12 @@ export const FORECAST = {
   hint: "As a forecast hub publishes it, in the same unit as the risk.",
   route: "v1/priors/forecast",
   given: () => ({}),
-  offer: (_, questions) => questions.offerScale(),
+  offer: (_, questions) => questions.offerTyped("scale"),
   take({ prior, selected: { target, location, details }, tails, warnings }) {
-    const headline = `Read a forecast that runs from ${span([tails.low, tails.high])}.`;
+    const headline = `Read a forecast of ${span([tails.low, tails.high])}.`;
     const date = /^\d{4}-\d\d-\d\d$/.exec(details.target_end_date)?.[0];
     const when = date
-      ? `It is for ${fullDate(date)}.`
+      ? `It is for ${fullDate(date)}, and serves no other week or day.`
       : "It names no date, so it is taken to be for now.";
     return { prior, date, headline, notes: [...named({ target, location }), when], warnings };
   },

@@ -21,12 +21,32 @@ const LABELS = {
   keep: "Days to keep",
   decimal: "Decimal mark",
   encoding: "Character set",
-  scale: "Multiply every figure by",
 };
 
 // The service seldom gets these wrong, so the offer to overrule it is folded away.
-const SELDOM = ["date_column", "person_column", "scale"];
-const SCALE_HINT = "For a rate per 100,000 from counts, give 100,000 divided by the population.";
+const SELDOM = ["date_column", "person_column", "present_column"];
+
+const TYPED = {
+  scale: {
+    label: "Multiply every figure by",
+    placeholder: "1",
+    hint: "For a rate per 100,000 from counts, give 100,000 divided by the population.",
+    parse(typed) {
+      try {
+        return [typed && String(toNumber(typed))];
+      } catch (error) {
+        if (error instanceof Unreadable) return [typed]; // the service says what is wrong
+        throw error;
+      }
+    },
+  },
+  where: {
+    label: "Only rows with",
+    placeholder: "All rows",
+    hint: "A column and a value, such as Building:North. Put ; between several.",
+    parse: (typed) => typed.split(/\s*;\s*/),
+  },
+};
 
 export class Questions {
   node = element("div", { className: "group questions" });
@@ -54,6 +74,15 @@ export class Questions {
     return new URLSearchParams([...Object.entries(given), ...answered].filter(([, each]) => each));
   }
 
+  /** An answer can make another question needless, as when a target has only one horizon. */
+  forgetUnanswered(except = []) {
+    for (const [key, { name, needed, answers, node }] of this.#asked) {
+      if (!needed || answers[0] || except.includes(`/${name}`)) continue;
+      this.#asked.delete(key);
+      node.remove();
+    }
+  }
+
   unanswered() {
     return [...this.#asked.values()].find(({ needed, answers }) => needed && !answers[0])?.node;
   }
@@ -61,6 +90,8 @@ export class Questions {
   /** Turns a fault with choices into a question. Any other comes back, ready to be shown. */
   ask({ source, pointer, detail, choices }) {
     const name = source === "query" ? pointer.split("/")[1] : "";
+    const isTyped = name === "where" && this.#asked.get(name)?.answers[0];
+    if (isTyped) return { node: this.#asked.get(name).node, detail };
     if (name === "headcount") return { detail: "This file needs People to be filled in first." };
     if (!choices?.length) return { node: this.#asked.get(name)?.node, detail };
     const column = name === "where" && choices[0].value.split(":")[0];
@@ -85,18 +116,13 @@ export class Questions {
     this.#choose(name, name, LABELS[name], choices, holder).control.value = chosen;
   }
 
-  offerScale() {
-    if (this.#asked.has("scale")) return;
-    const control = element("input", { placeholder: "1", inputMode: "decimal" });
-    const node = labelled(LABELS.scale, control, SCALE_HINT);
-    this.#add("scale", { name: "scale", node, control }, this.#seldom, () => {
-      try {
-        return [control.value.trim() && String(toNumber(control.value.trim()))];
-      } catch (error) {
-        if (error instanceof Unreadable) return [control.value]; // the service says what is wrong
-        throw error;
-      }
-    });
+  /** Offers one of the options that are TYPED. */
+  offerTyped(name) {
+    if (this.#asked.has(name)) return;
+    const { label, placeholder, hint, parse } = TYPED[name];
+    const control = element("input", { placeholder });
+    const node = labelled(label, control, hint);
+    this.#add(name, { name, node, control }, this.#seldom, () => parse(control.value.trim()));
   }
 
   /** A question keeps its control, and so the keyboard's place, when its options change. */

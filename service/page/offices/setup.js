@@ -67,11 +67,8 @@ export async function show(root, { query, signal }) {
       return showFailure(form, error);
     }
     for (const each of boxes) if (!(await each.settled())) return;
-    const most = Math.max(...(draft.attendance?.days ?? []).map(({ present }) => present));
-    if (most > (await office()).headcount) {
-      const detail = `The attendance file has ${most} people in on one day. Give at least as many.`;
-      return showFaults(form, [{ pointer: "/preference/headcount", detail }]);
-    }
+    const faults = clashes(draft, await office());
+    if (faults.length) return showFaults(form, faults);
     await change(draft, { basics: await readTyped(basics) }, signal);
     await goTo("new/decide", draft);
   }
@@ -112,6 +109,22 @@ export async function show(root, { query, signal }) {
     actionForm({ actions: { Continue: proceed } }),
   );
   fit();
+}
+
+/** Where the form does not suit what the files gave. */
+function clashes({ attendance, risks }, { headcount, period }) {
+  const most = Math.max(...(attendance?.days ?? []).map(({ present }) => present));
+  return [
+    most > headcount && {
+      pointer: "/preference/headcount",
+      detail: `The attendance file has ${most} people in on one day. Give at least as many.`,
+    },
+    period === "day" &&
+      risks?.period === "week" && {
+        pointer: "/period",
+        detail: "The risk history has one figure a week. Choose Week, or give daily figures.",
+      },
+  ].filter(Boolean);
 }
 
 const failure = ({ message }) => element("p", { className: "fault", role: "alert" }, message);

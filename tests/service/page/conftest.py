@@ -20,7 +20,8 @@ def browser():
     expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
         options = ["--disable-gpu", "--no-proxy-server"]
-        yield playwright.chromium.launch(executable_path=path, args=options).new_context()
+        chromium = playwright.chromium.launch(executable_path=path, args=options)
+        yield chromium.new_context(reduced_motion="reduce")  # a moving bar keeps a core busy
 
 
 @pytest.fixture(scope="module")

@@ -245,19 +245,23 @@ def test_a_dropped_file_is_asked_for_the_order_of_its_dates(visit, home):
 def test_several_kinds_of_rows_can_count_and_the_history_takes_them(visit, home, api):
     office = create(api)
     manager = visit(home, f"#/offices/{office}/history")
-    statuses = ["on site", "on site", "guest desk", "parked"]
+    statuses = ["on site,North", "on site,South", "guest desk,North", "parked,North"]
     rows = (f"u{person},2026-01-12,{status}\n" for person, status in enumerate(statuses))
-    manager.upload("Attendance export", "User,Date,Status\n" + "".join(rows))
+    manager.upload("Attendance export", "User,Date,Status,Site\n" + "".join(rows))
     manager.field("on site").check()
     manager.field("guest desk").check()
     manager.sees("with 3 people in")
+    manager.unfold("Read it differently")
+    manager.fill("Only rows with", "Site:North")
+    manager.field("Only rows with").press("Enter")
+    manager.sees("with 2 people in")
     manager.press("Add to the history")
     manager.sees("Stored 1 day of attendance")
     stored = api.get(f"/v1/offices/{office}/periods/2026-01-12").json()["attendance"]
-    assert stored == [{"date": "2026-01-12", "present": 3}]
+    assert stored == [{"date": "2026-01-12", "present": 2}]
 
 
-def test_too_few_people_are_caught_and_a_verdict_can_be_followed(visit, home, api):
+def test_settings_must_suit_the_files_and_a_verdict_can_be_followed(visit, home, api):
     manager = visit(home, "#/new")
     describe_the_office(manager)
     totals = "".join(f"{day},{present}\n" for day, present in exports.PRESENT.items())
@@ -267,8 +271,11 @@ def test_too_few_people_are_caught_and_a_verdict_can_be_followed(visit, home, ap
     manager.sees("Fewer come in")
     manager.page.reload()  # what the files gave stays, but they cannot be read again
     manager.fill("People", "20")
+    manager.choose("A new notice every", "Day")
     manager.press("Continue")
     assert "Give at least as many" in manager.fault_of(manager.field("People"))
+    assert "one figure a week" in manager.fault_of(manager.field("A new notice every"))
+    manager.choose("A new notice every", "Week")
     manager.fill("People", "60")
     manager.fill("Desks", "60")  # so no notice can help
     manager.press("Continue")
