@@ -11,16 +11,15 @@ from solvers.evaluator import Outcome
 from solvers.mechanism import Mechanism
 from solvers.methods import thresholds
 from solvers.methods.thresholds.stretches import EITHER, Ways
+from solvers.preferences import Preference
 from solvers.problem import Problem
 from solvers.search import Deadline, Search
 from solvers.tolerances import TIE
 
 # A scheme of rising thresholds is sought with at most this many segments.
 MAX_SEGMENTS, MAX_HINTS = 6, 32
-# A plan that keeps more signals than this, after those that gain nothing have been merged, follows
-# the risk closely, as no short scheme can. Where the utility is flat, though, many plans tie: on
-# the steps of ranges, and once a chance is near certain.
-CONTINUUM, SMOOTH_CONTINUUM, NEAR_CERTAIN = 24, 4, 0.98
+# Where the utility is flat, many plans tie: on the steps of ranges, and once a chance is this high.
+NEAR_CERTAIN = 0.98
 
 
 def simplest(search: Search, deadline: Deadline) -> Outcome:
@@ -83,13 +82,23 @@ def _segments_to_try(problem: Problem, known: Outcome) -> int:
     mechanism, preference = known.mechanism, problem.preference
     segments, signals = len(mechanism.edges) - 1, len(np.unique(mechanism.signal))
     is_flat = problem.stepwise or (preference.is_chance and known.value > NEAR_CERTAIN)
-    many = SMOOTH_CONTINUUM if preference.is_smooth else CONTINUUM
-    if not is_flat and signals > many and segments > MAX_SEGMENTS:
+    if not is_flat and signals > _continuum(preference) and segments > MAX_SEGMENTS:
         return 0
     if _has_lottery(mechanism):
         return MAX_SEGMENTS
     may_tie = problem.stepwise and not problem.affine  # and then one as long may expose less
     return min(segments if may_tie else segments - 1, MAX_SEGMENTS)
+
+
+def _continuum(preference: Preference) -> int:
+    """A plan with more signals than this follows the risk closely, as no short scheme can.
+
+    The more corners a utility may have, the more signals a plan can hold that it does not need.
+    """
+    if preference.is_smooth:
+        return 4
+    knots = len(preference.remote_knots()) + len(preference.risk_knots())
+    return 24 if knots or preference.switches() else 8
 
 
 def _has_lottery(mechanism: Mechanism) -> bool:

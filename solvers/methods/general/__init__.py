@@ -18,13 +18,16 @@ from solvers.methods.general.untangle import untangled
 from solvers.problem import Problem
 from solvers.search import Candidate, Deadline
 
-# The gap expected of the first round, as a share of the utility's spread, and of each later one,
+# The gap expected of the first round, as a share of the utility's spread, and after each halving,
 # as a share of the last. No step is taken to more precision than that gap needs.
 FIRST_GAP, NEXT_GAP = 1e-3, 1 / 4
 # The share of the expected gap that an unfinished LP may take.
 LP_SHARE = 1 / 8
 # A plan with this few signals may be one of many that are equally good.
 FEW_SIGNALS = 8
+# While the gap is over this many tolerances, two more halvings are needed, so one round does both.
+# Not under `max_understatement`, whose cuts must each be matched with a belief.
+FAR = 16
 
 
 def candidates(problem: Problem, tolerance: float, deadline: Deadline) -> Iterator[Candidate]:
@@ -43,8 +46,12 @@ def candidates(problem: Problem, tolerance: float, deadline: Deadline) -> Iterat
             simpler=partial(_simpler, mesh, plans, tolerance, deadline),
         )
         deadline.check()
-        mesh = mesh.refined(plan, certificate.cell_gaps, certificate.missed, certificate.pooled)
-        gap = NEXT_GAP * min(gap * 2, certificate.cell_gaps.sum())
+        left = certificate.cell_gaps.sum()
+        twice = left > FAR * tolerance and plan.lp.top is None
+        mesh = mesh.refined(
+            plan, certificate.cell_gaps, certificate.missed, certificate.pooled, twice=twice
+        )
+        gap = NEXT_GAP ** (2 if twice else 1) * min(gap * 2, left)
 
 
 def _simpler(

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, at_most, extended, newcomers, piece_of
+from solvers.arrays import Floats, Ints, at_most, extended, newcomers, piece_of, subdivide
 from solvers.distributions import Cuts, join
 from solvers.errors import StoppedError
 from solvers.methods.transport import Plan, Transport
@@ -86,8 +86,13 @@ class Mesh:
             return self.problem.steps
         return beliefs, beliefs, self.problem.response.remote(beliefs)
 
-    def refined(self, plan: Plan, cell_gaps: Floats, missed: Floats, pooled: Ints) -> Self:
-        """Halve the cells that hold the gap or would be `pooled`, and add beliefs where needed."""
+    def refined(
+        self, plan: Plan, cell_gaps: Floats, missed: Floats, pooled: Ints, *, twice: bool = False
+    ) -> Self:
+        """Halve the cells that hold the gap or would be `pooled`, and add beliefs where needed.
+
+        With `twice`, the halves are halved again.
+        """
         problem, prior = self.problem, self.problem.prior
         is_sent = np.bincount(plan.state, minlength=len(cell_gaps)) > 0
         if plan.lp.toll:  # the LP's caution about exposure is part of the gap
@@ -98,27 +103,32 @@ class Mesh:
         rough = np.unique(np.clip(rough[:, None] + np.arange(-1, 2), 0, len(order) - 1))
         halved = np.union1d(rough, pooled)
         middles = prior.cut_at(plan.lp.risk[halved])
+        cuts = [self.cuts, middles]
+        if twice:
+            _, lower_means = self.cuts[halved].until(middles)
+            _, upper_means = middles.until(self.cuts[halved + 1])
+            cuts.append(prior.cut_at(np.append(lower_means, upper_means)))
 
-        new = self._new_beliefs(plan, rough, missed)
+        new = self._new_beliefs(plan, rough, missed, parts=4 if twice else 2)
         beliefs = np.sort(np.concatenate([self.beliefs, new]))
         tops = self._tops(plan, halved, middles)
-        finer = self._of(problem, [self.cuts, middles], beliefs, new, tops)
+        finer = self._of(problem, cuts, beliefs, new, tops)
         unchanged = len(finer.cuts) == len(self.cuts) and len(finer.beliefs) == len(self.beliefs)
         if unchanged or len(finer.cuts) > MAX_CELLS:
             raise StoppedError("the cells cannot be made any finer")
         return finer
 
-    def _new_beliefs(self, plan: Plan, rough: Ints, missed: Floats) -> Floats:
-        """The middles of the steps beside the beliefs that rough cells use or that were missed."""
+    def _new_beliefs(self, plan: Plan, rough: Ints, missed: Floats, parts: int) -> Floats:
+        """Beliefs that divide the steps beside those that rough cells use or that were missed."""
         beliefs, resolution = self.beliefs, self.problem.resolution
         if by_steps(self.problem):
             return beliefs[:0]
         used = beliefs[plan.signal[np.isin(plan.state, rough)]]
         marks = np.concatenate([used, missed]) + np.array([[-0.5], [0.5]]) * resolution
         near = np.unique(piece_of(beliefs, marks))
-        middles = (beliefs[near] + beliefs[near + 1]) / 2
+        inside = subdivide(beliefs[near], beliefs[near + 1], parts)
         # Halving alone would take a round for each binary digit of a narrow peak's place.
-        return newcomers(beliefs, np.append(middles, missed[:1]), resolution)
+        return newcomers(beliefs, np.append(inside, missed[:1]), resolution)
 
     def _tops(self, plan: Plan, halved: Ints, middles: Cuts) -> Floats:
         """The highest risks of the halves of the cells that are as high as their signal allows."""
