@@ -56,7 +56,7 @@ def the_papers_study():
         (seconds, reply), megabytes = in_new_process(ours, request, solver, repeats)
         return seconds, reply, megabytes
 
-    compare("h_0.75 to a loss of 1.3e-6", *to_reach(request, H_RHO_OPTIMUM - 1.3e-6), 500)
+    compare("h_0.75 to a loss of 1.3e-6", *to_reach(request, H_RHO_OPTIMUM - 1.3e-6), 3000)
     compare("h_0.75 at the default tolerance", *run(15), 500)
     tight = run(15, tolerance=1e-10)
     compare("h_0.75 at tolerance 1e-10", *tight, 100, tight[1].converged)
@@ -67,7 +67,7 @@ def the_papers_study():
     compare("the paper's LP at 1000", *large, 1, large[1].grid.lp_optimal and large[2] < 500)
 
 
-def at_equal_loss(name, request, size):
+def at_equal_loss(name, request, size, target):
     """Grow the baseline's grid until it takes about BASELINE_SECONDS."""
     solver, optimum = (
         fastest_solver(name, request, size),
@@ -81,10 +81,10 @@ def at_equal_loss(name, request, size):
     seconds, reply, megabytes = to_reach(request, base.value)
     figures = f"{seconds * 1e3:.0f} ms, loss {optimum.value - reply.value:.1e}, {megabytes:.0f} MB"
     ratio = base.seconds / seconds
-    verdict(ratio >= 50, f"{name} to that loss: {ratio:.0f}x (target 50x), {figures}")
+    verdict(ratio >= target, f"{name} to that loss: {ratio:.0f}x (target {target}x), {figures}")
 
 
 def run():
     the_papers_study()
-    at_equal_loss("tracking a target", TRACKING, 80)
-    at_equal_loss("the pooling example", POOLING, 200)
+    at_equal_loss("tracking a target", TRACKING, 80, target=50)
+    at_equal_loss("the pooling example", POOLING, 200, target=150)
