@@ -7,18 +7,22 @@ from schemas.base import MAX_HEADCOUNT, MAX_POINTS
 from schemas.calibrations import AttendanceQuery
 from schemas.series import AttendanceDay, AttendanceSeries, AttendanceSeriesQuery
 from service.errors import InvalidRequestError
-from service.readers import columns, matrices, people, spans, stamps, vocabulary
+from service.readers import columns, marks, matrices, people, registers, spans, stamps, vocabulary
 from service.readers.cells import is_missing, keyword
 from service.readers.days import WEEKDAYS, Day, open_days
 from service.readers.faults import bad_file, bad_option
 from service.readers.formats import DEFAULT_MAX_BYTES
 from service.readers.headers import has_names, open_table
+from service.readers.joining import period_of
 from service.readers.logs import Log
 from service.readers.parts import one_risk
 from service.readers.record import Record
 from service.readers.roles import Roles, find_roles
 from service.readers.table import Table
 from service.readers.totals import NEEDS_HEADCOUNT, Query, describe_rows, read_totals
+
+# So many days of one person each are no office, but a sign of the wrong column.
+MIN_LONELY_DAYS = 10
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,10 @@ def read_series(
     found = sorted((day.date, day.present) for day in days if day.date)
     if len(found) > 1 and max(present for _, present in found) == 1:
         table.record.doubts.append("No day has more than one person. Check reading.columns.")
+    if len(found) > 2 and period_of([day for day, _ in found]) == "week":
+        table.record.doubts.append(
+            "The dates are a week or more apart. Each figure was taken as one day's, not as a sum."
+        )
     return AttendanceSeries(
         days=[AttendanceDay(date=day, present=present) for day, present in found],
         reading=table.record.reading([day for day, _ in found]),
@@ -81,7 +89,7 @@ def _read(table: Table, query: Query) -> list[Day]:
     roles = find_roles(table, query)
     if isinstance(query, AttendanceQuery) and roles.headcount is None and not query.headcount:
         raise bad_option("headcount", NEEDS_HEADCOUNT)
-    named = (people.holds_names(table, column) for column in table.holding("text"))
+    named = (c == roles.present or people.holds_names(table, c) for c in table.holding("text"))
     table.has_people = bool(roles.person or people.person_columns(table)) or any(named)
     table.record.layout = "log" if roles.person else "daily totals"
     days = _read_log(table, roles, query) if roles.person else read_totals(table, roles, query)
@@ -94,6 +102,8 @@ def _read_log(table: Table, roles: Roles, query: Query) -> list[Day]:
         fault = columns.which(table, "date_column", "the date", columns.date_columns(table))
         raise InvalidRequestError.of([fault])
     spans.check_span(table, roles.date, roles.end, query)
+    for column in (roles.date, roles.person[0]):
+        registers.refuse_headings(table, column)
     by_day = table.named(vocabulary.WEEKDAY)
     if isinstance(query, AttendanceQuery) and roles.group not in (None, *by_day):
         assert roles.group is not None
@@ -113,15 +123,31 @@ def _read_log(table: Table, roles: Roles, query: Query) -> list[Day]:
         ]
         if known:
             rows += known
-            counts.append((day, len(turnout.people), len(known)))
+            counts.append((day, turnout, len(known)))
         else:
             table.record.leave_out("the risk is missing", day)
+    _check_told_apart(table, roles, query, [len(turnout.people) for _, turnout, _ in counts])
     described, days = iter(describe_rows(table, rows, roles, query)), []
-    for day, present, versions in counts:
+    for day, turnout, versions in counts:
+        present = len(turnout.people)
         same = [replace(next(described), date=day, present=present) for _ in range(versions)]
         one_risk(same)
-        days.append(same[0])
+        days.append(replace(same[0], only_spanned=turnout.only_spanned))
     return days
+
+
+def _check_told_apart(table: Table, roles: Roles, query: Query, counts: list[int]) -> None:
+    if len(counts) >= MIN_LONELY_DAYS and max(counts) == 1 and not query.person_column:
+        detail = (
+            f"By the column {table.title(roles.person[0])}, no day has more than one person. Name "
+            "the column that tells people apart, and give each person a row of their own."
+        )
+        raise bad_option("person_column", detail, map(table.title, range(len(table.header))))
+    for column in table.titled(vocabulary.PARTY, vocabulary.PADDING):
+        if column not in roles.person and not marks.holds_marks(table, column):
+            table.record.doubts.append(
+                f"Each row counted as one person, whatever its {table.title(column)}."
+            )
 
 
 def _kept(table: Table, days: list[Day], query: Query) -> list[Day]:

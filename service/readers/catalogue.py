@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import islice
@@ -61,13 +61,14 @@ class Catalogue:
         details: Sequence[str],
         typed_by: int | None = None,
         place: int | None = None,
+        selectors: Collection[str] = tuple(SELECTORS),
     ) -> None:
         """`details` are the labels beside the selectors. Rows alike in `typed_by` share a type.
 
         `place` is the column of locations, if its title does not show it.
         """
         self.table = table
-        wanted = SELECTORS | {name: (plain(name),) for name in details if name not in SELECTORS}
+        wanted = {name: SELECTORS.get(name, (plain(name),)) for name in (*selectors, *details)}
         self.columns = {
             label: column
             for label, names in wanted.items()

@@ -15,18 +15,8 @@ _STROKED = str.maketrans("łøđı", "lodi")
 _MISSING = {
     *("", "-", "--", "---", "–", "—", ".", "..", "...", "?", "*", ":", "\\n", "missing"),
     *("na", "n/a", "n.a.", "n/d", "n.d.", "k.a.", "nan", "nat", "null", "none", "<na>"),
-    *(
-        "n.a",
-        "n/c",
-        "s/d",
-        "nil",
-        "(null)",
-        "(blank)",
-        "no data",
-        "not available",
-        "unknown",
-        "tbd",
-    ),
+    *("n.a", "n/c", "s/d", "n.v.t.", "nil", "(null)", "(blank)", "unknown", "tbd"),
+    *("no data", "not available", "not recorded", "not reported"),
 }
 # A spreadsheet's errors, in any language: #N/A, #DIV/0!, #NV, #¡VALOR!, #NAME?, Err:502.
 _ERROR = re.compile(r"#(n/[ad]|nv|[^\d]+(/0)?[!?])|#{3,}|err:\d+")

@@ -191,11 +191,19 @@ class DateReader:
                 if readings and (day := readings[order]) and weekday is not None:
                     yield day.weekday() == weekday
 
+    def _starts_early(self) -> bool:
+        """Whether the first column, which has the starts, has a time before `LATEST_ARRIVAL`."""
+        cells = self._table.values(self._columns[0]) if self._columns else self._table.header
+        found = (stamps.read_number(cell) for cell in cells)
+        times = [stamp[1] for stamp in found if stamp]
+        times += filter(None, (self._time(stamps.split(cell)[1]) for cell in cells))
+        return any(each.minute and each.minute < LATEST_ARRIVAL for each in times)
+
     def _check_utc(self, minutes: Sequence[int]) -> None:
         """Ask for the zone, unless every likely one leaves these times on their dates."""
         first, last = min(minutes), max(minutes)
         if last - first > 60:
-            safe = UTC_DAYTIME[0] <= first < LATEST_ARRIVAL and last <= UTC_DAYTIME[1]
+            safe = UTC_DAYTIME[0] <= first and last <= UTC_DAYTIME[1] and self._starts_early()
         else:  # one time of day, but for summer time: probably a local midnight
             round_times = not any(minute % QUARTER for minute in minutes)
             safe = last < FIRST_MIDNIGHT and round_times and len(self._columns) < 2

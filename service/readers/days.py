@@ -39,6 +39,8 @@ class Day:
     closed: bool = False
     """Whether the file says so."""
     named_weekday: int | None = None
+    only_spanned: bool = False
+    """Whether its bookings all run across it, which does not show that anyone works a weekend."""
 
     @property
     def weekday(self) -> int | None:
@@ -77,7 +79,8 @@ def open_days(days: Sequence[Day], keep: Keep | None, record: Record) -> list[Da
 def _idle_weekends(days: Sequence[Day]) -> set[int]:
     counts = defaultdict(list)
     for day in days:
-        counts[day.weekday].append(day.present)
+        is_skipped = day.only_spanned and day.weekday in WEEKEND
+        counts[day.weekday].append(0 if is_skipped else day.present)
     working = [count for weekday in range(5) for count in counts[weekday]]
     enough = WORKING_SHARE * median(working or [0])
     idle = {each for each in (FRIDAY, *WEEKEND) if counts[each] and median(counts[each]) < enough}

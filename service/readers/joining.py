@@ -18,9 +18,15 @@ MIN_WEEKLY_GAP = 5
 Figure = TypeVar("Figure", int, float)
 
 
+def usual_gap(dates: Collection[date]) -> float:
+    """In days."""
+    return median(
+        [(later - earlier).days for earlier, later in pairwise(sorted(set(dates)))] or [0]
+    )
+
+
 def period_of(dates: Collection[date]) -> RiskPeriod:
-    gaps = [(later - earlier).days for earlier, later in pairwise(sorted(set(dates)))]
-    return "week" if gaps and median(gaps) >= MIN_WEEKLY_GAP else "day"
+    return "week" if usual_gap(dates) >= MIN_WEEKLY_GAP else "day"
 
 
 def join_series(request: CalibrationRequest, record: Record) -> tuple[list[Day], Join]:

@@ -9,14 +9,14 @@ from operator import itemgetter
 from typing import TypeVar
 
 from schemas.series import AttendanceOptions
-from service.readers import marks, people, spans, stamps, vocabulary
+from service.readers import marks, people, spans, stamps, statuses, vocabulary
 from service.readers.cells import fold, is_missing, plain
 from service.readers.dates import MAX_REMEMBERED, DateReader, find_zone
 from service.readers.faults import bad_file
 from service.readers.filters import RowFilter
-from service.readers.marks import Status
 from service.readers.roles import Roles
 from service.readers.stamps import Stamp
+from service.readers.statuses import Status
 from service.readers.table import Row, Table
 
 MAX_BOOKING_DAYS = 366
@@ -27,6 +27,8 @@ MAX_BUNDLES = 1_000_000
 MAX_ROUND_PAIRS = 40
 # The same for single times, such as every quarter of an hour.
 MAX_ROUND_TIMES = 96
+
+CALLED_OFF = "they were cancelled, refused or never confirmed"
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
@@ -48,6 +50,8 @@ class Turnout:
     people: set[int] = field(default_factory=set)
     rows: dict[tuple[str, ...], Row] = field(default_factory=dict)
     """One for each spelling of the day's risk and headcount."""
+    only_spanned: bool = True
+    """Whether no booking starts or ends on the day."""
 
 
 class Log:
@@ -67,10 +71,11 @@ class Log:
         self._facts = [*self._figures, *(c for c in (roles.group, self._zone) if c is not None)]
         taken = {*self._times, *self._clocks.values(), *self._facts, *self._filter.columns}
         taken |= {*roles.person, *people.private_columns(table)}
-        self._judges = marks.status_columns(table, {*taken, roles.present})
+        self._judges = statuses.status_columns(table, {*taken, roles.present})
         self._statuses: dict[int, dict[str, Status]] = {column: {} for column in self._judges}
         marked = [] if roles.present is None else table.values(roles.present)
         self._mark_of = marks.mark_reader(marked)
+        self._booking = _booking_column(table, taken) if self._judges else None
         self._bundles: dict[object, _Bundle] = {}
         self._numbers: dict[tuple[str, ...], int] = {}
 
@@ -79,17 +84,18 @@ class Log:
         rows = self._gather()
         self._filter.check()
         names = [part for name in self._numbers for part in name]
-        for column, statuses in self._statuses.items():
-            marks.check_statuses(self._table, column, statuses, names)
-            if self._roles.status is None and set(statuses.values()) - {"held"}:
+        for column, seen in self._statuses.items():
+            statuses.check_statuses(self._table, column, seen, names)
+            if self._roles.status is None and set(seen.values()) - {"held"}:
                 self._roles.status = column
         self._dates.settle(rows_have_zones=self._zone is not None)
         turnouts: dict[tuple[date, str], Turnout] = defaultdict(Turnout)
         stayed_away: dict[date, set[int]] = defaultdict(set)
-        for bundle, day in self._days():
+        for bundle, day, is_inside in self._days():
             cells = bundle.first[1]
             turnout = turnouts[day, "" if self._roles.group is None else cells[self._roles.group]]
             (turnout.people if bundle.came else stayed_away[day]).update(bundle.people)
+            turnout.only_spanned &= is_inside
             turnout.rows.setdefault(tuple(cells[c] for c in self._figures), bundle.first)
         for (day, _), turnout in turnouts.items():
             if torn := turnout.people & stayed_away[day]:
@@ -113,12 +119,16 @@ class Log:
         stayed_away: dict[object, list[int] | str] = {}
         verdicts: dict[object, bool | str] = {}
         numbers: dict[object, int] = {}
-        counted = 0
+        counted, booking = 0, self._booking
+        standing_ids: list[str] = []
+        other_ids: list[str] = []
         for line, cells in self._table.rows():
             if (verdict := verdicts.get(key := status_of(cells))) is None:
                 verdict = self._why_no_event(cells)
                 if verdict is None:
                     verdict = _remember(verdicts, key, self._verdict(line, cells))
+            if booking is not None:
+                (standing_ids if verdict is True else other_ids).append(cells[booking])
             fate: list[int] | str | None
             if isinstance(verdict, str):
                 fate = verdict
@@ -136,6 +146,8 @@ class Log:
                 counted += 1
             else:
                 leave_out("they name no person, or are totals", line)
+        if twice := set(other_ids).intersection(standing_ids):
+            self._refuse_changed_bookings(twice)
         return counted
 
     def _times_key(self) -> Callable[[list[str]], object]:
@@ -173,11 +185,11 @@ class Log:
         if not self._filter.passes(cells):
             return ""
         came = True
-        for column, statuses in self._statuses.items():
-            if (status := statuses.get(cell := cells[column])) is None:
-                status = statuses[cell] = self._judges[column](cell)
+        for column, seen in self._statuses.items():
+            if (status := seen.get(cell := cells[column])) is None:
+                status = seen[cell] = self._judges[column](cell)
             if status == "off":
-                return "they were cancelled, refused or never confirmed"
+                return CALLED_OFF
             came = came and status != "absent"
         if present is not None:
             if (mark := self._mark_of(cells[present])) is None:
@@ -211,7 +223,8 @@ class Log:
         timed = None if clock is None else self._dates.read(line, f"{cell} {cells[clock]}")
         return timed or self._dates.read(line, cell)
 
-    def _days(self) -> Iterator[tuple[_Bundle, date]]:
+    def _days(self) -> Iterator[tuple[_Bundle, date, bool]]:
+        """Each day of each bundle, and whether it lies between the first and the last."""
         bundles = [bundle for bundle in self._bundles.values() if bundle.people]
         # Where a booking runs from a midnight to the same midnight, the times mean whole days.
         whole_days = all(not b.start[1].minute and not (b.end and b.end[1].minute) for b in bundles)
@@ -236,11 +249,27 @@ class Log:
             if (work := work + (length + 1) * (len(bundle.people) + 10)) > MAX_PERSON_DAYS:
                 raise bad_file("The bookings span too many days in all. Send a part of the log.")
             for later in range(length + 1):
-                yield bundle, start.date() + timedelta(later)
+                yield bundle, start.date() + timedelta(later), 0 < later < length
+
+    def _refuse_changed_bookings(self, ids: set[str]) -> None:
+        """A series of bookings may share an id, so the person and the start must be equal too."""
+        assert self._booking is not None
+        lines: dict[object, dict[bool | str, int]] = defaultdict(dict)
+        for line, cells in self._table.rows():
+            if (booking := cells[self._booking]) in ids and not is_missing(booking):
+                found = lines[booking, self._number(cells), cells[self._start]]
+                found[self._verdict(line, cells)] = line
+                if True in found and CALLED_OFF in found:
+                    raise bad_file(
+                        f"Lines {found[True]} and {found[CALLED_OFF]} disagree about one booking: "
+                        "it stands in the first, and not in the second. Keep only the latest row "
+                        "of each booking."
+                    )
 
     def _refuse_both_ways(self, day: date, number: int) -> None:
         """Someone may book two desks and use one, but a register has one row for each day."""
-        if self._roles.end is not None or any(b.start[1].minute for b in self._bundles.values()):
+        is_timed = any(bundle.start[1].minute for bundle in self._bundles.values())
+        if self._roles.end is not None or is_timed or spans.clock_beside(self._table, self._start):
             return
         lines: dict[bool, int] = {}
         for line, cells in self._table.rows():
@@ -252,6 +281,11 @@ class Log:
             f"Lines {lines[True]} and {lines[False]} disagree about one person on {day}: the first "
             "says present and the second absent. Remove one."
         )
+
+
+def _booking_column(table: Table, taken: set[int]) -> int | None:
+    found = table.titled(vocabulary.BOOKING, vocabulary.IDENTIFIER) + table.named(["id"])
+    return next((column for column in found if column not in taken), None)
 
 
 def _getter(columns: list[int]) -> Callable[[list[str]], object]:

@@ -17,6 +17,9 @@ from service.readers.table import Row, Table, says_total
 # Under a column that may name people or floors, up to this is one person's bookings in a day.
 MAX_BOOKINGS = 4
 
+_PRESENT = vocabulary.PRESENT + vocabulary.ALSO_PRESENT
+_SUMMARY = {*_PRESENT, *vocabulary.OCCUPANCY, *vocabulary.MEASURE, *vocabulary.AWAY}
+
 
 def count_down(table: Table, query: AttendanceOptions) -> dict[date, int]:
     """A row for each person or floor, and a column for each date."""
@@ -30,8 +33,8 @@ def count_down(table: Table, query: AttendanceOptions) -> dict[date, int]:
     rows = _without_sums(table, _rows(table, query, labels, naming), dated)
     rows = _each_once(table, rows, naming, dated)
     # A row of counts may stand among others, such as the desks.
-    counted = [row for row in rows if any(plain(row[1][c]) in vocabulary.PRESENT for c in naming)]
-    rows = counted if len(counted) == 1 and not person else rows
+    counted = [row for row in rows if any(plain(row[1][c]) in _PRESENT for c in naming)]
+    rows = counted if len(counted) == 1 and not person else _without_summaries(table, rows, naming)
 
     reader = DateReader(table, [], query)
     found = {c: reader.read(table.header_line, table.header[c]) for c in dated}
@@ -112,6 +115,16 @@ def _without_sums(table: Table, rows: list[Row], dated: list[int]) -> list[Row]:
     return rows
 
 
+def _without_summaries(table: Table, rows: list[Row], naming: list[int]) -> list[Row]:
+    """Leave out rows such as `Desks` and `In office`, where most rows are of people or floors."""
+    found = {line for line, cells in rows if plain(" ".join(cells[c] for c in naming)) in _SUMMARY}
+    if len(found) == len(rows):
+        return rows
+    for line in sorted(found):
+        table.record.leave_out("they count no one who came, or are totals", line)
+    return [row for row in rows if row[0] not in found]
+
+
 def _each_once(table: Table, rows: list[Row], naming: list[int], marked: list[int]) -> list[Row]:
     if not naming:
         return rows
@@ -136,7 +149,7 @@ def _rows_are_people(
     cells = Counter(cells[column] for _, cells in rows for column in dated)
     highest = max((min(readings(cell).values(), default=0) for cell in cells), default=0)
     is_part = any(table.plain_names[c] in vocabulary.PART + vocabulary.PRESENT for c in naming[:1])
-    is_part |= any(plain(row[c]) in vocabulary.PRESENT for _, row in rows[:1] for c in naming)
+    is_part |= any(plain(row[c]) in _PRESENT for _, row in rows[:1] for c in naming)
     if query.present_unit == "people" or (is_part and highest > 1):
         return False
     if highest <= MAX_BOOKINGS:

@@ -9,7 +9,7 @@ from functools import cache
 from schemas.calibrations import AttendanceQuery
 from schemas.series import AttendanceSeriesQuery
 from service.readers import vocabulary
-from service.readers.cells import fold, plain, words
+from service.readers.cells import fold, plain, tidy, words
 from service.readers.days import Day
 from service.readers.faults import bad_file, bad_option, listed
 from service.readers.people import private_columns
@@ -50,6 +50,7 @@ def sum_parts(
         group = "" if apart is None else folded(cells[apart])
         return (day, group), tuple(folded(cells[column]) for column in labels)
 
+    entries = _at_the_office(table, labels, entries)
     days: dict[object, Parts] = defaultdict(dict)
     for day, cells in entries:
         key, part = place(day.date, cells)
@@ -68,6 +69,8 @@ def sum_parts(
     totals = _drop_totals(table, days.values())
     for day_date, cells in gaps:
         key, part = place(day_date, cells)
+        if any(plain(label) in vocabulary.AWAY for label in part):
+            continue
         if key in days and part not in days[key] and part not in totals:
             del days[key]
             table.record.leave_out("a part of each has no figure", day_date)
@@ -107,8 +110,7 @@ def _part_columns(table: Table, roles: Roles, entries: Sequence[Entry]) -> list[
             figures = {(day.date, day.present) for day, _ in entries}
             # Two exports agree on most of the dates that they share, and two floors do not.
             differ = 2 * (len(figures) - dates) > len(seen) - dates
-            is_time = table.holds(column) == "date" or {"am", "pm"} <= set(map(fold, values))
-            if is_regular and differ and not is_time:
+            if is_regular and differ and table.holds(column) != "date":
                 unknown.append(column)
     return known + unknown
 
@@ -117,6 +119,28 @@ def _names_parts(table: Table, column: int, values: set[str], pairs: int, dates:
     """`Floor` does, but not `Team meetings`, whose numbers come and go."""
     is_exact = table.plain_names[column] in vocabulary.PART or table.holds(column) == "text"
     return is_exact or pairs >= MIN_REGULARITY * len(values) * dates
+
+
+def _at_the_office(table: Table, labels: Sequence[int], entries: Sequence[Entry]) -> list[Entry]:
+    """Leave out a part such as `Remote`, and refuse to sum measures such as `Booked`."""
+    for column in labels:
+        values = sorted({tidy(cells[column]) for _, cells in entries})
+        is_part = table.plain_names[column] in vocabulary.PART
+        if not is_part and any(plain(value) in vocabulary.MEASURE for value in values):
+            title = table.title(column)
+            raise bad_option(
+                "where",
+                f"The rows of a date differ in {title}, and may count the same people. Add "
+                f"where={title}:VALUE for the one to read.",
+                (f"{title}:{value}" for value in values if not table.has_people),
+            )
+    is_away, kept = cache(lambda cell: plain(cell) in vocabulary.AWAY), []
+    for day, cells in entries:
+        if any(is_away(cells[column]) for column in labels):
+            table.record.leave_out("they count those who were away", day.line)
+        else:
+            kept.append((day, cells))
+    return kept
 
 
 def _check_agree(first: Day, day: Day) -> None:

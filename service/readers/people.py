@@ -60,8 +60,10 @@ def named_after_people(table: Table) -> list[int]:
     dated = table.holding("date")
     if not dated or stamps.dates_among(table.header) or table.named(vocabulary.PRESENT):
         return []
-    known = vocabulary.TOTAL + vocabulary.WEEKDAY + vocabulary.DATE + vocabulary.NOTE
-    beside = {*dated, *table.named(known + vocabulary.RISK + vocabulary.ALSO_PRESENT)}
+    known = vocabulary.TOTAL + vocabulary.NOTE + vocabulary.RISK + vocabulary.ALSO_PRESENT
+    # Dag and Dia are first names as well as words for a day.
+    days = table.named(vocabulary.WEEKDAY + vocabulary.DATE)
+    beside = {*dated, *table.named(known), *(c for c in days if not _holds_only_marks(table, c))}
     rest = [c for c, title in enumerate(table.header) if c not in beside and visible(title)]
     marked = [column for column in rest if _holds_only_marks(table, column)]
     named = [column for column in rest if is_name(table.header[column])]

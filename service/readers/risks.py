@@ -1,7 +1,7 @@
 """Reads a series of risks from a hub's target data, or from any table of dates and values."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 
 from schemas.series import RiskPoint, RiskSeries, RiskSeriesQuery
@@ -15,7 +15,7 @@ from service.readers.faults import bad_file, listed
 from service.readers.filters import meaning
 from service.readers.formats import DEFAULT_MAX_BYTES
 from service.readers.headers import has_names, open_table
-from service.readers.joining import period_of
+from service.readers.joining import period_of, usual_gap
 from service.readers.numbers import whole_number
 from service.readers.selection import Selection
 from service.readers.table import Row, Table
@@ -26,6 +26,8 @@ DETAILS = ("age_group", "pathogen", "disease", "indicator", "signal", "metric")
 VERSION = ("as_of", "issue", "issue_date")
 
 WEEK_START = ("start", "starting", "beginning", "commencing")
+CUMULATIVE = ("cum", "cumul", "cumulative", "kumuliert")
+MAX_WEEKLY_GAP = 10
 MAX_PLACES = 10_000
 
 Figure = tuple[float, Row]
@@ -43,7 +45,9 @@ def read_risks(
         query = _with_place_as_column(table, query)
         wanted = selection.conditions(query)
         details = (*DETAILS, *(name for name, _ in wanted))
-        file = Catalogue(table, details, place=_place_column(table, query.location))
+        # A hub's oracle output repeats each figure for every horizon, so that tells none apart.
+        place = _place_column(table, query.location)
+        file = Catalogue(table, details, place=place, selectors=("target", "location"))
         if not (entries := file.entries()):
             raise bad_file("The file has no rows under its header. Add the figures.")
         dating = _dating(table, query)
@@ -58,7 +62,7 @@ def read_risks(
             for day in sorted(figures)
         ]
         selected = file.shown(entry)
-    _check_week_start(table, dating[-1], figures)
+    table.record.doubts += _doubts(table, dating[-1], value, figures)
     table.record.layout = "series"
     table.note_columns({"date": dating[-1], "risk": value, **file.columns})
     return RiskSeries(
@@ -97,15 +101,25 @@ def _place_column(table: Table, location: str | None) -> int | None:
     return None if is_alias else next(iter(found), None)
 
 
-def _check_week_start(table: Table, column: int, dates: Collection[date]) -> None:
-    """A week is joined from Monday unless the caller says otherwise."""
-    is_start = not set(words(table.header[column])).isdisjoint(WEEK_START)
+def _doubts(table: Table, dated: int, value: int, dates: Collection[date]) -> Iterator[str]:
+    """The ways in which the figures may not be the risks of the days that they would join."""
+    is_start = not set(words(table.header[dated])).isdisjoint(WEEK_START)
     if is_start and period_of(dates) == "week" and (weekday := min(dates).weekday()):
         name = WEEKDAYS[weekday]
-        table.record.doubts.append(
+        yield (
             f"Each date is the {name} that starts its week. Use these risks with week_starts "
             f"{name.lower()}."
         )
+    if usual_gap(dates) > MAX_WEEKLY_GAP:
+        yield "The dates are over a week apart, and each figure serves only the week of its date."
+    weeks = [c for c in columns.date_columns(table) if "week" in words(table.header[c])]
+    if weeks and dated not in weeks:
+        yield (
+            f"The figures were dated by {table.title(dated)}. If that is when they were published, "
+            f"add date_column={table.title(weeks[0])}."
+        )
+    if not set(words(table.header[value])).isdisjoint(CUMULATIVE):
+        yield f"{table.title(value)} seems to be a running total. Give each period's own figure."
 
 
 def _dating(table: Table, query: RiskSeriesQuery) -> list[int]:
@@ -126,6 +140,8 @@ def _dating(table: Table, query: RiskSeriesQuery) -> list[int]:
     if year is not None and week is not None:
         table.record.notes.append("Each ISO week is dated by its Monday.")
         return [year, week]
+    if stamps.dates_among(table.header):
+        raise bad_file("The dates run along the header. Transpose the table: give each a row.")
     if not dated and table.named(["week"]):
         raise bad_file(
             "The file numbers its weeks, which countries do differently. Add a column of dates, "

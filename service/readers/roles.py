@@ -6,9 +6,9 @@ from schemas.calibrations import AttendanceQuery
 from schemas.problems import FieldFault
 from schemas.series import AttendanceOptions
 from service.errors import InvalidRequestError
-from service.readers import columns, people, spans, stamps, units, vocabulary
+from service.readers import columns, people, registers, spans, stamps, units, vocabulary
 from service.readers.cells import keyword, words
-from service.readers.faults import bad_option
+from service.readers.faults import bad_option, listed, option_fault
 from service.readers.marks import holds_marks, read_mark
 from service.readers.table import Table
 
@@ -59,6 +59,8 @@ def find_roles(table: Table, query: AttendanceOptions) -> Roles:
     elif not isinstance(query, AttendanceQuery) and roles.date is None:
         faults.append(columns.which(table, "date_column", "the date", columns.date_columns(table)))
     faults += _find_people(table, roles, query, figures, taken)
+    if roles.person and roles.present is None and not faults:
+        faults += _find_absences(table, roles, query)
     if faults:
         raise InvalidRequestError.of(faults)
     if roles.headcount == roles.present:
@@ -111,8 +113,29 @@ def _find_people(
         return _ask(table, counts, named_many or others)
     if len(counts) == 1 and not isinstance(query, AttendanceQuery):
         roles.present = counts[0]
+        table.record.doubts.append(
+            f"{table.title(counts[0])} was taken as the number present. If it is not, add that."
+        )
         return []
     return [columns.which(table, "present_column", "the number present", named or figures)]
+
+
+def _find_absences(table: Table, roles: Roles, query: AttendanceOptions) -> list[FieldFault]:
+    """Where rows are people's days, settle the column that shows who stayed away, or ask."""
+    if roles.date is None or roles.end is not None or _has_events(table):
+        return []
+    taken = {roles.date, roles.risk, roles.headcount, roles.group, *roles.person}
+    sure, possible = registers.absence_columns(table, roles.date, roles.person, taken)
+    if sure:
+        roles.present = sure[0]
+    elif possible and not query.person_column:
+        titles = [table.title(column) for column in possible]
+        detail = (
+            "Everyone has a row on every date. If a column says who came, set present_column to "
+            f"one of {listed(titles)}. If all came, give person_column."
+        )
+        return [option_fault("present_column", detail, titles)]
+    return []
 
 
 def _ask(table: Table, counts: list[int], persons: list[int]) -> list[FieldFault]:
@@ -135,8 +158,17 @@ def _named_present(table: Table, counts: list[int]) -> list[int]:
         [c for c in plainest if table.plain_names[c] == table.plain_names[plainest[0]]]
         or [column for column in padded if table.holds(column) != "date"]
         or [column for column in table.named(vague) if column in counts]
+        or _total_of_parts(table, counts)
     )
     return [column for column in found if not units.says_share(table, column)] or found
+
+
+def _total_of_parts(table: Table, counts: list[int]) -> list[int]:
+    """`Total` beside `Floor 1` and `Floor 2`. Beside anything else it may include the absent."""
+    totals = table.named(sorted(vocabulary.SUMS_UP))
+    others = [c for c in table.holding("number") if c not in totals + table.named(vocabulary.RISK)]
+    are_parts = all(set(words(table.header[c])) & set(vocabulary.PART) for c in others)
+    return [column for column in totals if column in counts] if others and are_parts else []
 
 
 def _may_count(table: Table, column: int) -> bool:

@@ -1,12 +1,17 @@
 """Tells which columns say when: a date, or the start and the end of a booking."""
 
+import re
+from statistics import median
+
 from schemas.series import AttendanceOptions
 from service.errors import InvalidRequestError
 from service.readers import columns, stamps, vocabulary
-from service.readers.cells import is_missing, words
+from service.readers.cells import fold, is_missing, words
 from service.readers.faults import bad_file, bad_option
 from service.readers.numbers import whole_number
 from service.readers.table import Table
+
+MAX_USUAL_DAYS = 31
 
 
 def find_span(table: Table, query: AttendanceOptions) -> tuple[int | None, int | None]:
@@ -33,10 +38,14 @@ def find_span(table: Table, query: AttendanceOptions) -> tuple[int | None, int |
 
 def check_span(table: Table, start: int, end: int | None, query: AttendanceOptions) -> None:
     """For a log. Ask if another column may be the one that says when people came."""
-    if end is not None or query.end_column:
+    if query.end_column:
         return
-    for column in table.named(vocabulary.DAYS_LONG):
-        if any((whole_number(cell) or 0) > 1 for cell in table.values(column)):
+    if end is not None:
+        if start not in _titled(table, vocabulary.START) and _is_far_off(table, start, end):
+            raise _ask_end(table, start, end)  # such as the day until which a badge is valid
+        return
+    for column in table.titled(vocabulary.DAYS + vocabulary.DURATION, vocabulary.AROUND_DURATION):
+        if any(_days_long(table.header[column], cell) > 1 for cell in table.values(column)):
             title = table.title(column)
             raise bad_file(f"The column {title} gives bookings a length. Add their last dates.")
     for column in columns.date_columns(table):
@@ -44,13 +53,37 @@ def check_span(table: Table, start: int, end: int | None, query: AttendanceOptio
         is_alike = all(stamps.read_day(one) == stamps.read_day(other) for one, other in days)
         if is_alike or is_bookkeeping(table, column):
             continue
-        titles = [table.title(column), table.title(start)]
         if table.plain_names[start] in vocabulary.STAMP and not query.date_column:
             fault = columns.which(table, "date_column", "the date", [column, start])
             raise InvalidRequestError.of([fault])
-        if column == start + 1 and _may_end(table, start, column):
-            detail = "If {0} is when a booking ends, add end_column={0}. If not, end_column={1}."
-            raise bad_option("end_column", detail.format(*titles), titles)
+        if column > start and _may_end(table, start, column):
+            raise _ask_end(table, start, column)
+
+
+def _ask_end(table: Table, start: int, end: int) -> InvalidRequestError:
+    titles = [table.title(end), table.title(start)]
+    detail = "If {0} is when a booking ends, add end_column={0}. If not, end_column={1}."
+    return bad_option("end_column", detail.format(*titles), titles)
+
+
+def _days_long(title: str, cell: str) -> int:
+    """3 for `3 days`, and for `3` under `Duration (days)`."""
+    is_in_days = not set(re.findall(r"[^\W_]+", fold(f"{title} {cell}"))).isdisjoint(
+        vocabulary.DAYS
+    )
+    length = whole_number(cell.strip().partition(" ")[0])
+    return length if length and is_in_days else 0
+
+
+def _is_far_off(table: Table, start: int, end: int) -> bool:
+    """Whether most rows end over a month after they start, in any order of day and month."""
+    pairs = [tuple(map(stamps.read_day, pair)) for pair in _day_texts(table, start, end)]
+    lengths = [
+        min((abs(b - a).days for a, b in zip(one, other, strict=True) if a and b), default=0)
+        for one, other in pairs
+        if one and other
+    ]
+    return bool(lengths) and median(lengths) > MAX_USUAL_DAYS
 
 
 def clock_beside(table: Table, column: int) -> int | None:

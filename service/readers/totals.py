@@ -10,7 +10,7 @@ from schemas.calibrations import MAX_GROUP_LENGTH, AttendanceQuery
 from schemas.series import AttendanceSeriesQuery, PresentUnit
 from service.errors import InvalidRequestError
 from service.readers import columns, marks, stamps, vocabulary
-from service.readers.cells import is_missing, keyword, plain, tidy
+from service.readers.cells import is_missing, keyword, plain, tidy, words
 from service.readers.dates import DateReader
 from service.readers.days import WORKING_SHARE, Day
 from service.readers.faults import bad_file, bad_option
@@ -36,9 +36,10 @@ def read_totals(table: Table, roles: Roles, query: Query) -> list[Day]:
     (figures,) = read_figures(table, rows, roles, query, [roles.present])
     unit = query.present_unit or find_unit(table, rows, roles.present, figures, days[-1].workers)
     is_closed, weekday_of = _closure_reader(table, roles), _weekday_reader(table)
+    quiet = WORKING_SHARE * median(figures)
     for day, figure, (_, cells) in zip(days, figures, rows, strict=True):
         day.present = _people(day, figure, unit)
-        day.closed, day.named_weekday = is_closed(cells), weekday_of(cells)
+        day.closed, day.named_weekday = is_closed(cells, figure < quiet), weekday_of(cells)
     if unit != "people":
         title = table.title(roles.present)
         table.record.notes.append(f"{title} was read as a {unit} of the headcount.")
@@ -121,21 +122,26 @@ def _rows(table: Table, roles: Roles, query: Query) -> tuple[list[Row], list[Row
     return whole, incomplete
 
 
-def _closure_reader(table: Table, roles: Roles) -> Callable[[list[str]], bool]:
-    """Whether a row says that the office was closed: in a remark, or under `Holiday` or `Open`."""
+def _closure_reader(table: Table, roles: Roles) -> Callable[[list[str], bool], bool]:
+    """Whether a row says that the office was closed: in a remark, or under `Holiday` or `Open`.
+
+    `Canteen closed` is no closure, so a longer remark counts only on a quiet day.
+    """
     flags = table.titled(vocabulary.CLOSED, ("is", "name", "public"))
+    flags = [column for column in flags if marks.holds_marks(table, column)]
     opens = table.titled(vocabulary.OPEN, ("is",))
     remarks = [c for c in table.holding("text") + table.holding("nothing") if c != roles.group]
 
     @cache
-    def says(column: int, cell: str) -> bool:
+    def says(column: int, cell: str, is_quiet: bool) -> bool:
         if column in flags:
             return marks.read_mark(cell) is not False
         if column in opens and not is_missing(cell) and marks.read_mark(cell) is False:
             return True
-        return plain(cell) in vocabulary.CLOSED
+        return not {plain(cell), *(words(cell) if is_quiet else ())}.isdisjoint(vocabulary.CLOSED)
 
-    return lambda cells: any(says(c, cells[c]) for c in (*flags, *opens, *remarks))
+    telling = [*flags, *opens, *remarks]
+    return lambda cells, is_quiet: any(says(c, cells[c], is_quiet) for c in telling)
 
 
 def _weekday_reader(table: Table) -> Callable[[list[str]], int | None]:

@@ -64,16 +64,9 @@ def _parquet(data: bytes, max_bytes: int) -> Iterator[Sequence[object]]:
         # Through its shortest text, or 0.025 would be 0.0250000004.
         return [text and float(text) for text in column.cast(DataType.string()).to_pylist()]
 
-    def size(column: Array) -> int:
-        """As text, with a separator in place of each cell's offset. Python is too slow for this."""
-        if DataType.is_nested(column.type) or DataType.is_binary(column.type):
-            return column.nbytes
-        with suppress(Exception):  # some types have no text in Arrow
-            return sum(map(len, column.cast(DataType.string()).buffers()[-1:])) + len(column)
-        return len(column)
-
+    # Each cell takes a byte of CSV or more, and counting them is far quicker than writing them.
     for batch in read_parquet(io.BytesIO(data)):
-        if (max_bytes := max_bytes - sum(map(size, batch.columns))) < 0:
+        if (max_bytes := max_bytes - batch.num_rows * batch.num_columns) < 0:
             raise MemoryError
     batches = read_parquet(io.BytesIO(data))
     yield batches.schema.names

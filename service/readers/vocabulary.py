@@ -32,11 +32,13 @@ DATE = _list("""
 """)
 START = _list("""
     from start begin enter firstday arrival arrive checkin timein entry von beginn anfang debut
-    arrivee du inicio desde inizio dal van od poczatek fra fran borjar zacatek
+    arrivee du inicio desde inizio dal van od poczatek fra fran borjar zacatek starting dtstart
+    in alku начало 開始 开始
 """)
 END = _list("""
-    to end leave until through lastday finish departure depart checkout timeout exit bis ende fin au
-    hasta fim fine al tot einde eind do koniec til till slut slutar konec
+    to end leave until through lastday finish departure depart checkout timeout exit bis ende
+    fin au hasta fim fine al tot einde eind do koniec til till slut slutar konec ending dtend
+    out loppu конец окончание 終了 结束
 """)
 AROUND_DATES = _list("""
     date time day at on ts local utc booking reservation booked reserved valid scheduled planned
@@ -48,7 +50,9 @@ BOOKKEEPING = _list("""
     erstel geander gebucht storn
 """)
 BOOKED_ON = _list("booked bookedon bookedat reservedon reservedat")
-DAYS_LONG = _list("days nights durationdays numberofdays tage jours dias")
+DAYS = _list("days nights tage jours dias giorni dagen")
+DURATION = _list("duration length dauer duree duracion durata")
+AROUND_DURATION = DURATION + _list("number of no in booking booked anzahl")
 ZONE = _list("timezone tz zeitzone fuseauhoraire")
 CALENDAR = _list("year week month epiweek mmwrweek mmwryear population")
 ISO_YEAR = _list("isoyear anno jahr meldejahr")
@@ -57,12 +61,13 @@ EPIWEEK = ("epiweek",)
 
 PERSON = _list("""
     bookedfor reservedfor employee emp user person staffmember staff worker member teammember
-    colleague attendee occupant cardholder badgeholder holder who benutzer nutzer mitarbeiter
-    mitarbeiterin mitarbeitende personal personnel utilisateur salarie employe collaborateur
-    personne usuario empleado trabajador persona utente dipendente utilizador funcionario
-    colaborador gebruiker medewerker werknemer uzytkownik uzytkownika pracownik osoba anvandare
-    anstalld medarbetare medarbejder ansatt bruger bruker kayttaja tyontekija uzivatel zamestnanec
-    kullanici calisan felhasznalo сотрудник пользователь 社員 従業員 ユーザー 员工 用户
+    associate teammate coworker requestedfor colleague attendee occupant cardholder badgeholder
+    holder who benutzer nutzer mitarbeiter mitarbeiterin mitarbeitende personal personnel
+    utilisateur salarie employe collaborateur personne usuario empleado trabajador persona
+    utente dipendente utilizador funcionario colaborador gebruiker medewerker werknemer
+    uzytkownik uzytkownika pracownik osoba anvandare anstalld medarbetare medarbejder ansatt
+    bruger bruker kayttaja tyontekija uzivatel zamestnanec kullanici calisan felhasznalo
+    сотрудник пользователь 社員 従業員 ユーザー 员工 用户
 """)
 IDENTIFIER = _list("""
     id number num no nr n code key email mail address login nummer numero numer codigo 番号 编号
@@ -73,9 +78,9 @@ FULL_NAME = _list("fullname displayname nomcomplet nombrecompleto nominativo ф�
 # These may as well name a floor or a team.
 NAME = _list("name nom nombre nome naam namn navn nazwa nazwisko nimi jmeno имя 名")
 NAME_PART = _list("""
-    firstname givenname forename lastname surname familyname vorname nachname familienname prenom
-    apellido apellidos cognome sobrenome voornaam achternaam imie fornamn efternamn fornavn
-    efternavn etternavn etunimi sukunimi prijmeni фамилия
+    firstname givenname forename lastname surname familyname vorname nachname familienname
+    prenom apellido apellidos cognome sobrenome voornaam achternaam imie fornamn efternamn
+    fornavn efternavn etternavn etunimi sukunimi prijmeni фамилия
 """)
 BOOKER = _list("bookedby reservedby booker owner organizer organiser requester host gebuchtvon")
 
@@ -87,6 +92,7 @@ ALSO_PRESENT = _list("""
     obecni obecnosc frekwencja narvaro
 """)
 COUNT = _list("count people persons anzahl personen personnes personas persone aantal")
+PARTY = _list("people persons guests partysize personen personnes personas persone")
 # These may count those who came, or all who could.
 STAFF = _list(
     "employees staff workers personnel personal mitarbeiter mitarbeitende benutzer nutzer"
@@ -118,7 +124,8 @@ NOT_PRESENT = frozenset(
     absent absence absences away sick leave remote home wfh homeoffice not free empty vacant
     available unused capacity cancelled canceled cancellations hours minutes days duration id week
     month year temperature abwesend abwesende krank frei freie kapazitat stunden absents heures
-    ausentes horas assenti afwezig
+    ausentes horas assenti afwezig remotely teletravail teletrabajo smartworking telework holiday
+    vacation urlaub shows noshows vacancies
 """)
 )
 FORECAST = _list("location horizon outputtypeid quantile value")
@@ -130,6 +137,11 @@ PART = _list("""
     etage stockwerk gebaude standort bereich raum abteilung batiment equipe service planta piso
     edificio equipo departamento piano sede reparto andar verdieping gebouw afdeling pietro budynek
 """)
+# Cells that name a measure or a time of day. Their rows count the same people again.
+MEASURE = _list("""
+    booked bookings reserved checkedin checkins cancelled noshows capacity desks headcount peak
+    expected planned actual am pm morning afternoon evening vormittag nachmittag matin apresmidi
+""")
 # Rows that differ in these are other views of the same people, and are never summed.
 VIEW = _list("""
     time hour slot shift period metric measure variable indicator type kind status source export
@@ -138,9 +150,22 @@ VIEW = _list("""
 """)
 NOTE = _list("note notes comment comments remark remarks bemerkung kommentar commentaire notas")
 AROUND_FLAGS = _list("is was has at on by date time flag reason booking am le")
+SUBJECT = _list("title subject description betreff titel objet asunto")
 STATUS = _list("""
-    status bookingstatus reservationstatus attendancestatus state result outcome access
-    buchungsstatus statut etat estado stato stan
+    status bookingstatus reservationstatus attendancestatus state result outcome access ergebnis
+    buchungsstatus statut etat resultat estado resultado situacao stato esito stan tila stav
+    durum allapot статус 状態 ステータス 状态 상태
+""")
+AROUND_STATUS = LINKS + _list("""
+    booking reservation attendance presence checkin approval access event entry visit current name
+    id code text buchung reservierung la reserva prenotazione rezerwacji
+""")
+BOOKING = _list("booking reservation reference ref buchung reservierung reserva prenotazione")
+# In a row about one person's day, a zero or a blank under these says that they stayed away.
+TIME_SPENT = _list("hours hrs minutes swipes entries visits scans stunden heures horas ore uren")
+ARRIVAL = _list("""
+    firstin firstswipe firstentry firstseen firstbadge timein in clockin checkin badgein swipein
+    arrival arrived entry kommen kommt ankunft arrivee entree entrada llegada ingresso aankomst
 """)
 
 # Cells
@@ -151,19 +176,24 @@ TOTAL = _list("""
 """)
 SUMS_UP = frozenset(_list("total totals subtotal gesamt summe totale totaal totalt razem"))
 YES = _list("""
-    x y yes true t p present in office inoffice onsite here ja j wahr anwesend buro oui vrai bureau
-    si sim presente oficina ufficio aanwezig kantoor tak
+    x y yes true t p wfo am pm present in office inoffice onsite here ja j wahr anwesend buro oui
+    vrai bureau si sim presente oficina ufficio aanwezig kantoor tak
 """)
 TICKS = tuple("✓✔✅☑√●○〇•+")
 AWAY = _list("""
     remote remotework workingremotely home athome wfh homeoffice workfromhome workingfromhome
     telework offsite outofoffice absent sick sickleave vacation annualleave onleave dayoff pto ooo
-    businesstrip abwesend krank urlaub mobilearbeit teletravail conge remoto teletrabajo ausente
-    smartworking assente thuis thuiswerken afwezig zdalnie
+    businesstrip virtual clientsite abwesend krank urlaub mobilearbeit teletravail conge remoto
+    teletrabajo ausente smartworking assente thuis thuiswerken afwezig zdalnie
 """)
 DENIALS = _list("n no false f nein falsch non faux nao nee nie nej")
 NO = AWAY + DENIALS + _list("a out off away ill leave holiday ho al")
-NOT = _list("not no nicht non")
+NOT = _list("not no never t nicht kein keine non pas nao niet geen nie")
+# Beginnings of the words that, after one of those, say that someone did not come.
+COMING = _list("""
+    attend check show arriv come used present confirm approv grant authori access entry erschien
+    zutritt eingecheckt bestatig anwesend autori venu asisti compareceu
+""")
 CROSSES = tuple("✗✘❌☐×")
 CLOSED = _list("""
     closed closure officeclosed buildingclosed shutdown holiday bankholiday publicholiday
@@ -173,14 +203,15 @@ CLOSED = _list("""
 OPEN = _list("open officeopen workday workingday businessday geoffnet arbeitstag ouvert abierto")
 # Beginnings of words, in a status or in the name of a column that flags a booking.
 CALLED_OFF = _list("""
-    cancel delet remov reject declin denied refus noshow notshow revok withdraw void storn abgesagt
-    abgelehnt gelosch verweigert annul supprim anul rechaz denegad eliminad rifiut geannul afgewez
-    odwol odrzuc avbok aflys avlys peruttu peruutet
+    cancel delet remov reject declin denied refus noshow notshow revok withdraw void storn
+    abgesagt abgelehnt gelosch verweigert annul supprim anul rechaz denegad eliminad rifiut
+    geannul afgewez odwol odrzuc avbok aflys avlys peruttu peruutet zrusen iptal lemond отмен
+    отказ キャンセル 取消 已取消 취소
 """)
 # These say so even inside a remark.
 WAS_CALLED_OFF = _list("""
     cancelled canceled denied declined rejected refused storniert abgelehnt verweigert annule
-    annulee cancelado cancelada denegado annullato annullata geannuleerd anulowana
+    annulee refuse refusee cancelado cancelada denegado annullato annullata geannuleerd anulowana
 """)
 # Titles of columns in which a no calls a booking off.
 STANDS = _list("""
@@ -189,14 +220,20 @@ STANDS = _list("""
 """)
 NOT_HELD = _list("""
     pending waitlist waitlisted tentative requested draft expired released autoreleased missed
-    failed unconfirmed notcheckedin accessdenied abandoned cxl inactive invalid
+    failed unconfirmed notcheckedin accessdenied abandoned cxl inactive invalid unused lapsed
+    timedout bumped unauthorized unauthorised abgelaufen ausstehend warteliste attente expiree
+    pendiente caducada
 """)
-HELD = _list("""
-    ok active booked reserved confirmed approved accepted checkedin checkedout checkin checkout
-    completed complete done finished ended attended used valid granted accessgranted allowed success
-    created updated new upcoming scheduled validee erstellt entry exit late bestatigt gebucht aktiv
-    genehmigt eingecheckt confirme confirmee confirmado confirmada confermato confermata bevestigd
-    potwierdzona
+# These are statuses wherever they stand.
+CONFIRMED = _list("""
+    confirmed approved accepted checkedin attended granted admitted bestatigt genehmigt eingecheckt
+    gewahrt confirme confirmee autorise confirmado confirmada concedido confermato confermata
+    bevestigd potwierdzona
+""")
+HELD = CONFIRMED + _list("""
+    ok active booked reserved checkedout checkin checkout completed complete done finished ended
+    used valid accessgranted allowed success created updated new upcoming scheduled validee erstellt
+    entry exit late gebucht aktiv notrequired
 """)
 
 WEEKDAYS = (
