@@ -1,4 +1,7 @@
-"""python -m benchmarks [SECTION ...] runs these sections, by default all but the long `load`."""
+"""python -m benchmarks [SECTION ...] runs these sections, by default all but the long ones.
+
+It exits with 1 if a target was missed.
+"""
 
 import os
 import platform
@@ -6,11 +9,15 @@ import sys
 from importlib import import_module
 from importlib.metadata import version
 
-SECTIONS = ("speedups", "latency", "scaling", "load")
+from benchmarks.measuring import MISSED
+
+USUAL = ("speedups", "race", "latency", "scaling", "reading", "stalls", "idle")
+LONG = ("offices", "load")
+SECTIONS = USUAL + LONG
 
 if __name__ == "__main__":
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in the service's solver processes
-    chosen = sys.argv[1:] or SECTIONS[:-1]
+    chosen = sys.argv[1:] or USUAL
     if not set(chosen) <= set(SECTIONS):
         sys.exit(f"Choose among: {', '.join(SECTIONS)}")
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "ortools"))
@@ -19,3 +26,4 @@ if __name__ == "__main__":
     for section in chosen:
         print(f"\n{section}", flush=True)
         import_module(f"benchmarks.{section}").run()
+    sys.exit(f"\nTargets missed: {len(MISSED)}" if MISSED else 0)

@@ -7,6 +7,8 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from statistics import median
 
+MISSED = []
+
 
 def timed(function, repeats=7):
     """The median seconds of several calls, and the last result."""
@@ -35,4 +37,6 @@ def note(text):
 
 
 def verdict(met, text):
+    if not met:
+        MISSED.append(text)
     print(f"{'met   ' if met else 'MISSED'}   {text}", flush=True)
