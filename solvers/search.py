@@ -27,10 +27,10 @@ class Candidate:
     stage: str
     mechanisms: tuple[Mechanism, ...]
     bound: float = inf
-    shortfall: float = inf
-    """The most by which the last mechanism misses the optimum: another way to give a bound."""
     done: float | None = None
     """The share of the work done, from a method that knows it."""
+    shortfall: float = inf
+    """The most by which the last mechanism misses the optimum: another way to give a bound."""
     simpler: Callable[[], Iterable[Mechanism]] = tuple
     """Makes simpler forms of the mechanisms, which are worth the work only for the winner."""
 
