@@ -103,6 +103,15 @@ def large_office(url):
     stall(url, "its period", "GET", period)
 
 
+def many_documents(url):
+    """No one document is large, but a request reads many."""
+    workforce = {"value": sampled_design(80_000)["prior"]}
+    with client_for(url) as client:
+        for _ in range(100):
+            Office(client, workforce=workforce)
+    stall(url, "a list of 100 offices of 0.8 MB", "GET", "/v1/offices?limit=100")
+
+
 def wait_after_hang_ups(url):
     slow = ENDLESS | {"solver": ENDLESS["solver"] | {"time_limit": TIME_LIMIT}}
     with client_for(url) as client:
@@ -133,3 +142,4 @@ def run():
         stall(url, "a badge log of a million rows", "POST", "/v1/series/attendance", log)
         large_policy(url)
         large_office(url)
+        many_documents(url)

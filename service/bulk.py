@@ -1,24 +1,47 @@
-"""Keeps a server from parsing a large stored document, which would stall all its other callers.
+"""Keeps a server from parsing much stored JSON for one request, which would stall all the others.
 
-Whatever parses one passes its text through `weighed` first. If it is too large, the request is
-served again from its start, in a solver process. So weigh before a write is committed, not after.
+Whatever parses a stored document passes its text through `weighed` first. Once the documents of a
+request are too large together, it is served again from its start, in a solver process. So weigh
+before a write is committed, unless that write is safe to repeat.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import AnyStr
 
-# A smaller document is parsed in some tens of milliseconds.
+# Less than this is parsed in some tens of milliseconds.
 BULKY_BYTES = 1_000_000
-
-can_hand_over = ContextVar("can_hand_over", default=False)
-"""True while the server itself works on a request."""
 
 
 class BulkyError(Exception):
     """This request must be served by a solver process."""
 
 
+@dataclass
+class _Load:
+    """Shared by the threads that work on one request."""
+
+    size: int = 0
+
+
+_load = ContextVar[_Load | None]("load", default=None)
+
+
+@contextmanager
+def weighing() -> Iterator[None]:
+    """Around the server's own work on a request. Elsewhere, documents may be of any size."""
+    before = _load.set(_Load())
+    try:
+        yield
+    finally:
+        _load.reset(before)
+
+
 def weighed(document: AnyStr) -> AnyStr:
-    if len(document) > BULKY_BYTES and can_hand_over.get():
-        raise BulkyError
+    if load := _load.get():
+        load.size += len(document)
+        if load.size > BULKY_BYTES:
+            raise BulkyError
     return document

@@ -1,4 +1,4 @@
-"""Has a solver process serve a request whole, if its body or a document that it reads is large.
+"""Has a solver process serve a request whole, if its body or the documents it reads are large.
 
 To parse, check and answer so much takes seconds, much of it in native code that holds the GIL,
 so even a thread would stall every other caller. The solver process runs the same routes, on a
@@ -16,7 +16,7 @@ import structlog
 from fastapi import FastAPI
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from service.bulk import BulkyError, can_hand_over
+from service.bulk import BulkyError, weighing
 from service.errors import ServiceError
 from service.settings import Settings
 from service.solving.limits import DIRECT
@@ -70,14 +70,12 @@ class Offload:
         return await self._hand_over(pool, body, scope, receive, send)
 
     async def _serve_here(self, scope: Scope, receive: Receive, send: Send) -> bool:
-        """False if the request met a large document, and so has done and sent nothing."""
-        before = can_hand_over.set(True)
+        """False if the request met large documents, and so has done and sent nothing."""
         try:
-            await self._app(scope, receive, send)
+            with weighing():
+                await self._app(scope, receive, send)
         except BulkyError:
             return False
-        finally:
-            can_hand_over.reset(before)
         return True
 
     async def _hand_over(

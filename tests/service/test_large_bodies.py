@@ -10,7 +10,7 @@ from service.bulk import BULKY_BYTES
 from service.offload import LARGE_BATCH_BYTES
 from tests.jobs import H_075, QUICK, QUICK_VALUE, finish, result, submit
 from tests.servers import client_for, eventually, serving
-from tests.service.offices.workplace import GIVEN, MONDAY, Office, ok, points, waves
+from tests.service.offices.workplace import GIVEN, MONDAY, WEEK, Office, ok, points, waves
 from tests.service.policies.offices import announce
 
 JSON = {"Content-Type": "application/json"}
@@ -119,3 +119,14 @@ def test_an_office_with_large_settings_or_a_large_forecast_is_read_by_a_solver(i
     ok(office.forecast(prior=MANY))
     notice = ok(office.notice(9))
     assert make(office.notice, 9).json() == notice
+
+
+def test_documents_that_are_large_only_together_are_read_by_a_solver(in_solver):
+    client, make = in_solver
+    third = MANY | {"values": MANY["values"][::3]}
+    office = Office(client, workforce={"value": third})
+    for weeks in range(4):
+        ok(office.notice(9, MONDAY - weeks * WEEK))
+        Office(client, workforce={"value": third})
+    assert len(make(client.get, "/v1/offices").json()["items"]) == 5
+    assert make(office.shown, "/calendar.ics").text.count("BEGIN:VEVENT") == 4
