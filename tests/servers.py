@@ -78,8 +78,10 @@ def calling(url, path, body, method="POST"):
 
 
 def is_gone(process):
+    """A process shows as a zombie before its other threads have ended and closed its sockets."""
     with suppress(psutil.NoSuchProcess):
-        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+        is_zombie = process.status() == psutil.STATUS_ZOMBIE
+        return not process.is_running() or (is_zombie and process.num_threads() <= 1)
     return True
 
 
