@@ -65,5 +65,5 @@ def shortcomings(settings: OfficeRequest) -> list[str]:
     if not settings.contact:
         lacks.append("Notices name nobody who gives the exact figure. Set a contact.")
     if not settings.bands:
-        lacks.append("Notices have no colour. Set bands, to say where Amber and Red begin.")
+        lacks.append("Notices have no colour. Set the bands where Amber and Red begin.")
     return lacks

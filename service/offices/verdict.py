@@ -90,9 +90,11 @@ def _periods(settings: OfficeRequest, count: int) -> str:
 
 def _outcome(settings: OfficeRequest, gain: float, promised: float) -> str:
     if counts_days(settings):
+        days = round(100 * gain, 1)
+        differently = f"{abs(days):.1f} {'more' if days > 0 else 'fewer'} days in 100 than"
         return (
-            f"attendance fitted on {abs(gain) * 100:.1f} {'more' if gain >= 0 else 'fewer'} days "
-            f"in 100 than with the exact risk; {promised * 100:.1f} more were promised."
+            f"attendance fitted on {differently if days else 'as many days as'} with the exact "
+            f"risk; {promised * 100:.1f} more {'' if days else 'in 100 '}were promised."
         )
     return (
         f"the office's goal scored {number(abs(gain), 2)} {'more' if gain >= 0 else 'less'} than "
