@@ -6,6 +6,9 @@ PYTEST := pytest --numprocesses auto --dist loadfile --no-loadscope-reorder
 TOOLS := build/tools
 FLOORS := build/floors
 
+# The tests start Python many times, and each start would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: serve test quick floors lint bench figures openapi clients lock
 
 serve: .venv/.serve  ## Serve on http://127.0.0.1:8000; pass options as ARGS="--port 9000"

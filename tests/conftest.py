@@ -1,4 +1,8 @@
+import gc
 import os
+import re
+from functools import cache
+from pathlib import Path
 
 import pytest
 
@@ -9,33 +13,64 @@ from tests.servers import Process, client_for, serving
 os.environ.update(ONE_THREAD)  # the tests run side by side, as solves do
 Process.forks = True
 
-# A test is slow if it is marked so, if its file imports one of these means of starting a process,
-# if it uses one of these fixtures, or if it is in one of these files, which try many random cases.
+ROOT = Path(__file__).parents[1]
+# A test is slow if it is marked so, if it uses PostgreSQL, if its file starts processes of its own,
+# or if it is in one of these places, which drive a browser, draw or try many cases.
 # `make quick` runs all the others.
-STARTERS = {"Process", "serving", "subprocess"}
-SLOW_FIXTURES = {"browser", "postgres"}
-SLOW_FILES = {
+STARTS_PROCESSES = re.compile(r"\b(Process\(|serving\(|subprocess\.)")
+SLOW_PLACES = (
     "tests/compatibility/test_clients.py",
     "tests/service/offices/test_reports.py",
+    "tests/service/page/",
     "tests/service/policies/test_rule.py",
     "tests/service/readers/test_fuzz.py",
+    "tests/service/test_calibrating.py",
     "tests/solvers/test_everyday.py",
     "tests/solvers/test_properties.py",
+    "tests/solvers/test_regressions.py",
     "tests/solvers/test_safeguards.py",
-}
+    "tests/solvers/test_thresholds.py",
+    "tests/test_figures.py",
+)
 # Whichever file starts last must be short, or one core would finish it while the other idles.
 LONGEST = ("test_durability", "test_browser", "test_schemathesis")
+
+
+@cache
+def is_slow_file(path):
+    """Told without loading it, since that takes longer than most tests."""
+    listed = path.is_relative_to(ROOT) and path.relative_to(ROOT).as_posix().startswith(SLOW_PLACES)
+    return listed or bool(STARTS_PROCESSES.search(path.read_text("utf-8")))
 
 
 def is_slow(item):
     parameters = item.callspec.params.values() if hasattr(item, "callspec") else ()
     return bool(
         item.get_closest_marker("slow")
-        or STARTERS & vars(item.module).keys()
-        or SLOW_FIXTURES & set(item.fixturenames)
-        or item.nodeid.partition("::")[0] in SLOW_FILES
+        or is_slow_file(item.path)
+        or "postgres" in item.fixturenames
         or any(isinstance(each, str) and each.endswith("postgres") for each in parameters)
     )
+
+
+def is_quick_run(config):
+    return config.option.markexpr == "not slow"
+
+
+def pytest_ignore_collect(collection_path, config):
+    is_tests = collection_path.match("test_*.py")
+    return (is_quick_run(config) and is_tests and is_slow_file(collection_path)) or None
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """The libraries that it loads stay for good, so the garbage collector need never walk them."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @pytest.hookimpl(wrapper=True)
@@ -49,9 +84,9 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.hookimpl(wrapper=True, optionalhook=True)
-def pytest_xdist_auto_num_workers():
-    """One more than the cores, since a test of a server spends much of its time waiting."""
-    return (yield) + 1
+def pytest_xdist_auto_num_workers(config):
+    """One more than the cores for the slow tests, which spend much of their time waiting."""
+    return (yield) + (not is_quick_run(config))
 
 
 @pytest.fixture(scope="session")

@@ -102,9 +102,7 @@ class _Forked:
     _context = multiprocessing.get_context("forkserver")
 
     def __init__(self, *arguments):
-        self._context.set_forkserver_preload(
-            ["service.app", "service.cli.server", "pytest", __name__]
-        )
+        self._context.set_forkserver_preload(["tests.preloaded"])
         self._process = self._context.Process(target=_run_command, args=arguments)
         self._process.start()
         self.pid = self._process.pid
