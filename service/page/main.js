@@ -39,7 +39,7 @@ async function open() {
     await show(root, { parts: path.match(pattern).slice(1), query, signal });
   } catch (error) {
     if (signal.aborted) return;
-    showFailure(root, error);
+    showFailure(root, error.name === "AbortError" ? new Problem("It was cancelled.") : error);
   }
   if (!signal.aborted) document.title = `${root.querySelector("h1").textContent} · worksignal`;
 }

@@ -112,7 +112,7 @@ export const folded =
   (title, fields, inUse = Object.keys(fields)) =>
   (value = {}) => {
     const { node, read } = group(fields)(value);
-    const open = inUse.some((name) => name in value);
+    const open = inUse.some((name) => value[name] != null);
     return { node: element("details", { open }, element("summary", {}, title), node), read };
   };
 

@@ -17,6 +17,9 @@ const LEAD =
   "When the risk is low, more may come in than there are desks. Giving one approximate figure " +
   "for a range of risks can prevent that. Your own past shows whether it helps, and at what cost.";
 
+const UNDECIDED =
+  "You can start all the same. The office’s History gives a verdict once the record allows one.";
+
 const WITHOUT_PAST =
   "The office has been started, but its past is missing. Add it under its History.";
 
@@ -54,7 +57,9 @@ export async function show(root, { query, signal }) {
     run = new AbortController();
     const wanted = AbortSignal.any([signal, run.signal]);
     const office = { ...basics, ...chosen };
-    const json = { ...office, ...pastOf(draft, now) };
+    const past = pastOf(draft, now);
+    const forecasts = past.forecasts.filter(({ date }) => date <= past.risks.at(-1).date);
+    const json = { ...office, ...past, forecasts };
     const words = `Replaying ${counted(draft.risks.points.length, draft.risks.period)}…`;
     if (form.contains(document.activeElement)) result.scrollIntoView({ block: "nearest" });
     try {
@@ -63,6 +68,7 @@ export async function show(root, { query, signal }) {
       );
       const rows = fold("The same as a table", rowsTable(reply.rows, office));
       report.replaceChildren(...reportParts(reply, office, remedy), rows);
+      if (reply.verdict === "too_early") report.children[1].after(element("p", {}, UNDECIDED));
       report.classList.remove("stale");
     } catch (error) {
       if (wanted.aborted) return;
@@ -106,16 +112,17 @@ export async function show(root, { query, signal }) {
     ),
   );
   if (draft.risks) form.requestSubmit();
-  else report.append(...nothingToReplay(basics));
+  else report.append(...nothingToReplay(basics, draft));
 }
 
-const nothingToReplay = ({ period }) => [
+const nothingToReplay = ({ period }, { forecast }) => [
   element("h2", { className: "verdict" }, "There is no past to replay"),
   element(
     "p",
     {},
-    `You can start all the same. Enter the risk each ${period}, and how many came in. The office ` +
-      "announces the exact risk until that record shows that an approximate one would help, and " +
-      "tells you why each time.",
+    `A replay needs a risk history, but you can start without one. Enter the risk each ${period}, ` +
+      "and how many came in. The office announces the exact risk until that record shows that " +
+      "an approximate one would help, and tells you why each time.",
+    forecast && ` Your forecast is kept for the ${period} that it covers.`,
   ),
 ];

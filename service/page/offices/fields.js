@@ -1,6 +1,6 @@
 // The fields of an office's settings, named as the service names them so that its faults find them.
 
-import { choice, group, section } from "../form/containers.js";
+import { choice, folded, group, section } from "../form/containers.js";
 import { count, menu, number, percent, text, tick } from "../form/inputs.js";
 import { toCount, toNumber, toPercent, Unreadable } from "../form/numerals.js";
 
@@ -53,13 +53,8 @@ export const CALENDAR = {
 /** Whether the office's goal is met or missed on each day, so that its value is a share of days. */
 export const countsDays = ({ preference }) => ["capacity", "ranges"].includes(preference.kind);
 
-const limits = (office) =>
-  group({
-    max_understatement: number("Limit on understating the risk", {
-      short: false,
-      parse: atLeast(1, toNumber),
-      hint: "With 1.5, the true risk is never more than 1.5 times the figure that workers get.",
-    }),
+const moreLimits = (office) =>
+  folded("More safeguards", {
     reveal_above: risk("Always be exact above", {
       short: false,
       blank: "No such level",
@@ -72,12 +67,22 @@ const limits = (office) =>
       parse: (typed) => 1 + atLeast(0, toNumber)(typed.replace(/\s*%$/, "")) / 100,
       hint: "With 0, workers can expect to meet no more infection than under the exact risk.",
     }),
+  });
+
+const limits = (office) =>
+  group({
+    max_understatement: number("Limit on understating the risk", {
+      short: false,
+      parse: atLeast(1, toNumber),
+      hint: "With 1.5, the true risk is never more than 1.5 times the figure that workers get.",
+    }),
     ...(countsDays(office) && {
       min_gain: percent("Least gain worth having", {
         short: false,
         hint: "Stay exact unless everyone gets a desk on this many more days in 100.",
       }),
     }),
+    "...more": moreLimits(office),
   });
 
 /** No notice can be approximate when it may never understate. */
@@ -118,7 +123,7 @@ const SHARING = group({
   public: tick("Publish the workers’ page", "Anyone with its link can read it, without a key."),
 });
 
-const SIMPLICITY = group({
+const SIMPLICITY = folded("A simpler rule", {
   max_signals: count("Limit on approximate figures", {
     short: false,
     blank: "As many as help",
@@ -133,6 +138,10 @@ export const ruleSections = (office) => ({
     "Every rule keeps them, to protect workers.",
     group({ safeguards: safeguards(office), solver: SIMPLICITY }),
   ),
-  bands: section("Colours", `In ${office.risk_unit}. Lower figures are Green.`, BANDS),
+  bands: section(
+    "Colours",
+    `In ${office.risk_unit}. Lower figures are Green. Choose levels that matter for health.`,
+    BANDS,
+  ),
   "...sharing": section("For workers", "How they learn of a notice.", SHARING),
 });

@@ -68,7 +68,10 @@ export function fileBox(kind, { saved, office, onRead, signal }) {
       );
       questions.forgetUnanswered();
       kind.offer(reply, questions);
-      show({ name: file.name, ...kind.take(reply) });
+      const taken = kind.take(reply, questions);
+      const explained = (texts) => texts.map((text) => questions.explain(text));
+      const words = { notes: explained(taken.notes), warnings: explained(taken.warnings) };
+      show({ name: file.name, ...taken, ...words });
       onRead(found);
     } catch (error) {
       if (error.name !== "AbortError") refuse(error);
@@ -83,6 +86,10 @@ export function fileBox(kind, { saved, office, onRead, signal }) {
       node,
       error.faults.flatMap((fault) => questions.ask(fault) ?? []),
     );
+    // Only from the picker: arrow keys answer a menu at each step, and must be left in it.
+    if (document.activeElement === picker) {
+      questions.unanswered()?.querySelector("select, input").focus();
+    }
   }
 
   zone.classList.add("drop");

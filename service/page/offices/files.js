@@ -21,9 +21,7 @@ export const ATTENDANCE = {
   take({ days, reading, warnings }) {
     const range = span(days.map(({ present }) => present));
     const headline = `Read ${counted(days.length, "day")}, ${dates(days)}, with ${range} people in.`;
-    // An office leaves out the days on which it is shut, whatever a file is told to keep.
-    const doubts = warnings.map((warning) => warning.replace(/ \(keep=.*?\)/, ""));
-    return { days, headline, notes: notesOn(reading), warnings: doubts };
+    return { days, headline, notes: notesOn(reading), warnings };
   },
 };
 
@@ -36,10 +34,11 @@ export const RISKS = {
     offerColumns(reading, questions, ["date", "risk"]);
     questions.offerTyped("scale");
   },
-  take({ points, period, selected, reading, warnings }) {
+  take({ points, period, selected, reading, warnings }, questions) {
     const range = span(points.map(({ risk }) => risk));
     const headline = `Read ${counted(points.length, period)}, ${dates(points)}, with figures of ${range}.`;
-    return { points, period, headline, notes: [...named(selected), ...notesOn(reading)], warnings };
+    const notes = [...questions.named(selected), ...notesOn(reading)];
+    return { points, period, headline, notes, warnings };
   },
 };
 
@@ -49,13 +48,14 @@ export const FORECAST = {
   route: "v1/priors/forecast",
   given: () => ({}),
   offer: (_, questions) => questions.offerTyped("scale"),
-  take({ prior, selected: { target, location, details }, tails, warnings }) {
+  take({ prior, selected: { target, location, details }, tails, warnings }, questions) {
     const headline = `Read a forecast of ${span([tails.low, tails.high])}.`;
     const date = /^\d{4}-\d\d-\d\d$/.exec(details.target_end_date)?.[0];
     const when = date
       ? `It is for ${fullDate(date)}, and serves no other week or day.`
       : "It names no date, so it is taken to be for now.";
-    return { prior, date, headline, notes: [...named({ target, location }), when], warnings };
+    const notes = [...questions.named({ target, location }), when];
+    return { prior, date, lowest: tails.low, highest: tails.high, headline, notes, warnings };
   },
 };
 
@@ -88,12 +88,6 @@ const dates = (entries) => `${fullDate(entries[0].date)} to ${fullDate(entries.a
 function span(values) {
   const sorted = values.toSorted((a, b) => a - b);
   return [...new Set([sorted[0], sorted.at(-1)].map((end) => number(end, 3)))].join(" to ");
-}
-
-function named(selection) {
-  const parts = Object.entries(selection).filter(([, value]) => value);
-  const words = parts.map(([column, value]) => `${column.replaceAll("_", " ")} ${value}`);
-  return words.length ? [`Rows with ${words.join(", ")}.`] : [];
 }
 
 function notesOn({ columns, notes }) {

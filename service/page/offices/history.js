@@ -2,7 +2,7 @@
 
 import { call, Problem } from "../api.js";
 import { card, element, hint, link, table } from "../dom.js";
-import { actionForm } from "../form/action.js";
+import { actionForm, withProgress } from "../form/action.js";
 import { counted, number } from "../format.js";
 import { periodName } from "./dates.js";
 import { fileBox } from "./file-box.js";
@@ -21,7 +21,9 @@ export async function show(root, { parts: [id], signal }) {
 
   async function fill() {
     const [reply, list] = await Promise.all([
-      call("GET", `v1/offices/${id}/report`, { signal }),
+      withProgress(root, "Drawing up the report…", signal, (signal) =>
+        call("GET", `v1/offices/${id}/report`, { signal }),
+      ),
       periodList(office, signal),
     ]);
     report.replaceChildren(...reportParts(reply, office, remedy));

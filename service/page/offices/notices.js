@@ -32,5 +32,15 @@ function coloured(tag, className, { colour, label }, ...more) {
 
 export const chip = (notice) => coloured("span", "chip", notice);
 
+/** A step of a rule, such as "Amber: about 7.88", with each of the `notices` in its colour. */
+export function withChips(words, notices) {
+  const parts = words.split(/(\w+):/).map((part, index) => {
+    if (index % 2 === 0) return part;
+    const notice = notices.find(({ label }) => label === part);
+    return notice ? chip(notice) : `${part}:`;
+  });
+  return element("span", {}, ...parts);
+}
+
 export const banner = (notice) =>
   coloured("div", "banner", notice, element("p", {}, notice.message));

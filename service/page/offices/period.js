@@ -13,7 +13,7 @@ import { later, periodName } from "./dates.js";
 import { risk as riskField } from "./fields.js";
 import { forecastFold } from "./forecast.js";
 import { openOffice, workersPage } from "./frame.js";
-import { banner } from "./notices.js";
+import { banner, withChips } from "./notices.js";
 
 const MAX_REASON = 511;
 // A rule with more steps is folded away.
@@ -145,10 +145,10 @@ function ruleCard(view) {
 }
 
 /** The words are the service's, since a threshold that is rounded can break a promise. */
-function stepsOf({ steps, risk_unit: unit }) {
+function stepsOf({ steps, notices, risk_unit: unit }) {
   const advice = "For a simpler rule, limit its approximate figures under Settings.";
   if (!steps.length) return hint(`It has too many steps to print. ${advice}`);
-  const rows = steps.map((step) => [capital(step.risk), step.notice]);
+  const rows = steps.map((step) => [capital(step.risk), withChips(step.notice, notices)]);
   const node = table("The rule", ["True risk", "Workers are told"], rows);
   node.classList.add("words");
   const parts = [hint(`Risks are in ${unit}.`), node];

@@ -2,51 +2,15 @@
 
 import { element, fold } from "../dom.js";
 import { labelled, tick } from "../form/inputs.js";
-import { toNumber, Unreadable } from "../form/numerals.js";
-
-const LABELS = {
-  location: "Place",
-  horizon: "Weeks or days ahead",
-  target: "What is forecast",
-  output_type: "Kind of rows",
-  sheet: "Sheet",
-  date_column: "Column of dates",
-  end_column: "Column of end dates",
-  person_column: "Column of people",
-  present_column: "Column of attendance",
-  present_unit: "That column holds",
-  risk_column: "Column of the risk",
-  date_order: "Order of dates",
-  timezone: "Time zone of the file",
-  keep: "Days to keep",
-  decimal: "Decimal mark",
-  encoding: "Character set",
-};
-
-// The service seldom gets these wrong, so the offer to overrule it is folded away.
-const SELDOM = ["date_column", "person_column", "present_column"];
-
-const TYPED = {
-  scale: {
-    label: "Multiply every figure by",
-    placeholder: "1",
-    hint: "For a rate per 100,000 from counts, give 100,000 divided by the population.",
-    parse(typed) {
-      try {
-        return [typed && String(toNumber(typed))];
-      } catch (error) {
-        if (error instanceof Unreadable) return [typed]; // the service says what is wrong
-        throw error;
-      }
-    },
-  },
-  where: {
-    label: "Only rows with",
-    placeholder: "All rows",
-    hint: "A column and a value, such as Building:North. Put ; between several.",
-    parse: (typed) => typed.split(/\s*;\s*/),
-  },
-};
+import {
+  HINTS,
+  LABELS,
+  PRESENT_UNITS,
+  SELDOM,
+  TYPED,
+  TYPED_COLUMN,
+  withLabels,
+} from "./parameters.js";
 
 export class Questions {
   node = element("div", { className: "group questions" });
@@ -88,12 +52,14 @@ export class Questions {
   }
 
   /** Turns a fault with choices into a question. Any other comes back, ready to be shown. */
-  ask({ source, pointer, detail, choices }) {
+  ask({ source, pointer, detail: words, choices }) {
     const name = source === "query" ? pointer.split("/")[1] : "";
     const isTyped = name === "where" && this.#asked.get(name)?.answers[0];
-    if (isTyped) return { node: this.#asked.get(name).node, detail };
     if (name === "headcount") return { detail: "This file needs People to be filled in first." };
-    if (!choices?.length) return { node: this.#asked.get(name)?.node, detail };
+    if (isTyped || !choices?.length) {
+      const detail = this.explain(words, () => (this.more.open = true));
+      return { node: this.#asked.get(name)?.node, detail };
+    }
     const column = name === "where" && choices[0].value.split(":")[0];
     const key = column ? `where ${column}` : name;
     const wasAnswered = this.#asked.get(key)?.answers[0];
@@ -104,8 +70,26 @@ export class Questions {
         : this.#choose(key, name, label, choices, this.node);
     question.needed = true;
     if (!this.node.contains(question.node)) this.node.append(question.node);
-    if (wasAnswered) return { node: question.node, detail };
-    question.node.querySelector("select, input").focus();
+    if (wasAnswered) return { node: question.node, detail: this.explain(words) };
+  }
+
+  /** The service's words in the page's terms. Each parameter that they name gets a control. */
+  explain(words, onMention) {
+    return withLabels(words, (name) => {
+      if (name === "present_unit" && !this.#asked.has(name)) this.offer(name, "", PRESENT_UNITS);
+      else this.offerTyped(name);
+      onMention?.();
+    });
+  }
+
+  /** Each of `selection` in words. A place has the name by which it was chosen. */
+  named(selection) {
+    const [place] = this.#asked.get("location")?.control.selectedOptions ?? [];
+    const parts = Object.entries(selection).filter(([, value]) => value);
+    const words = parts.map(([column, value]) =>
+      value === place?.value ? place.text : `${column.replaceAll("_", " ")} ${value}`,
+    );
+    return words.length ? [`Rows for ${words.join(", ")}.`] : [];
   }
 
   /** Lets the reader overrule what the service chose by itself. */
@@ -116,20 +100,20 @@ export class Questions {
     this.#choose(name, name, LABELS[name], choices, holder).control.value = chosen;
   }
 
-  /** Offers one of the options that are TYPED. */
   offerTyped(name) {
     if (this.#asked.has(name)) return;
-    const { label, placeholder, hint, parse } = TYPED[name];
+    const { placeholder, parse } = TYPED[name] ?? TYPED_COLUMN;
     const control = element("input", { placeholder });
-    const node = labelled(label, control, hint);
+    const node = labelled(LABELS[name], control, HINTS[name]);
     this.#add(name, { name, node, control }, this.#seldom, () => parse(control.value.trim()));
   }
 
   /** A question keeps its control, and so the keyboard's place, when its options change. */
   #choose(key, name, label, choices, holder) {
-    if (!this.#asked.has(key)) {
+    if (!this.#asked.get(key)?.control.options) {
+      this.#asked.get(key)?.node.remove(); // it was typed while its options were unknown
       const control = element("select");
-      const node = labelled(label, control);
+      const node = labelled(label, control, HINTS[key]);
       this.#add(key, { name, node, control }, holder, () => [control.value]);
     }
     const question = Object.assign(this.#asked.get(key), { answers: [] });

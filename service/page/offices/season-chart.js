@@ -11,7 +11,7 @@ import { LOOKS, measured, told } from "./notices.js";
 const DAYS_FOR_MONTHS = 150;
 // More marks than this crowd each other, so they shrink, and one year can be shown alone.
 const MANY_ROWS = 60;
-const YEAR_DAYS = 364;
+const [WEEK_DAYS, YEAR_DAYS] = [7, 364];
 const TINT = "14"; // the opacity of a band, as the last two digits of its colour
 
 const at = ({ start }) => dayNumber(start);
@@ -71,6 +71,8 @@ function plot(chart, rows, { risk_unit: unit, bands }) {
     y: rows.map(({ risk }) => risk),
     colour: MUTED,
     borderWidth: 1.5,
+    spanGaps: WEEK_DAYS,
+    pointRadius: rows.map(({ pooled }) => (pooled ? radius : 0)), // a dash, in case it is alone
     tip: (index) => tipOf(rows[index]),
   };
   const gaps = rows.filter(({ pooled }) => pooled);

@@ -1,7 +1,7 @@
 // The first step of a new office: what it is, and its past.
 
-import { button, card, element, fold, hint } from "../dom.js";
-import { actionForm } from "../form/action.js";
+import { button, card, element, fold, hint, warnings } from "../dom.js";
+import { actionForm, withProgress } from "../form/action.js";
 import { group } from "../form/containers.js";
 import { clearFaults, showFailure, showFaults } from "../form/faults.js";
 import { readTyped, readValue } from "../form/reading.js";
@@ -11,6 +11,14 @@ import { fileBox } from "./file-box.js";
 import { ATTENDANCE, FORECAST, RISKS } from "./files.js";
 import { response } from "./response.js";
 import { sampleDraft } from "./sample.js";
+
+const FITTED_TO = ["headcount", "desks", "risk_unit", "week_starts"];
+
+// How many times a forecast must be beyond all of the history to look like another unit.
+const FAR = 3;
+const OTHER_UNIT =
+  "The forecast is far from every figure of the risk history. They must be in the same unit. " +
+  "To convert one, choose Read it differently.";
 
 export async function show(root, { query, signal }) {
   const draft = await openDraft(query);
@@ -36,20 +44,26 @@ export async function show(root, { query, signal }) {
     fitting = new AbortController();
     const run = AbortSignal.any([signal, fitting.signal]);
     fitCard.hidden = !(draft.attendance && draft.risks);
-    if (fitCard.hidden) return;
+    if (fitCard.hidden) return fitted.replaceChildren();
     const known = await office();
-    fitted.replaceChildren(hint("Fitting…"));
+    // An earlier fit stays meanwhile, or Continue would move away under the pointer.
+    const holder = fitted.children.length ? element("div") : fitted;
+    const work = (signal) => response(draft, known, signal);
     const nodes = known.headcount
-      ? await response(draft, known, run).catch((error) => [failure(error)])
+      ? await withProgress(holder, "Fitting…", run, work).catch((error) => [failure(error)])
       : [hint("Fill in People to see it.")];
     if (!run.aborted) fitted.replaceChildren(...nodes);
   }
+
+  const mismatch = element("div", { role: "status" });
+  const compare = () => mismatch.replaceChildren(warnings(farApart(draft) ? [OTHER_UNIT] : []));
 
   function box(name, kind) {
     function onRead(found) {
       // Colours that were chosen for other figures would be on the wrong scale.
       if (name === "risks") delete draft.rule?.bands;
       change(draft, { [name]: found }, signal);
+      compare();
       if (name !== "forecast") fit();
     }
     return fileBox(kind, { saved: draft[name], office, onRead, signal });
@@ -82,8 +96,8 @@ export async function show(root, { query, signal }) {
     const now = await office();
     if (now.timezone !== before.timezone) risks.read();
     if (now.timezone !== before.timezone || now.headcount !== before.headcount) attendance.read();
+    if (FITTED_TO.some((name) => now[name] !== before[name])) fit();
     before = now;
-    fit();
   });
 
   const sample = () => goTo("new", newDraft(sampleDraft()));
@@ -103,12 +117,21 @@ export async function show(root, { query, signal }) {
         attendance.node,
         element("div", { className: "stack" }, risks.node, forecastFold),
       ),
+      mismatch,
       fillIn,
     ),
     fitCard,
     actionForm({ actions: { Continue: proceed } }),
   );
+  compare();
   fit();
+}
+
+function farApart({ risks, forecast }) {
+  if (!risks || !forecast) return false;
+  const past = risks.points.map(({ risk }) => risk);
+  const [least, most] = [Math.min(...past), Math.max(...past)];
+  return forecast.lowest > FAR * most || forecast.highest < least / FAR;
 }
 
 /** Where the form does not suit what the files gave. */
@@ -127,4 +150,7 @@ function clashes({ attendance, risks }, { headcount, period }) {
   ].filter(Boolean);
 }
 
-const failure = ({ message }) => element("p", { className: "fault", role: "alert" }, message);
+const failure = ({ name, message }) =>
+  name === "AbortError"
+    ? hint("Cancelled.")
+    : element("p", { className: "fault", role: "alert" }, message);

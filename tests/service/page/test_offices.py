@@ -10,6 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from schemas.priors import CSV_EXAMPLE
+from service.offices.views import PAINT
 from tests.servers import client_for, serving
 from tests.service.page import exports
 from tests.service.page.manager import Keyboard, assert_accessible, assert_plain
@@ -30,13 +31,10 @@ BACKGROUND = "one => getComputedStyle(one).backgroundColor"
 
 
 @pytest.fixture(scope="module")
-def servers(tmp_path_factory):
+def servers(url, tmp_path_factory):
     """The address of a server without keys, and of one with, which is under a path prefix."""
-    with (
-        serving(tmp_path_factory.mktemp("open")) as (open_url, _),
-        serving(tmp_path_factory.mktemp("keyed"), api_keys=KEY, root_path="/hr") as (keyed, _),
-    ):
-        yield {None: open_url, KEY: f"{keyed}/hr"}
+    with serving(tmp_path_factory.mktemp("keyed"), api_keys=KEY, root_path="/hr") as (keyed, _):
+        yield {None: url, KEY: f"{keyed}/hr"}
 
 
 @pytest.fixture
@@ -48,10 +46,9 @@ def key():
 def api(servers, key, tab):
     """A client of a server that has no offices, and whose key the page does not hold."""
     with client_for(servers[key], headers={"Authorization": f"Bearer {key}"}) as client:
+        delete_offices(client)  # other files use the open server too
         yield client
-        for office in client.get("/v1/offices").json()["items"]:
-            client.patch(f"/v1/offices/{office['id']}", json={"public": False})
-            client.delete(f"/v1/offices/{office['id']}").raise_for_status()
+        delete_offices(client)
     if key:
         tab.page.evaluate("sessionStorage.clear()")
         tab.page.goto("about:blank")
@@ -60,6 +57,13 @@ def api(servers, key, tab):
 @pytest.fixture
 def home(servers, key, api):
     return servers[key]
+
+
+def delete_offices(api):
+    while offices := api.get("/v1/offices").json()["items"]:
+        for office in offices:
+            api.patch(f"/v1/offices/{office['id']}", json={"public": False})
+            api.delete(f"/v1/offices/{office['id']}").raise_for_status()
 
 
 def create(api, **settings):
@@ -242,6 +246,38 @@ def test_a_dropped_file_is_asked_for_the_order_of_its_dates(visit, home):
     manager.sees("Read 3 days, 2 Mar 2026 to 5 Jun 2026")
 
 
+def test_a_refusal_names_the_control_that_cures_it(visit, home):
+    manager = visit(home, "#/new")
+    manager.fill("People", "200")
+    manager.upload("Attendance export", "date,present\n2026-01-12,40.5\n2026-01-13,120\n")
+    manager.sees("or set “Unit of attendance”.")
+    manager.choose("Unit of attendance", "percent")
+    manager.sees("Give 0 to 100")
+
+    manager.upload("Risk history", "date,value\n2026-01-12,4\n2026-01-12,5\n2026-01-19,6\n")
+    manager.sees("choose among the rows with “Only rows with”.")
+    expect(manager.field("Only rows with")).to_be_visible()
+
+
+def test_a_forecast_asks_in_order_and_is_compared_with_the_history(visit, home):
+    manager = visit(home, "#/new")
+    keys = manager.page.keyboard
+    manager.upload("Risk history", "date,value\n2026-01-05,4\n2026-01-12,6\n")
+    manager.unfold("I have a forecast")
+    _, rows = CSV_EXAMPLE.split("\n", 1)
+    text = CSV_EXAMPLE + rows.replace(",25,", ",50,")
+    Keyboard(manager).upload("Forecast", text + text.split("\n", 1)[1].replace(",1,", ",2,"))
+    expect(manager.field("Place")).to_be_focused()
+    with manager.page.expect_response("**/forecast?*"):
+        keys.press("ArrowDown")
+    expect(manager.page.get_by_role("progressbar")).to_have_count(0)
+    expect(manager.field("Place")).to_be_focused()  # so that the next arrow stays in this menu
+    keys.press("Tab")
+    keys.press("ArrowDown")
+    manager.sees("Rows for target wk inc flu hosp, Massachusetts (25).")
+    manager.sees("The forecast is far from every figure of the risk history.")
+
+
 def test_several_kinds_of_rows_can_count_and_the_history_takes_them(visit, home, api):
     office = create(api)
     manager = visit(home, f"#/offices/{office}/history")
@@ -308,6 +344,7 @@ def test_settings_change_what_was_edited_and_clear_what_was_emptied(visit, home,
     preference = OFFICE["preference"] | {"min_present": 5}
     office = create(api, preference=preference, contact="HR", safeguards={"reveal_above": 20})
     manager = visit(home, f"#/offices/{office}/settings")
+    manager.unfold("A simpler rule")
     for label, text in [
         ("Desks", "35"),
         ("Who gives the exact figure", ""),
@@ -348,7 +385,9 @@ def test_the_sample_is_one_click_away_is_marked_and_can_be_deleted(visit, home, 
     manager.go(rows[0][0])
     manager.sees("as workers see it")
     steps = api.get(f"{periods}/{exports.MONDAYS[-1]}").json()["rule"]["steps"]
-    printed = [[step["risk"].capitalize(), step["notice"]] for step in steps]
+    printed = [
+        [step["risk"].capitalize(), step["notice"].replace("Amber:", "▲ Amber")] for step in steps
+    ]
     assert manager.rows("[aria-label='The rule']") == printed
     assert len(steps) > 1
 
@@ -356,6 +395,23 @@ def test_the_sample_is_one_click_away_is_marked_and_can_be_deleted(visit, home, 
     manager.press("Delete this office")
     manager.press("Yes, delete it")
     manager.sees(WELCOME)
+
+
+def test_notices_have_the_colours_of_the_workers_page(visit, home):
+    looks = visit(home).page.evaluate("import('./static/offices/notices.js').then(m => m.LOOKS)")
+    assert {name: look["colour"] for name, look in looks.items()} == {
+        name: fill for name, (fill, _) in PAINT.items()
+    }
+
+
+def test_a_view_that_is_slow_to_load_can_be_cancelled_and_tried_again(visit, home, api, tab):
+    tab.page.route("**/periods/*", lambda _: None)  # never answered
+    manager = visit(home, f"#/offices/{create(api)}")
+    manager.press("Cancel")
+    manager.sees("It was cancelled.")
+    manager.page.unroute_all()
+    manager.press("Try again")
+    manager.sees("No notice yet")
 
 
 def test_a_private_office_has_no_links_until_it_is_published(visit, home, api):
