@@ -26,12 +26,13 @@ def visits(rows):
 
 
 def bookings(rows):
-    yield "User name,Login,Zone,Seat,From,To,Status\n"
-    for day, who, chance in visits(rows):
+    yield "Booking ID,User name,Login,Zone,Seat,From,To,Status\n"
+    for number, (day, who, chance) in enumerate(visits(rows)):
         start = f"{day} {chance.randint(7, 10):02}:{chance.choice(['00', '30'])}"
         status = "cancelled" if chance.random() < 0.05 else "confirmed"
         seat = f"Floor {chance.randrange(5)},S{chance.randrange(1500)}"
-        yield f"Worker {who},w{who},{seat},{start},{day} {chance.randint(15, 18)}:00,{status}\n"
+        end = f"{day} {chance.randint(15, 18)}:00"
+        yield f"{number},Worker {who},w{who},{seat},{start},{end},{status}\n"
 
 
 def swipes(rows):
@@ -46,32 +47,39 @@ def bare_pass(data):
         pass
 
 
-def seconds(work):
-    """The least processor time of three runs."""
-    times = []
-    for _ in range(3):
-        started = time.process_time()
-        work()
-        times.append(time.process_time() - started)
-    return min(times)
+def seconds(*works):
+    """The least processor time of each, in five rounds that run them in turn."""
+    times = [[] for _ in works]
+    for _ in range(5):
+        for work, own in zip(works, times, strict=True):
+            started = time.process_time()
+            work()
+            own.append(time.process_time() - started)
+    return [min(own) for own in times]
 
 
-def cost(data, rows):
-    """Seconds, and the peak megabytes beside the file itself."""
-    work = partial(read_series, data, AttendanceSeriesQuery())
+def read(data):
+    return read_series(data, AttendanceSeriesQuery())
+
+
+def megabytes(data, rows):
+    """The peak beside the file itself. Also checks that every row is accounted for."""
     tracemalloc.start()
-    reply = work()
+    reply = read(data)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     left_out = sum(each.count for each in reply.reading.left_out)
     assert sum(day.present for day in reply.days) + left_out == rows
-    return seconds(work), peak / 1e6
+    return peak / 1e6
 
 
 def run():
     for log in (bookings, swipes):
         small, large = ("".join(log(rows)).encode() for rows in (ROWS // 10, ROWS))
-        (time_before, memory_before), (took, memory) = cost(small, ROWS // 10), cost(large, ROWS)
+        memory_before, memory = megabytes(small, ROWS // 10), megabytes(large, ROWS)
+        time_before, took, bare = seconds(
+            partial(read, small), partial(read, large), partial(bare_pass, large)
+        )
         name = f"{ROWS:,} {log.__name__} ({len(large) / 1e6:.0f} MB)"
         growth = took / time_before, memory / memory_before
         verdict(
@@ -79,5 +87,5 @@ def run():
             f"{name} against {ROWS // 10:,}: {growth[0]:.1f}x time ({took:.2f} s), "
             f"{growth[1]:.1f}x memory ({memory:.0f} MB)",
         )
-        ratio = took / seconds(partial(bare_pass, large))
+        ratio = took / bare
         verdict(ratio <= MAX_OVER_CSV, f"{name} against one pass of csv.reader: {ratio:.1f}x")

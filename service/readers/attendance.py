@@ -86,6 +86,8 @@ def _read(table: Table, query: Query) -> list[Day]:
         totals = (matrices.count_across if across else matrices.count_down)(table, query)
         return [Day(day, present, line=table.header_line) for day, present in totals.items()]
 
+    if next(table.rows(), None) is None:
+        raise bad_file("The file has no rows under its header. Add the days.")
     roles = find_roles(table, query)
     if isinstance(query, AttendanceQuery) and roles.headcount is None and not query.headcount:
         raise bad_option("headcount", NEEDS_HEADCOUNT)

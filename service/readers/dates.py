@@ -13,7 +13,7 @@ from service.errors import InvalidRequestError
 from service.readers import stamps, vocabulary
 from service.readers.cells import fold
 from service.readers.faults import bad_file, bad_option, quoted
-from service.readers.stamps import QUARTER, Readings, Stamp
+from service.readers.stamps import QUARTER, Readings, Stamp, Time
 from service.readers.table import Row, Table
 
 # More than the seconds of a day.
@@ -22,7 +22,7 @@ MAX_REMEMBERED = 100_000
 UTC_DAYTIME = (5 * 60, 20 * 60)
 # From this minute on, a time in UTC is the next day's midnight somewhere.
 FIRST_MIDNIGHT = 10 * 60
-LAST_MINUTE = 24 * 60 - 1
+DAY = 24 * 60
 # From this minute on, a day in UTC may as well be the next morning in New Zealand.
 LATEST_ARRIVAL = 15 * 60
 # How far a date without a year may lie outside the other dates of its file.
@@ -34,7 +34,14 @@ _DOTTED = re.compile(r"\d\. ?\d+\. ?\d")
 class DateReader:
     """`read` every cell, then `settle`, and only then ask for the `local` time of each."""
 
-    def __init__(self, table: Table, columns: Sequence[int], options: DatedFileOptions) -> None:
+    def __init__(
+        self,
+        table: Table,
+        columns: Sequence[int],
+        options: DatedFileOptions,
+        *,
+        rows_have_zones: bool = False,
+    ) -> None:
         self._table, self._columns, self._options = table, columns, options
         self._zone = zone_named(options.timezone) if options.timezone else None
         in_utc = any("utc" in re.findall("[a-z]+", fold(table.header[c])) for c in columns)
@@ -43,7 +50,8 @@ class DateReader:
         self._kind_of = lru_cache(MAX_REMEMBERED)(self._time_as_text)
         self._kinds: dict[str, str] = {}
         self._first: dict[Stamp, tuple[int, str]] = {}
-        self._order, self._as_written, self._rows_have_zones = 0, False, False
+        self._times_seen: set[Time] = set()
+        self._order, self._as_written, self._rows_have_zones = 0, False, rows_have_zones
 
     def read(self, line: int, cell: str) -> Stamp | None:
         day, clock = stamps.split(cell)
@@ -69,6 +77,20 @@ class DateReader:
             self._kinds[clock] = kind
         return cell[:hour] + kind
 
+    def one_local_form(self, column: int) -> tuple[int, int] | None:
+        """The length of a cell and of its day, if the first rows agree in them and have no offset.
+
+        The day of such a cell is all that matters about an event.
+        """
+        forms = set()
+        for cell in self._table.values(column):
+            day, clock = stamps.split(cell)
+            moment = self._time(clock)
+            if moment is None or moment.offset is not None or day + clock != cell:
+                return None
+            forms.add((len(cell), len(day)))
+        return forms.pop() if len(forms) == 1 else None
+
     def unreadable(self, line: int, cell: str, column: int) -> InvalidRequestError:
         cause = "has no year" if stamps.is_date(cell) else "is no date"
         return bad_file(
@@ -76,14 +98,15 @@ class DateReader:
             f"which {cause}. Write it as 2026-01-31, or name another column with date_column."
         )
 
-    def settle(self, *, rows_have_zones: bool = False) -> None:
-        self._order, self._rows_have_zones = self._settle_order(), rows_have_zones
-        zoned = {stamp[1] for stamp in self._first if stamp[1].offset is not None}
+    def settle(self) -> None:
+        self._order = self._settle_order()
+        times = self._times_seen | {moment for _, moment in self._first}
+        zoned = {moment for moment in times if moment.offset is not None}
         # Programs write a plain date as midnight in UTC.
         self._as_written = zoned <= {(0, 0)}
         if self._as_written:
             return
-        if self._zone or rows_have_zones:
+        if self._zone or self._rows_have_zones:
             where = self._zone.key if self._zone else "the time zone of their row"
             self._table.record.notes.append(f"Times were moved to {where}.")
         elif not any(offset for _, offset in zoned):
@@ -95,7 +118,7 @@ class DateReader:
         day = readings[self._order]
         assert day is not None, "settle chose an order that fits every date"
         # 24:00 stays on its day: as an end it is that day's, and browsers write it for 00:00.
-        moment = datetime.combine(day, time()) + timedelta(minutes=min(minute or 0, LAST_MINUTE))
+        moment = datetime.combine(day, time()) + timedelta(minutes=min(minute or 0, DAY - 1))
         zone = self._zone or zone
         if offset is None or self._as_written:
             return moment
@@ -108,8 +131,23 @@ class DateReader:
         return in_utc.astimezone(zone).replace(tzinfo=None)
 
     def _time_as_text(self, clock: str) -> str:
-        moment = self._time(clock)
-        return clock if moment is None else f"@{moment.minute} {moment.offset}"
+        """One text for all times that fall on the same day at the office, and not at midnight."""
+        if (moment := self._time(clock)) is None:
+            return clock
+        self._times_seen.add(moment)
+        minute, offset = moment
+        if minute and offset is not None and not self._rows_have_zones:
+            local = [divmod(minute - offset + each, DAY) for each in self._offsets or [offset]]
+            if len({days for days, _ in local}) == 1 and all(rest for _, rest in local):
+                return f"@day {local[0][0]} {offset}"
+        return f"@{minute} {offset}"
+
+    @cached_property
+    def _offsets(self) -> set[int]:
+        """Those of the office's zone, in minutes."""
+        months = (datetime(year, month, 1) for year in range(1970, 2100) for month in range(1, 13))
+        found = map(self._zone.utcoffset, months) if self._zone else ()
+        return {each // timedelta(minutes=1) for each in found if each is not None}
 
     def _read_day(self, text: str) -> Readings | None:
         found = stamps.read_day(text)
@@ -210,7 +248,7 @@ class DateReader:
         if safe:
             self._table.record.notes.append("Times in UTC kept their dates; timezone moves them.")
             return
-        stamp = next(each for each in self._first if each[1].offset == 0 and each[1].minute)
+        stamp = max(self._first, key=lambda each: each[1].offset == 0 and bool(each[1].minute))
         line, cell = self._first[stamp]
         zones = sorted(name for name in _zones().values() if "/" in name or name == "UTC")
         if last - first <= 60:  # the zones in which it is midnight come first

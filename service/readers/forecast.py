@@ -95,7 +95,7 @@ def read_forecast(
 
 def _select(choice: Selection, forecasts: list[Entry], wanted: Sequence[tuple[str, str]]) -> Entry:
     others = sorted({kind for each in forecasts for kind in each.counts} - set(READABLE))
-    aside = f" Rows of type {listed(others, 10)} cannot make a prior." if others else ""
+    aside = f" Rows of type {listed(others, 10)} cannot be used." if others else ""
     readable = [each for each in forecasts if any(each.counts[kind] for kind in READABLE)]
     if not readable:
         raise bad_file(

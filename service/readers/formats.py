@@ -102,10 +102,12 @@ def _presence_matrix(data: bytes) -> bytes:
     encoding, _ = detect_encoding(data, None)
     try:
         report = _PresenceReport.model_validate_json(data.decode(encoding, "replace"))
-    except ValidationError:
+    except ValidationError as error:
+        fault = error.errors()[0]  # its message and place never quote the file
+        where = "".join(f"/{step}" for step in fault["loc"]) + ": " * bool(fault["loc"])
         raise bad_file(
             "This looks like JSON, but is no presence report of Seatsurfing with its users, "
-            "dates and presences. Send the table as CSV."
+            f"dates and presences ({where}{fault['msg']}). Correct it, or send the table as CSV."
         ) from None
     if not report.presences or any(len(row) != len(report.dates) for row in report.presences):
         raise bad_file("Give presences a row for each user, with a number for each of the dates.")

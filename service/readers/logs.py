@@ -64,9 +64,9 @@ class Log:
         # Only an end needs its time of day, and a start's says what an end at midnight means.
         beside = {c: spans.clock_beside(table, c) for c in self._times if roles.end is not None}
         self._clocks = {column: clock for column, clock in beside.items() if clock is not None}
-        self._dates = DateReader(table, self._times, query)
         self._filter = RowFilter(table, query.where)
         self._zone = next(iter(table.named(vocabulary.ZONE)), None)
+        self._dates = DateReader(table, self._times, query, rows_have_zones=self._zone is not None)
         self._figures = [c for c in (roles.risk, roles.headcount) if c is not None]
         self._facts = [*self._figures, *(c for c in (roles.group, self._zone) if c is not None)]
         taken = {*self._times, *self._clocks.values(), *self._facts, *self._filter.columns}
@@ -88,7 +88,7 @@ class Log:
             statuses.check_statuses(self._table, column, seen, names)
             if self._roles.status is None and set(seen.values()) - {"held"}:
                 self._roles.status = column
-        self._dates.settle(rows_have_zones=self._zone is not None)
+        self._dates.settle()
         turnouts: dict[tuple[date, str], Turnout] = defaultdict(Turnout)
         stayed_away: dict[date, set[int]] = defaultdict(set)
         for bundle, day, is_inside in self._days():
@@ -165,6 +165,9 @@ class Log:
             return lambda cells: (coarse(cells[start]), coarse(cells[end]), rest_of(cells))
         if end != start:
             return lambda cells: (coarse(cells[start]), coarse(cells[end]))
+        if plain_form := self._dates.one_local_form(start):
+            width, day = plain_form
+            return lambda cells: cell[:day] if len(cell := cells[start]) == width else coarse(cell)
         return lambda cells: coarse(cells[start])
 
     def _number(self, cells: list[str]) -> int:
