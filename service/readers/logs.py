@@ -173,7 +173,7 @@ class Log:
     def _number(self, cells: list[str]) -> int:
         """The same for every spelling of a name, and 0 for nobody."""
         parts = [cells[column] for column in self._roles.person]
-        if all(map(is_missing, parts)) or plain(" ".join(parts)) in vocabulary.TOTAL:
+        if all(map(people.is_nobody, parts)) or plain(" ".join(parts)) in vocabulary.TOTAL:
             return 0
         return self._numbers.setdefault(tuple(map(fold, parts)), len(self._numbers) + 1)
 

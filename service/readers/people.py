@@ -45,6 +45,11 @@ def is_name(cell: str) -> bool:
     return bool(is_shaped) and vocabulary.NO_NAME.isdisjoint(words(text))
 
 
+def is_nobody(cell: str) -> bool:
+    """`NA`, `NaN` and `NaT` are marks for nothing, but `Na`, `Nan` and `nat` are names."""
+    return is_missing(cell) and visible(cell) not in ("Na", "Nan", "Nat", "nat", "Nil")
+
+
 def private_columns(table: Table) -> set[int]:
     """Those whose cells no reply may hold."""
     return {

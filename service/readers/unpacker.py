@@ -27,13 +27,18 @@ Rows = Iterable[Sequence[object]]
 
 
 def _workbook(data: bytes, max_bytes: int) -> Iterator[tuple[str, Rows]]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     for about in workbook.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
-        sheet = workbook.get_sheet_by_name(about.name)
+        try:
+            sheet = workbook.get_sheet_by_name(about.name)
+        except CalamineError as error:
+            if "limit exceeded" in str(error):  # it has no class of its own
+                raise MemoryError from None
+            raise
         if (sheet.total_height + 1) * (sheet.total_width + 1) > max_bytes:
             raise MemoryError
         rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)

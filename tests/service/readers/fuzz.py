@@ -1,4 +1,4 @@
-"""A seeded mutation fuzzer for both readers.
+"""A seeded mutation fuzzer for every reader.
 
 python -m tests.service.readers.fuzz [ROUNDS] [SEED]
 """
@@ -10,8 +10,9 @@ import warnings
 from collections import Counter
 
 from schemas.workforce import Workforce
-from service.errors import InvalidRequestError
+from service.errors import InvalidRequestError, TooLargeError
 from service.solving.translate import to_prior, to_response
+from tests.service.readers import office
 from tests.service.readers.files import (
     ATTENDANCE,
     CHOICE,
@@ -26,9 +27,17 @@ TOKENS = [
     *(word.encode() for word in ["", "NA", "nan", "inf", "-1", "0", "1", "-0", "1.250", "²", "é"]),
     *(word.encode() for word in ["1e308", "1e18", "1e-320", "1e-12", "0.5000000000000001", "200"]),
     *(word.encode() for word in ["quantile", "sample", "value", "risk", "headcount", "horizon"]),
+    *(
+        word.encode()
+        for word in ["cancelled", "Home", "x", "73%", "Status", "Date", "[0,5)", "cdf"]
+    ),
+    *(word.encode() for word in ["3/4/26", "0001-01-01", "2199-12-31T24:00-14:00", "46084.5"]),
     *(bytes([byte]) for byte in b',;\t"\n\r\x00\xff.'),
     *(b"\xff\xfe", b"\xef\xbb\xbf", b"9" * 5000, b"7 wk ahead x", b"Total"),
 ]
+WIDE = "date,type,median,lower_90,lower_50,upper_50,upper_90\n2026-01-10,forecast,30,10,20,40,60\n"
+BINS = "output_type,output_type_id,value\npmf,0-10,0.2\npmf,10-20,0.5\npmf,20+,0.3\n"
+CDF = "output_type,output_type_id,value\ncdf,1,0.1\ncdf,2,0.5\ncdf,4,0.7\ncdf,8,0.9\n"
 
 
 def mutate(data, chance):
@@ -61,6 +70,7 @@ def try_forecast(chance):
             (HUBVERSE, CHOICE | {"output_type": "sample"}),
             (LEGACY, {"target": "2 wk ahead inc hosp"}),
             (one_forecast(), {"scale": chance.choice([1, 1e-300, 1e12])}),
+            *((layout, {}) for layout in (WIDE, BINS, CDF)),
         ]
     )
     reply = forecast(mutate(file.encode(), chance), **query)
@@ -69,13 +79,44 @@ def try_forecast(chance):
     return reply
 
 
-def try_attendance(chance):
+def try_calibration(chance):
     longer = ATTENDANCE + "".join(f"x,Monday,{n / 3:.2f},{170 - n}\n" for n in range(20))
     reply = calibration(mutate(chance.choice([ATTENDANCE, longer]).encode(), chance))
     for fit in (reply, *reply.groups):
         to_response(Workforce.model_validate_json(fit.workforce.model_dump_json()))
         assert 0 <= fit.fit.rmse <= 1
     return reply
+
+
+def try_attendance(chance):
+    file, query = chance.choice(
+        [
+            *((each, {}) for each in (office.LOG, office.MATRIX, office.REPORT, office.FLOORS)),
+            (office.BADGES, {"timezone": "Asia/Tokyo"}),
+        ]
+    )
+    reply = office.attendance(mutate(file.encode(), chance), **query)
+    dates = [day.date for day in reply.days]
+    assert dates == sorted(set(dates))
+    return reply
+
+
+def try_risks(chance):
+    reply = office.risk_series(mutate(office.TARGET_DATA.encode(), chance), location="CA")
+    dates = [point.date for point in reply.points]
+    assert dates == sorted(set(dates))
+    return reply
+
+
+def try_formats(chance):
+    """A few bytes of a packed file are changed. A checksum or the library may notice."""
+    data = bytearray(chance.choice(list(office.PACKED.values()))(office.FLOORS))
+    for _ in range(chance.choice([1, 1, 3])):
+        data[chance.randrange(len(data))] = chance.randrange(256)
+    return office.attendance(bytes(data))
+
+
+ATTEMPTS = (try_forecast, try_calibration, try_attendance, try_risks, try_formats)
 
 
 def fuzz(attempt, rounds, seed):
@@ -85,12 +126,13 @@ def fuzz(attempt, rounds, seed):
         try:
             with warnings.catch_warnings(action="error"):
                 reply = attempt(random.Random(f"{seed} {index}"))
-        except InvalidRequestError as error:
+        except (InvalidRequestError, TooLargeError) as error:
             reply = error.problem()
         except Exception as error:
             error.add_note(f"seed {seed}, round {index}")
             raise
         assert len(reply.model_dump_json()) < 20_000
+        assert office.SURNAME not in reply.model_dump_json(), f"seed {seed}, round {index}"
         refused = hasattr(reply, "errors")
         # A pointer into the body would come from the design's checks, not the reader's.
         assert not refused or all(e.source == "query" or not e.pointer for e in reply.errors)
@@ -100,5 +142,5 @@ def fuzz(attempt, rounds, seed):
 
 if __name__ == "__main__":
     rounds, seed = [*map(int, sys.argv[1:]), *(20_000, 1)[len(sys.argv) - 1 :]]
-    for attempt in (try_forecast, try_attendance):
+    for attempt in ATTEMPTS:
         print(attempt.__name__, dict(fuzz(attempt, rounds, seed)))

@@ -142,7 +142,7 @@ def test_any_column_can_tell_forecasts_apart(column, kind):
     [
         ({"location": "02"}, "/location", "offers '01', 'US'"),
         ({"location": "US", "horizon": 0}, "/horizon", "For location 'US', the file offers '1'"),
-        ({"target": "wk flu hosp rate change"}, "/target", "'pmf' cannot make a prior"),
+        ({"target": "wk flu hosp rate change"}, "/target", "'pmf' cannot be used"),
         ({"where": ["age_group:all"]}, "/where", "no column age_group"),
         ({"where": ["age_group"]}, "/where", "column:value"),
         ({"location": "US", "output_type": "sample"}, "/output_type", "no sample rows"),

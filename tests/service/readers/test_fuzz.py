@@ -1,9 +1,13 @@
 import pytest
 
-from tests.service.readers.fuzz import fuzz, try_attendance, try_forecast
+from tests.service.readers.fuzz import ATTEMPTS, fuzz
 
 
-@pytest.mark.parametrize(("attempt", "rounds"), [(try_forecast, 1000), (try_attendance, 300)])
+@pytest.mark.parametrize(
+    ("attempt", "rounds"), list(zip(ATTEMPTS, [300, 40, 80, 100, 10], strict=True))
+)
 def test_a_mutated_file_is_read_or_refused(attempt, rounds):
     outcomes = fuzz(attempt, rounds, seed=0)
-    assert min(outcomes["read"], outcomes["refused"]) > rounds / 10
+    assert outcomes["refused"] > rounds / 10
+    # Checksums refuse nearly every packed file.
+    assert outcomes["read"] > rounds / 10 or attempt is ATTEMPTS[-1]

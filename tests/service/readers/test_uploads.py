@@ -1,14 +1,17 @@
-"""The two file routes, over HTTP."""
+"""The file routes, over HTTP."""
 
+import gzip
 import json
 
 import pytest
 
-from schemas import calibrations, priors
+from schemas import calibrations, priors, series
 from tests.service.readers.files import ATTENDANCE, CHOICE, HUBVERSE, VALUES
+from tests.service.readers.office import DAYS, FLOORS, PRESENT, REPORT, RISKS, TARGET_DATA
 
 FORM = "application/x-www-form-urlencoded"
 FORECAST, CALIBRATIONS = "/v1/priors/forecast", "/v1/calibrations"
+ATTENDANCE_SERIES, RISK_SERIES = "/v1/series/attendance", "/v1/series/risk"
 
 
 def post(client, path, content, kind="text/csv", **query):
@@ -24,6 +27,29 @@ def test_both_replies_paste_into_a_design(client):
     body = {"prior": prior, "workforce": workforce, "preference": preference}
     design = client.post("/v1/designs", json=body).json()
     assert design["value"] > design["benchmarks"]["no_information"]
+
+
+def test_two_files_are_joined_by_date(client):
+    days = post(client, ATTENDANCE_SERIES, FLOORS).json()["days"]
+    packed = gzip.compress(TARGET_DATA.encode())
+    points = post(client, RISK_SERIES, packed, "application/gzip", location="CA").json()["points"]
+    body = {"headcount": 200, "attendance": days, "risks": points[:3]}
+    reply = client.post(CALIBRATIONS, json=body).json()
+    _, first, second, *_ = RISKS.values()
+    assert [day["risk"] for day in reply["observed"]] == [first] * 5 + [second] * 5
+    assert reply["join"]["days_without_risk"] == list(map(str, DAYS[10:]))
+
+
+@pytest.mark.parametrize("kind", ["application/json", FORM])
+def test_a_presence_report_is_json(client, kind):
+    days = post(client, ATTENDANCE_SERIES, REPORT, kind).json()["days"]
+    assert [day["present"] for day in days] == list(PRESENT.values())
+
+
+def test_the_series_examples_need_no_query(client):
+    days = post(client, ATTENDANCE_SERIES, series.ATTENDANCE_EXAMPLE).json()["days"]
+    assert [day["present"] for day in days] == [2, 1]
+    assert len(post(client, RISK_SERIES, series.RISK_EXAMPLE).json()["points"]) == 3
 
 
 @pytest.mark.parametrize("kind", ["text/csv; charset=utf-8", "application/octet-stream", FORM, ""])
