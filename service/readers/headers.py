@@ -14,7 +14,7 @@ from service.readers.cells import fold, plain
 from service.readers.decoding import EMPTY, detect_encoding
 from service.readers.faults import bad_file, bad_option, listed, quoted
 from service.readers.formats import unpack
-from service.readers.people import named_after_people
+from service.readers.people import is_a_person, named_after_people
 from service.readers.record import Record
 from service.readers.stamps import dates_among, is_date
 from service.readers.table import Table, kind_of, open_text
@@ -140,7 +140,7 @@ def _find(
             below = [row for row in islice(filter(any, rows), ROWS_COMPARED) if not _are_units(row)]
             dated = set(dates_among(cells))
             kinds = ["date" if n in dated else kind(cell) for n, cell in enumerate(cells)]
-            if _heads(kinds, [list(map(kind, row)) for row in below]):
+            if _heads(kinds, [list(map(kind, row)) for row in below]) and not is_a_person(cells):
                 likeliest, most = place, filled
     return likeliest and (table_at(*likeliest), False)
 

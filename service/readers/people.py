@@ -1,7 +1,7 @@
 """Finds the columns that tell people apart, and those whose titles are people's names."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from service.readers import stamps, vocabulary
 from service.readers.cells import fold, is_missing, visible, words
@@ -43,6 +43,12 @@ def is_name(cell: str) -> bool:
         return True
     is_shaped = _NAME.fullmatch(text) and text[0].isupper() and text.split()[-1][0].isupper()
     return bool(is_shaped) and vocabulary.NO_NAME.isdisjoint(words(text))
+
+
+def is_a_person(cells: Sequence[str]) -> bool:
+    """Whether a row is a name and its marks. Taken for a header, it would be shown in errors."""
+    first, *rest = [cell for cell in cells if cell.strip()]
+    return is_name(first) and 2 * sum(read_mark(cell) is not None for cell in rest) > len(rest)
 
 
 def is_nobody(cell: str) -> bool:

@@ -41,8 +41,8 @@ def check_span(table: Table, start: int, end: int | None, query: AttendanceOptio
     if query.end_column:
         return
     if end is not None:
-        if start not in _titled(table, vocabulary.START) and _is_far_off(table, start, end):
-            raise _ask_end(table, start, end)  # such as the day until which a badge is valid
+        if _is_far_off(table, start, end):
+            _check_long_span(table, start, end)
         return
     for column in table.titled(vocabulary.DAYS + vocabulary.DURATION, vocabulary.AROUND_DURATION):
         if any(_days_long(table.header[column], cell) > 1 for cell in table.values(column)):
@@ -58,6 +58,20 @@ def check_span(table: Table, start: int, end: int | None, query: AttendanceOptio
             raise InvalidRequestError.of([fault])
         if column > start and _may_end(table, start, column):
             raise _ask_end(table, start, column)
+
+
+def _check_long_span(table: Table, start: int, end: int) -> None:
+    """Months may be those of a contract or of a badge, beside the day on which someone came."""
+    if start not in _titled(table, vocabulary.START):
+        raise _ask_end(table, start, end)
+    if days := [c for c in table.named(vocabulary.DATE[:1]) if table.holds(c) == "date"]:
+        day, begins, ends = (table.title(column) for column in (days[0], start, end))
+        raise bad_option(
+            "date_column",
+            f"From {begins} to {ends} is months. If {day} says when people came, add "
+            f"date_column={day}. If those are bookings, add end_column={ends}.",
+            [day],
+        )
 
 
 def _ask_end(table: Table, start: int, end: int) -> InvalidRequestError:

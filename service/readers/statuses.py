@@ -40,8 +40,8 @@ def _judge(table: Table, column: int) -> Judge | None:
     name, values = table.plain_names[column].removeprefix("is"), table.values(column)
     is_few = len(values) <= MAX_STATUSES
     is_note = name in vocabulary.NOTE + vocabulary.SUBJECT
-    is_titled = column in table.titled(vocabulary.STATUS, vocabulary.AROUND_STATUS)
-    if is_titled and table.holds(column) != "date" and (is_few or name in vocabulary.STATUS):
+    is_titled = is_few and column in table.titled(vocabulary.STATUS, vocabulary.AROUND_STATUS)
+    if (is_titled or name in (*vocabulary.STATUS, "access")) and table.holds(column) != "date":
         # A is absent beside P for present, but may be active beside any other letter.
         return _status if "p" in map(fold, values) else _status_in_words
     if _is_flag(table.header[column]):

@@ -23,6 +23,10 @@ from service.readers.stamps import has_digit, is_date
 SAMPLE_ROWS = 1000
 SAMPLE_VALUES = 20
 
+_WORDS_IN_DATES = {"z", "utc", "am", "pm"}.union(
+    vocabulary.DATE_FILLERS, *vocabulary.MONTHS, *vocabulary.WEEKDAYS
+)
+
 Row = tuple[int, list[str]]
 """A line number, and one cell for each column."""
 Kind = Literal["date", "number", "text", "nothing"]
@@ -32,6 +36,13 @@ def says_total(cell: str) -> bool:
     """`Sum`, `Total in office` and `Week 6 total`, but not the names `Mean Li` and `Jo All`."""
     found = words(cell)
     return "".join(found) in vocabulary.TOTAL or not vocabulary.SUMS_UP.isdisjoint(found)
+
+
+def _is_figure(cell: str) -> bool:
+    """Whether a cell is a number or tries to be a date, with no words that dates do not have."""
+    letters = re.findall(r"[^\W\d]+", " ".join(words(cell.replace("(", " ").replace("[", " "))))
+    is_dated = re.search(r"\d\W+\w+\W+\d", cell) and _WORDS_IN_DATES.issuperset(letters)
+    return not letters or bool(is_dated)
 
 
 def kind_of(cell: str) -> Kind:
@@ -80,6 +91,10 @@ class Table:
     @cached_property
     def plain_names(self) -> list[str]:
         return [plain(cell) for cell in self.header]
+
+    def preamble(self) -> list[str]:
+        """The lines above the header."""
+        return list(islice(open_text(self.data, self.encoding), self.header_line - 1))
 
     def title(self, column: int) -> str:
         return f"column {column + 1}" if column in self.hidden else tidy(self.header[column])
@@ -152,8 +167,7 @@ class Table:
 
     def quote(self, cell: str) -> str:
         """A cell for an error. Where there are people, only one that is plainly no name."""
-        is_figure = "@" not in cell and re.search(r"^[\W\d]*$|\d\W+\w+\W+\d", cell)
-        if is_figure or not self.has_people:
+        if not self.has_people or _is_figure(cell):
             return quoted(cell)
         return "some text" + ILLEGIBLE * (ILLEGIBLE in tidy(cell))
 

@@ -40,7 +40,8 @@ def find_unit(
         return "people"
     named, title = set(words(_heading(table, column))), table.title(column)
     is_count = not named.isdisjoint(vocabulary.COUNT + vocabulary.STAFF)
-    if (not is_count and not named.isdisjoint(vocabulary.OCCUPANCY)) or 2 * fractions > len(rows):
+    is_vague = not is_count and not named.isdisjoint(vocabulary.OCCUPANCY)
+    if is_vague or 2 * fractions > len(rows) or _hints_at_percent(table, named):
         raise bad_option(
             "present_unit",
             f"The column {title} goes up to {highest:g}, and may count people or be a percentage. "
@@ -53,6 +54,13 @@ def find_unit(
             "present_unit=percent."
         )
     return "people"
+
+
+def _hints_at_percent(table: Table, named: set[str]) -> bool:
+    """Whether a column of units does, or a line above the header that speaks of this column."""
+    cells = [cell for column in table.named(vocabulary.UNIT) for cell in table.values(column)]
+    lines = [line for line in table.preamble() if not named.isdisjoint(words(line))]
+    return any(_PERCENT.search(fold(text)) for text in cells + lines)
 
 
 def _heading(table: Table, column: int) -> str:

@@ -23,6 +23,9 @@ MAX_SECONDS = 40
 # The libraries, and so many bytes of memory for each byte of CSV that is allowed.
 BASE_MEMORY, MEMORY_PER_BYTE = 200_000_000, 6
 
+# What Arrow keeps beside the text of each cell.
+OFFSET_BYTES = 4
+
 Rows = Iterable[Sequence[object]]
 
 
@@ -69,9 +72,16 @@ def _parquet(data: bytes, max_bytes: int) -> Iterator[Sequence[object]]:
         # Through its shortest text, or 0.025 would be 0.0250000004.
         return [text and float(text) for text in column.cast(DataType.string()).to_pylist()]
 
-    # Each cell takes a byte of CSV or more, and counting them is far quicker than writing them.
+    def size(column: Array) -> int:
+        """Roughly, as text. Arrow finds that far sooner than Python could write it."""
+        try:
+            text = column.cast(DataType.string())
+        except Exception:  # some types have no text, and Arrow's errors have no class
+            return len(column)
+        return max(len(column), text.nbytes - OFFSET_BYTES * len(column))
+
     for batch in read_parquet(io.BytesIO(data)):
-        if (max_bytes := max_bytes - batch.num_rows * batch.num_columns) < 0:
+        if (max_bytes := max_bytes - sum(map(size, batch.columns))) < 0:
             raise MemoryError
     batches = read_parquet(io.BytesIO(data))
     yield batches.schema.names

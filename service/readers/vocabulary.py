@@ -27,8 +27,8 @@ LINKS = _list("de del da do di du d van der the y")
 STAMP = _list("timestamp datetime time zeitstempel uhrzeit zeit horodatage heure hora")
 DATE = _list("""
     date targetenddate weekenddate weekendingdate weekending day occasion attendancedate workdate
-    visitdate eventdate bookingdate reservationdate timevalue timestamp datetime eventtime time
-    datum tag zeitstempel zeitpunkt jour horodatage fecha dia data giorno dag dzien dato
+    visitdate bookedfor eventdate bookingdate reservationdate timevalue timestamp datetime
+    eventtime time datum tag zeitstempel zeitpunkt jour horodatage fecha dia data giorno dag dzien dato
 """)
 START = _list("""
     from start begin enter firstday arrival arrive checkin timein entry von beginn anfang debut
@@ -110,6 +110,7 @@ SHARE = _list("""
     share fraction frac proportion prop rate ratio anteil quote taux part tasa taxa tasso quota
     aandeel andel odsetek udzial osuus доля
 """)
+UNIT = _list("unit units uom einheit unite unidad")
 SHARE_ENDINGS = _list("quote anteil grad graad andel prozent procent percentage prosentti aste 率")
 # These leave a column's meaning as it is: `number of people present`.
 PADDING = (
@@ -152,7 +153,7 @@ NOTE = _list("note notes comment comments remark remarks bemerkung kommentar com
 AROUND_FLAGS = _list("is was has at on by date time flag reason booking am le")
 SUBJECT = _list("title subject description betreff titel objet asunto")
 STATUS = _list("""
-    status bookingstatus reservationstatus attendancestatus state result outcome access ergebnis
+    status bookingstatus reservationstatus attendancestatus state result outcome ergebnis
     buchungsstatus statut etat resultat estado resultado situacao stato esito stan tila stav
     durum allapot статус 状態 ステータス 状态 상태
 """)

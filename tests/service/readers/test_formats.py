@@ -12,6 +12,7 @@ from odf import table as ods
 
 from schemas.series import AttendanceSeriesQuery
 from service.errors import TooLargeError
+from service.readers import unpacker
 from service.readers.attendance import read_series
 from tests.service.readers.files import (
     ATTENDANCE,
@@ -103,3 +104,10 @@ def test_a_small_file_that_unpacks_past_the_limit_is_refused(file):
     assert len(data) < 100_000
     with pytest.raises(TooLargeError, match="limit of 1 MB"):
         read_series(data, AttendanceSeriesQuery(), max_bytes=1_000_000)
+
+
+def test_parquet_is_weighed_before_any_row_is_converted():
+    thirds = parquet(value=Array.from_numpy(np.full(100_000, 1 / 3)))
+    assert next(unpacker._parquet(thirds, max_bytes=2_000_000)) == ["value"]
+    with pytest.raises(MemoryError):
+        next(unpacker._parquet(thirds, max_bytes=1_000_000))

@@ -175,6 +175,8 @@ FIRST = LOG.splitlines()[1]
         (with_column("Present", ["1"], ["0"], VISITS[:1]), "disagree about one person"),
         (LOG + f"9,{NAMES[0]},D1,2026-03-09,2026-03-02,confirmed", "must end after it starts"),
         (LOG + f"9,D1,{NAMES[0]},{NAMES[0]},2026-03-02,confirmed", "some text in the column Start"),
+        (LOG + f'9,x,D1,"2026-03-02 {NAMES[0]}",2026-03-02,confirmed', "some text"),
+        (with_column("Start date,End date", ["2025-09-01,2026-06-30"], []), "date_column=Date"),
         (with_column("Duration (days)", ["1", "3"], []), "Add their last dates"),
         (with_column("Duration", ["1 day", "3 days"], []), "Add their last dates"),
         (

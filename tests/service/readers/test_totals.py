@@ -80,6 +80,16 @@ def test_a_day_that_lacks_a_floors_figure_is_left_out():
             {"present_unit": "percent", "headcount": 200},
         ),
         (
+            "Attendance in % of staff\n" + table("Date,Attendance", lambda count: [count // 2]),
+            "/present_unit",
+            {"present_unit": "percent", "headcount": 200},
+        ),
+        (
+            table("Date,Attendance,Unit", lambda count: [count // 2, "%"]),
+            "/present_unit",
+            {"present_unit": "percent", "headcount": 200},
+        ),
+        (
             table("Date,Paikalla,Etänä", lambda count: [count, 200 - count]),
             "/present_column",
             {"present_column": "paikalla"},
@@ -95,7 +105,7 @@ def test_a_day_that_lacks_a_floors_figure_is_left_out():
             {"where": ["Part:Morning"]},
         ),
     ],
-    ids=["unit", "column", "measures", "times of day"],
+    ids=["unit", "title", "column of units", "column", "measures", "times of day"],
 )
 def test_what_is_unclear_is_asked(file, pointer, cure):
     assert refusal(attendance, file).errors[0].pointer == pointer
