@@ -50,11 +50,15 @@ def free_port():
 
 
 def eventually(condition, what):
-    """Return the first true value of `condition()`."""
-    deadline = time.monotonic() + PATIENCE
+    """Return the first true value of `condition()`.
+
+    It asks less often as the wait grows, so that asking does not slow what it waits for.
+    """
+    started = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.02)
+        waited = time.monotonic() - started
+        assert waited < PATIENCE, f"gave up waiting for {what}"
+        time.sleep(min(0.02 + waited / 10, 0.2))
     return value
 
 

@@ -69,6 +69,8 @@ def test_no_request_gets_a_500_or_a_reply_outside_the_schema(tmp_path):
         serving(tmp_path, api_keys=KEY, job_slots=1, log_format="json") as (url, _),
         httpx.Client(base_url=url, headers=authorization, timeout=90, trust_env=False) as client,
     ):
+        # The server makes the document once, and schemathesis would not wait long for that.
+        paths = client.get("/openapi.json").json()["paths"]
         variables = {
             "KNOWN_IDS": json.dumps(populate(client)),
             "SCHEMATHESIS_HOOKS": "tests.openapi.hooks",
@@ -97,7 +99,6 @@ def test_no_request_gets_a_500_or_a_reply_outside_the_schema(tmp_path):
         print(run.stdout, run.stderr)
         assert run.returncode == 0
         failed = client.get("/v1/jobs?status=failed&limit=500").json()["items"]
-        paths = client.get("/openapi.json").json()["paths"]
     assert [job for job in failed if job["failure"]["cause"] != "invalid"] == []
 
     # A run that only ever got refusals from a route would say nothing of its replies.

@@ -66,6 +66,8 @@ class Fleet:
         job_id = submit(self.client, request)
         (worker,) = eventually(lambda: [w for w in self._workers if starts(w, job_id)], "a start")
         (solver,) = eventually(worker.solvers, "a solver")
+        if request is ENDLESS:
+            solver.nice(19)  # nobody waits for it, so other tests may have its core
         return job_id, worker, solver
 
 
