@@ -27,8 +27,8 @@ LINKS = _list("de del da do di du d van der the y")
 STAMP = _list("timestamp datetime time zeitstempel uhrzeit zeit horodatage heure hora")
 DATE = _list("""
     date targetenddate weekenddate weekendingdate weekending day occasion attendancedate workdate
-    visitdate bookedfor eventdate bookingdate reservationdate timevalue timestamp datetime
-    eventtime time datum tag zeitstempel zeitpunkt jour horodatage fecha dia data giorno dag dzien dato
+    visitdate bookedfor eventdate bookingdate reservationdate timevalue timestamp datetime eventtime
+    time datum tag zeitstempel zeitpunkt jour horodatage fecha dia data giorno dag dzien dato
 """)
 START = _list("""
     from start begin enter firstday arrival arrive checkin timein entry von beginn anfang debut
