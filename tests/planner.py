@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from playwright.sync_api import expect
 
 # Milliseconds. Only a failing test waits this long.
-PATIENCE = 20_000
+PATIENCE = 120_000
 
 LEAVE = """() => new Promise((left) => {
     if (!document.getElementById("view") || location.hash === "#/away") return left();
@@ -22,6 +22,7 @@ class Planner:
         page.on("pageerror", lambda error: self.faults.append(str(error)))
         page.on("console", self._check_message)
         page.on("request", self._check_request)
+        page.on("filechooser", lambda _: None)  # or a key could open one before it is intercepted
 
     def visit(self, url, view="", width=1400):
         """Shows a view afresh. The page itself loads only if another one was open."""

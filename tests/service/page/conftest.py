@@ -7,7 +7,8 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.planner import PATIENCE, Planner
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+# The shell has no window to draw, so it needs much less of a core.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 
 
 @pytest.fixture(scope="module")
