@@ -53,6 +53,7 @@ def assemble(
             runs[-1].high = run.high
         else:
             runs.append(run)
+    runs[-1].high = prior.high  # through any tail that is too light to be a run of its own
     return Mechanism.of(_edges(prior, runs), [{} if REVEAL in r.draws else r.draws for r in runs])
 
 
