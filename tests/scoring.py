@@ -23,6 +23,7 @@ class Law:
 
     def __init__(self, spec):
         self.cdfs, self.points, self.atoms, self.masses = [], [], [], []
+        self.tail_end = -np.inf  # a family's density goes on after its cdf has rounded to 1
         self._add(spec, 1.0)
         order = np.argsort(self.atoms)
         self.atoms, self.masses = np.array(self.atoms, float)[order], np.array(self.masses)[order]
@@ -62,6 +63,7 @@ class Law:
         tail, invert = (law.cdf, law.ppf) if law.cdf(low) < 0.5 else (law.sf, law.isf)
         start, kept = tail(low), tail(high) - tail(low)
         self.cdfs.append(lambda x: weight * (tail(np.clip(x, low, high)) - start) / kept)
+        self.tail_end = max(self.tail_end, high)
         rare = np.geomspace(1e-12, 1e-2, 40)
         levels = np.concatenate([rare, np.linspace(0.01, 0.99, 99), 1 - rare])
         self.points.append(np.append(invert(start + kept * levels).clip(low, high), (low, high)))
@@ -89,7 +91,9 @@ class Law:
         mean = edges[:-1][held] + np.diff(edges)[held] * share.clip(0.01, 0.99)
         mean, mass = np.append(mean, self.atoms), np.append(mass[held], self.masses)
         order = mean.argsort()
-        top = np.append(edges[1:][held], self.atoms)
+        top = edges[1:][held]
+        top[-1:] = np.maximum(top[-1:], self.tail_end)
+        top = np.append(top, self.atoms)
         return mean[order], mass[order] / mass.sum(), top[order]
 
 

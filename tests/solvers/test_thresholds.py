@@ -10,6 +10,7 @@ from tests.cases import (
     TRACKING,
     design,
     discrete,
+    formula,
     h_rho,
     identity,
     office,
@@ -95,3 +96,9 @@ def test_out_of_time_it_still_has_its_first_thresholds(monkeypatch):
     reply = design(request, max_signals=32, time_limit=1e-9)
     assert not reply.converged
     assert reply.value == pytest.approx(0.3767, abs=1e-3)
+
+
+def test_a_spare_level_takes_a_thin_tail_that_moves_the_main_pool_onto_a_peak():
+    reply = sound_design(identity(formula("exp(-100*(remote - 0.489)^2)")), max_signals=2)
+    assert reply.signals[1].probability == pytest.approx(0.002, abs=1e-4)
+    assert reply.value == pytest.approx(reply.upper_bound, abs=reply.tolerance)

@@ -52,6 +52,8 @@ def candidates(
             yield _exact_on_atoms(problem, pattern, tolerance, deadline)
             return
         scheme = _zoomed(stretches, scheme, 2 / size, tolerance, deadline)
+        if best is None and len(scheme.ways) < len(pattern):
+            scheme = _with_a_tail(stretches, scheme, pattern, tolerance, deadline)
         yield Candidate(stage, (scheme.mechanism(prior),))
         if best and scheme.score <= best.score + NO_NEWS * tolerance:
             return
@@ -97,6 +99,21 @@ def _exact_on_atoms(
     grid = problem.prior.table.distinct()
     scheme = stretches.best_on_grid(grid, stretches.on_grid(grid, rough=False), pattern)
     return Candidate(f"thresholds among all {len(grid)} cuts", (scheme.mechanism(problem.prior),))
+
+
+def _with_a_tail(
+    stretches: Stretches,
+    scheme: Scheme,
+    pattern: Sequence[Ways],
+    tolerance: float,
+    deadline: Deadline,
+) -> Scheme:
+    """A stretch that the scheme has left over may still gain on a tail that no grid resolves."""
+    grid = cuts.with_tails(stretches.problem.prior, scheme)
+    longer = stretches.best_on_grid(grid, stretches.on_grid(grid, rough=False), pattern)
+    if len(longer.ways) <= len(scheme.ways):
+        return scheme
+    return _zoomed(stretches, longer, 2 * np.diff(longer.cuts.level).min(), tolerance, deadline)
 
 
 def _is_near(scheme: Scheme, other: Scheme, radius: float) -> bool:

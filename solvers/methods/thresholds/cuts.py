@@ -16,6 +16,8 @@ MAX_CHAIN = 4
 # A zoom tries each threshold at this many places on either side of where it is.
 SIDE = 6
 OFFSETS = np.linspace(-1, 1, 2 * SIDE + 1)
+# Probabilities that are too small for a cell of the first grid.
+TAILS = 4.0 ** -np.arange(3, 9)
 MAX_NEWTON_STEPS, LEVEL_ERROR = 30, 1e-13
 
 
@@ -40,6 +42,11 @@ def grid(problem: Problem, stretches: int, size: int, hints: Floats) -> Cuts:
         if problem.stepwise:
             found.append(other_ends(prior, even.at_most(MAX_MATCHED // len(corners)), corners, 1))
     return join(found).distinct()
+
+
+def with_tails(prior: Distribution, scheme: Scheme) -> Cuts:
+    """The scheme's cuts, and cuts that leave only the very lowest or highest risks apart."""
+    return join([scheme.cuts, prior.cut_whole(np.append(TAILS, 1 - TAILS))]).distinct()
 
 
 def around(problem: Problem, scheme: Scheme, radius: float) -> list[Cuts]:
