@@ -35,11 +35,16 @@ def bookings(rows):
         yield f"{number},Worker {who},w{who},{seat},{start},{end},{status}\n"
 
 
-def swipes(rows):
+def swipes(rows, zone=""):
     yield "Timestamp,Badge ID,Name,Door,Result\n"
     for day, who, chance in visits(rows):
         clock = f"{chance.randint(7, 17):02}:{chance.randrange(60):02}:{chance.randrange(60):02}"
-        yield f"{day} {clock},{who + 10_000},Worker {who},Door {chance.randrange(8)},Granted\n"
+        door = f"Door {chance.randrange(8)}"
+        yield f"{day} {clock}{zone},{who + 10_000},Worker {who},{door},Granted\n"
+
+
+def swipes_in_utc(rows):
+    return swipes(rows, "Z")
 
 
 def bare_pass(data):
@@ -74,13 +79,13 @@ def megabytes(data, rows):
 
 
 def run():
-    for log in (bookings, swipes):
+    for log in (bookings, swipes, swipes_in_utc):
         small, large = ("".join(log(rows)).encode() for rows in (ROWS // 10, ROWS))
         memory_before, memory = megabytes(small, ROWS // 10), megabytes(large, ROWS)
         time_before, took, bare = seconds(
             partial(read, small), partial(read, large), partial(bare_pass, large)
         )
-        name = f"{ROWS:,} {log.__name__} ({len(large) / 1e6:.0f} MB)"
+        name = f"{ROWS:,} {log.__name__.replace('_', ' ')} ({len(large) / 1e6:.0f} MB)"
         growth = took / time_before, memory / memory_before
         verdict(
             max(growth) <= MAX_GROWTH,

@@ -48,7 +48,6 @@ class DateReader:
         self._day = lru_cache(MAX_REMEMBERED)(self._read_day)
         self._time = lru_cache(MAX_REMEMBERED)(partial(stamps.read_time, utc=in_utc))
         self._kind_of = lru_cache(MAX_REMEMBERED)(self._time_as_text)
-        self._kinds: dict[str, str] = {}
         self._first: dict[Stamp, tuple[int, str]] = {}
         self._times_seen: set[Time] = set()
         self._order, self._as_written, self._rows_have_zones = 0, False, rows_have_zones
@@ -66,16 +65,13 @@ class DateReader:
         hour = cell.find(":") - 2
         if hour <= 0:
             return cell
+        # Seconds matter only on the hour or a quarter, and without them few clocks differ.
         clock = cell[hour:]
-        if clock[8:9] == ".":
+        if clock[5:6] == ":" and clock[4] not in "05":
+            clock = clock[:5] + clock[8:].lstrip(".0123456789")
+        elif clock[8:9] == ".":
             clock = clock[:8] + clock[9:].lstrip(digits)
-        if (kind := self._kinds.get(clock)) is None:
-            if len(self._kinds) > MAX_REMEMBERED:
-                self._kinds.clear()
-            is_past = clock[5:6] == ":" and "00" < clock[6:8] < "60" and clock[6:8].isdigit()
-            kind = self._kind_of(f"{clock[:6]}01{clock[8:]}" if is_past else clock)
-            self._kinds[clock] = kind
-        return cell[:hour] + kind
+        return cell[:hour] + self._kind_of(clock)
 
     def one_local_form(self, column: int) -> tuple[int, int] | None:
         """The length of a cell and of its day, if the first rows agree in them and have no offset.

@@ -9,7 +9,7 @@ import sys
 import zipfile
 import zlib
 
-from pydantic import BaseModel, NonNegativeInt, ValidationError
+from pydantic import BaseModel, JsonValue, NonNegativeInt, ValidationError
 
 from service.errors import TooLargeError
 from service.readers import unpacker
@@ -38,6 +38,7 @@ _SNIFFED_BYTES = 512
 class _PresenceReport(BaseModel):
     """Seatsurfing's: for each user, the number of bookings on each date."""
 
+    users: list[JsonValue] | None = None
     dates: list[str]
     presences: list[list[NonNegativeInt]]
 
@@ -112,7 +113,10 @@ def _presence_matrix(data: bytes) -> bytes:
     if not report.presences or any(len(row) != len(report.dates) for row in report.presences):
         raise bad_file("Give presences a row for each user, with a number for each of the dates.")
     text = io.StringIO()
-    rows = ([f"user {number}", *row] for number, row in enumerate(report.presences))
+    ids = [user.get("userId") if isinstance(user, dict) else None for user in report.users or ()]
+    first = {str(each): number for number, each in reversed(list(enumerate(ids))) if each}
+    same = {number: first[str(each)] for number, each in enumerate(ids) if each}
+    rows = ([f"user {same.get(n, n)}", *row] for n, row in enumerate(report.presences))
     csv.writer(text).writerows([["user", *report.dates], *rows])
     return text.getvalue().encode()
 

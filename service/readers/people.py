@@ -48,7 +48,8 @@ def is_name(cell: str) -> bool:
 def is_a_person(cells: Sequence[str]) -> bool:
     """Whether a row is a name and its marks. Taken for a header, it would be shown in errors."""
     first, *rest = [cell for cell in cells if cell.strip()]
-    return is_name(first) and 2 * sum(read_mark(cell) is not None for cell in rest) > len(rest)
+    marks = [cell for cell in rest if read_mark(cell) is not None]
+    return 2 * len(marks) > len(rest) and (is_name(first) or len(set(marks)) < len(marks))
 
 
 def is_nobody(cell: str) -> bool:

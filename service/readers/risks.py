@@ -22,6 +22,8 @@ from service.readers.table import Row, Table
 
 # Rows that differ in one of these are never parts of the same series.
 DETAILS = ("age_group", "pathogen", "disease", "indicator", "signal", "metric")
+# Nor are those that differ in one of these, even if they report on different days.
+SITES = ("site", "site_id", "plant", "sewershed", "hospital", "county", "city", "district")
 # Of several versions of a figure, the latest is taken.
 VERSION = ("as_of", "issue", "issue_date")
 
@@ -54,7 +56,11 @@ def read_risks(
         value = _value_column(file, query, dating)
         choice = Selection(file, "series", ["location"])
         entry = choice.only(choice.matching(entries, wanted))
-        figures = _figures(table, file.rows(entry, "row"), dating, value, query)
+        rows = file.rows(entry, "row")
+        for column in table.named(SITES):
+            if len({meaning(cells[column]) for _, cells in rows}) > 1:
+                raise choice.parted_by(column, (cells[column] for _, cells in rows))
+        figures = _figures(table, rows, dating, value, query)
         points = [
             RiskPoint(
                 date=day, risk=priors.scaled(_one(table, choice, day, figures[day]), query.scale)

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from schemas.series import PresentUnit
 from service.readers import columns, vocabulary
 from service.readers.cells import fold, words
-from service.readers.faults import bad_option
+from service.readers.faults import bad_file, bad_option
 from service.readers.table import Row, Table
 
 _PLAIN = vocabulary.PRESENT + vocabulary.ALSO_PRESENT
 _PERCENT = re.compile(r"%|per ?cent|(of|per|von|sur|/) ?100\b|\b0 ?[-–] ?1(00)?\b")
+_PER_THOUSAND = re.compile(r"‰|per ?(mille|thousand|1[,. ]?000)")
 
 
 def says_share(table: Table, column: int) -> bool:
@@ -28,6 +29,8 @@ def says_share(table: Table, column: int) -> bool:
 def find_unit(
     table: Table, rows: Sequence[Row], column: int, figures: Sequence[float], workers: int
 ) -> PresentUnit:
+    if _PER_THOUSAND.search(fold(_heading(table, column))):
+        raise bad_file(f"The column {table.title(column)} is a rate. Give people, or percentages.")
     if columns.in_percent(table, rows, column):
         return "percent"
     highest, fractions = max(figures), sum(not figure.is_integer() for figure in figures)

@@ -40,6 +40,12 @@ def test_seatsurfings_report_as_json_and_as_a_workbook():
     assert present(workbook(Analysis=[["User", *map(str, DAYS)], *marks("1", "0")])) == PRESENT
 
 
+def test_a_user_who_is_twice_in_a_report_counts_once():
+    report = json.loads(REPORT)
+    twice = report | {name: 2 * report[name] for name in ("users", "presences")}
+    assert present(json.dumps(twice)) == PRESENT
+
+
 def test_a_rota_with_a_title_and_real_dates():
     assert present(workbook(March=[["Rota"], [], ["Name", *DAYS], *marks("x", None)])) == PRESENT
 

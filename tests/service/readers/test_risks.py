@@ -81,6 +81,7 @@ def test_an_iso_week_is_dated_by_its_monday():
             "where=sex:VALUE",
         ),
         (table("date,flu,rsv", lambda day, risk: [day, risk, 1]), "/risk_column", "'flu', 'rsv'"),
+        (table("date,site,value", lambda d, r: [d, "AB"[d.day % 2], r]), "/where", "where=site"),
         (PLAIN + "2026-02-28,3\n", "", "Lines 2 and 7 disagree about 2026-02-28: 10.5 in one"),
         (PLAIN + "2026-04-04,<5\n", "", "Line 7 has '<5'"),
         ("year,week,value\n2026,1,3\n2026,2,4\n", "", "iso_week"),

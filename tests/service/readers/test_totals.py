@@ -117,10 +117,11 @@ def test_what_is_unclear_is_asked(file, pointer, cure):
     [
         (DAILY + "2026-03-02,99\n", "Lines 2 and 17 disagree about 2026-03-02: 150 present in one"),
         (table("Date,Working remotely", lambda count: [count]), "present_column"),
+        (DAILY.replace("Present", "Present (per 1000)"), "is a rate"),
         (table("Date,Desks,Present,Visitors", lambda count: [count, 3]), "Line 2 has 3 cells"),
         (table("Date,Present,Desks", lambda n: [n, 400]) + f"{EXTRA_DAY},400", "Line 17 has 2"),
     ],
-    ids=["two exports", "the absent", "short rows", "one short row"],
+    ids=["two exports", "the absent", "a rate", "short rows", "one short row"],
 )
 def test_a_refusal_has_its_cause(file, words):
     assert words in refusal(attendance, file).detail
