@@ -14,7 +14,7 @@ from benchmarks.measuring import verdict
 from tests.cases import TRACKING, office, ranges
 from tests.servers import client_for, eventually, serving
 
-REQUESTS = 2000
+REQUESTS, TURN = 2000, 50
 HUB_LEVELS = [0.01, 0.025, *(np.arange(1, 20) / 20).tolist(), 0.975, 0.99]
 UNIFORM = office(ranges((0, 0.4)))
 QUANTILES = {
@@ -47,16 +47,24 @@ def with_bare_client(url):
     return send
 
 
-def milliseconds(send, body=None):
+def milliseconds(send, body=None, count=REQUESTS):
     """Of each of many requests in a row: a design, or without a body /healthz."""
     call = ("POST", "/v1/designs", json.dumps(body).encode()) if body else ("GET", "/healthz", None)
     taken = []
-    for _ in range(REQUESTS):
+    for _ in range(count):
         started = time.perf_counter()
         status = send(*call)
         taken.append(1e3 * (time.perf_counter() - started))
         assert status == 200
     return taken
+
+
+def medians(send, body):
+    """Of /healthz and of a design, taken in turns, so that a busy moment slows both alike."""
+    turns = [
+        [milliseconds(send, each, TURN) for each in (None, body)] for _ in range(REQUESTS // TURN)
+    ]
+    return np.median(turns, axis=(0, 2))
 
 
 def run():
@@ -68,7 +76,7 @@ def run():
         client.post("/v1/designs", json=TRACKING).raise_for_status()  # the solvers have started
         for name, send in (("httpx", with_httpx(client)), ("http.client", with_bare_client(url))):
             for prior, body in BODIES.items():
-                health, design = np.median(milliseconds(send)), np.median(milliseconds(send, body))
+                health, design = medians(send, body)
                 figures = f"{design:.2f} ms against {health:.2f} ms"
                 verdict(
                     design <= 4 * health,
