@@ -94,7 +94,3 @@ def run():
         )
         ratio = took / bare
         verdict(ratio <= MAX_OVER_CSV, f"{name} against one pass of csv.reader: {ratio:.1f}x")
-
-
-if __name__ == "__main__":
-    run()
