@@ -1,5 +1,6 @@
 """Steers schemathesis. Its own process loads this, through SCHEMATHESIS_HOOKS."""
 
+import gc
 import json
 import os
 import zlib
@@ -9,6 +10,10 @@ import schemathesis
 # Maps an operation, or else its resource, to an id that exists.
 KNOWN_IDS = json.loads(os.environ["KNOWN_IDS"])
 SOLVE_SECONDS = 0.3
+
+# Generating requests makes millions of small objects, and collecting often would walk them all.
+gc.freeze()
+gc.set_threshold(200_000)
 
 
 def hurry(request):
