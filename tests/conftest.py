@@ -25,10 +25,13 @@ SLOW_PLACES = (
     "tests/service/policies/test_rule.py",
     "tests/service/readers/test_fuzz.py",
     "tests/service/test_calibrating.py",
+    "tests/service/test_weekdays.py",
     "tests/solvers/test_everyday.py",
+    "tests/solvers/test_paper.py",
     "tests/solvers/test_properties.py",
     "tests/solvers/test_regressions.py",
     "tests/solvers/test_safeguards.py",
+    "tests/solvers/test_search.py",
     "tests/solvers/test_thresholds.py",
     "tests/test_figures.py",
 )
