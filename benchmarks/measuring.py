@@ -10,10 +10,13 @@ from statistics import median
 MISSED = []
 
 
-def timed(function, repeats=7):
-    """The median seconds of several calls, and the last result."""
+def timed(function, repeats=7, at_least=0):
+    """The median seconds of several calls, and the last result.
+
+    Calls go on for `at_least` seconds, so that a slow moment of the machine cannot cover them all.
+    """
     seconds = []
-    for _ in range(repeats):
+    while len(seconds) < repeats or sum(seconds) < at_least:
         started = time.perf_counter()
         result = function()
         seconds.append(time.perf_counter() - started)

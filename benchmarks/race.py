@@ -2,7 +2,7 @@
 
 python -m benchmarks.race [COMMIT] [--forecasts FOLDER] [--count N]
 
-Both serve on loopback with this interpreter, and take turns at each request. A time is the median
+Both serve on loopback, and take turns at each request. A time is the median
 over the requests, less the round trip of /healthz.
 """
 
@@ -10,24 +10,24 @@ import argparse
 import csv
 import gzip
 import json
-import os
 import subprocess
+import sys
 import tempfile
 import time
 from collections import defaultdict
 from contextlib import contextmanager
+from functools import partial
 from itertools import product
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
-from unittest.mock import patch
 
 import numpy as np
 
 from benchmarks.measuring import note, verdict
 from tests.cases import uniform
 from tests.everyday import hub_forecast
-from tests.servers import client_for, serving
+from tests.servers import COMMAND, client_for, serving
 from tests.stored import stored_request
 
 RELEASED = "e474396"
@@ -75,12 +75,11 @@ def synthetic_forecasts(count):
 
 
 @contextmanager
-def server_of(source):
-    """A client of a server that runs the code in the folder `source`."""
+def server_of(command):
+    """A client of a server that this `worksignal` command runs."""
     with (
         tempfile.TemporaryDirectory() as data,
-        patch.dict(os.environ, PYTHONPATH=str(source)),
-        serving(Path(data)) as (url, _),
+        serving(Path(data), command=command) as (url, _),
         client_for(url, headers={"Content-Type": "application/json"}) as client,
     ):
         for index in range(WARM_UPS):
@@ -89,11 +88,17 @@ def server_of(source):
 
 
 @contextmanager
-def unpacked(commit):
+def installed(commit):
+    """The command of that commit, in an environment with the libraries of its own lock."""
+    uv = Path(sys.executable).with_name("uv")
     with tempfile.TemporaryDirectory() as folder:
+        run_there = partial(subprocess.run, cwd=folder, check=True)
         archive = subprocess.check_output(["git", "archive", commit], cwd=CHECKOUT)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        yield folder
+        run_there(["tar", "-x"], input=archive)
+        run_there([uv, "venv", "--quiet", "--python", sys.executable, "env"])
+        options = "--quiet --compile-bytecode --python env --constraint requirements.lock"
+        run_there([uv, "pip", "install", *options.split(), "."])
+        yield f"{folder}/env/bin/worksignal"
 
 
 def lap(client, request):
@@ -154,7 +159,7 @@ def run(commit=RELEASED, forecasts=None, count=100):
         for preference, most in product((by_risk["preference"], TABLE), (4, 5))
     ]
     note(f"against {commit}, on {len(priors)} {'real' if forecasts else 'synthetic'} forecasts")
-    with unpacked(commit) as source, server_of(CHECKOUT) as ours, server_of(source) as theirs:
+    with installed(commit) as rival, server_of(COMMAND) as ours, server_of(rival) as theirs:
         clients = ours, theirs
         race("capacity", clients, desks, 3)
         race("three levels", clients, [each | {"solver": {"max_signals": 3}} for each in desks], 3)

@@ -15,7 +15,7 @@ def solve(request, **solver):
 
 
 def ours(request, solver, repeats):
-    return timed(lambda: solve(request, **solver), repeats)
+    return timed(lambda: solve(request, **solver), repeats, at_least=3)
 
 
 def dense(request, size, solver):
