@@ -7,6 +7,7 @@ import select
 import signal
 import sys
 import threading
+import time
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
@@ -20,6 +21,8 @@ from service.solving.limits import JOB
 
 # Requests that are answered in the server itself come before any solve.
 NICENESS = 10
+# Less work than this cannot have filled much memory, and the next call would only ask for it again.
+TRIM_SECONDS = 0.1
 
 
 def design_json(request: bytes, report: Callable[[Progress], None]) -> bytes:
@@ -66,13 +69,15 @@ def _answer(connection: Connection) -> None:
 
 def serve(connection: Connection) -> None:
     """Between calls, free what the last one left: a cycle can hold its arrays for minutes."""
-    modules = 0
+    modules, trimmed_at = 0, time.process_time()
     while True:
         gc.collect()
         if modules != len(sys.modules):
             modules = len(sys.modules)
             gc.freeze()  # or every collection would walk the libraries
-        heap.give_back()
+        if time.process_time() - trimmed_at > TRIM_SECONDS:
+            heap.give_back()
+            trimmed_at = time.process_time()
         _answer(connection)
 
 
