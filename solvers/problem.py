@@ -36,6 +36,8 @@ _PANEL_EDGES = np.linspace(0, 1, PANELS + 1)
 # The error allowed on one panel, as a share of the utility's spread and of the mean risk. It is
 # that of a cruder rule than the one that is used, so the true error is far smaller.
 UTILITY_ERROR, EXPOSURE_ERROR = 1e-12, 1e-9
+# A smooth utility has no kink inside a panel, so there the true error is smaller still.
+SMOOTH_UTILITY_ERROR = 1e-9
 
 
 @dataclass(frozen=True)
@@ -255,7 +257,8 @@ class Problem:
         """The precision of integrals of the utility. None says that it is constant on a panel."""
         if self.stepwise:
             return None
-        return UTILITY_ERROR * max(self.spread, self.scale.magnitude / 100)
+        share = SMOOTH_UTILITY_ERROR if self.preference.is_smooth else UTILITY_ERROR
+        return share * max(self.spread, self.scale.magnitude / 100)
 
     @cached_property
     def breaks(self) -> Floats:
@@ -273,7 +276,9 @@ class Problem:
         """The utility that announcing the exact risk earns."""
         breaks = self.kinks
         if not self.stepwise:
-            found = self.breaks, self.spread_beliefs(PANELS), at_most(MAX_KINKS, breaks)
+            found = [self.breaks, at_most(MAX_KINKS, breaks)]
+            if not self.preference.is_smooth:  # it may have a narrow peak that no kink marks
+                found.append(self.spread_beliefs(PANELS))
             breaks = np.unique(np.concatenate(found))
         return RunningIntegral(self.prior, self.worth, breaks, self.panel_error)
 

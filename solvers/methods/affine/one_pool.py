@@ -23,6 +23,9 @@ from solvers.search import Candidate
 HOPELESS = 2e-3
 # The polishing starts from a window this many times as wide as the samples' spacing.
 WINDOW = 4
+# The price touches u at the pool's mean, so u is sampled ever closer to it, in shares of the span.
+_STEPS = 0.5 ** np.arange(8, 22)
+AROUND_MEAN = np.concatenate([-_STEPS, [0], _STEPS])
 
 
 def candidates(problem: Problem, certifier: Certifier) -> Iterator[Candidate]:
@@ -32,21 +35,25 @@ def candidates(problem: Problem, certifier: Certifier) -> Iterator[Candidate]:
         yield _no_cut(problem, certifier, is_silent=(cut.level[0] <= 0) == pools_above)
         return
 
-    def price(blocks: Blocks) -> Floats:
-        """At the certifier's samples, which then include the cut and the pool's mean."""
-        ends = np.array([blocks.cuts.risk[1], blocks.cuts.cells()[1][int(pools_above)]])
-        certifier.sample(ends)
-        (beliefs, worth), (at_cut, at_mean) = certifier.samples, problem.worth(ends)
-        slope = (at_mean - at_cut) / (ends[1] - ends[0] or 1)
-        is_pooled = beliefs > ends[0] if pools_above else beliefs < ends[0]
-        return np.where(is_pooled, at_cut + slope * (beliefs - ends[0]), worth)
+    def price(cut: float, mean: float) -> Floats:
+        """At the certifier's samples, from which u at the cut and the pool's mean is read too."""
+        beliefs, worth = certifier.samples
+        at_cut, at_mean = np.interp((cut, mean), beliefs, worth)
+        slope = (at_mean - at_cut) / (mean - cut or 1)
+        is_pooled = beliefs > cut if pools_above else beliefs < cut
+        return np.where(is_pooled, at_cut + slope * (beliefs - cut), worth)
+
+    def cut_and_mean(blocks: Blocks) -> tuple[float, float]:
+        return blocks.cuts.risk[1], blocks.cuts.cells()[1][int(pools_above)]
 
     cuts = prior.cut_level(np.array([0, cut.level[0], 1]))
     blocks = Blocks(cuts, np.array([pools_above, not pools_above]), np.full((2, 2), np.nan))
-    if certifier.rough_excess(price(blocks)) > HOPELESS * problem.spread:
+    if certifier.rough_excess(price(*cut_and_mean(blocks))) > HOPELESS * problem.spread:
         return
     blocks = blocks.polished(problem, np.append(beliefs[:-1:WINDOW], beliefs[-1]))
-    shortfall = certifier.excess(price(blocks))
+    risk, mean = cut_and_mean(blocks)
+    certifier.sample(np.append(risk, mean + problem.span * AROUND_MEAN))
+    shortfall = certifier.excess(price(risk, mean))
     yield Candidate("one pool", (blocks.mechanism(prior),), shortfall=shortfall)
 
 
@@ -69,10 +76,12 @@ def _best_cut(problem: Problem, beliefs: Floats, worth: Floats) -> tuple[Cuts, b
 
 def _no_cut(problem: Problem, certifier: Certifier, *, is_silent: bool) -> Candidate:
     """Silence is proved by the tangent at the prior's mean, and disclosure by u itself."""
-    prior, (beliefs, worth) = problem.prior, certifier.samples
+    prior, (_, worth) = problem.prior, certifier.samples
     if not is_silent:
         bound = problem.revealed_worth.total + certifier.excess(worth)
         return Candidate("no pool", (disclosure(prior),), bound)
+    certifier.sample(prior.mean + problem.span * AROUND_MEAN)
+    beliefs, _ = certifier.samples
     near = (prior.mean + BESIDE * problem.span * np.arange(-1, 2)).clip(*problem.bulk)
     before, at_mean, after = problem.worth(near)
     tangent = at_mean + (after - before) / (near[2] - near[0]) * (beliefs - near[1])

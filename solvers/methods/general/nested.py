@@ -31,6 +31,8 @@ from solvers.tolerances import ROUNDING
 TRIAL_RINGS, MANY_RINGS, MAX_RINGS = 16, 256, 4096
 TRIAL_MEANS, OFFSETS = 16, np.linspace(-1, 1, 33)
 MAX_NEWTON_STEPS = 20
+# A nest that is only compared may have its cuts off by this share of the relative tolerance.
+TRIAL_ERROR = 1e-1
 PROOF_CELLS = 6
 MAX_TRIES = 5
 # The share of k − 1 that rings leave unused, for each unit of relative tolerance, and at most.
@@ -80,12 +82,14 @@ class Nest:
         """
         count = int(self.is_filled[0].sum())
         means, bottoms = self.means[0, :count], self.lower.risk[0, 1 : count + 1]
-        heights, slopes = problem.worth(means), np.zeros(count)
-        through, height, slope = bottoms[-1], problem.worth(bottoms[-1:])[0], 0.0
-        for j in reversed(range(count)):
-            at_bottom = height + slope * (bottoms[j] - through)
-            slopes[j] = slope = (heights[j] - at_bottom) / max(means[j] - bottoms[j], TINY)
-            through, height = means[j], heights[j]
+        worths = problem.worth(np.append(means, bottoms[-1]))
+        heights, found = worths[:-1], []
+        through, height, slope = float(bottoms[-1]), float(worths[-1]), 0.0
+        for mean, bottom, at_mean in np.array([means, bottoms, heights]).T[::-1].tolist():
+            at_bottom = height + slope * (bottom - through)
+            found.append(slope := (at_mean - at_bottom) / max(mean - bottom, TINY))
+            through, height = mean, at_mean
+        slopes = np.array(found[::-1])
 
         pool = (-bottoms[:-1]).searchsorted(-risk)
         price = heights[pool] + slopes[pool] * (risk - means[pool])
@@ -100,7 +104,7 @@ def candidates(
     problem: Problem, known_bound: float, tolerance: float, deadline: Deadline
 ) -> Iterator[Candidate]:
     """Ends at once if no nest can come within the tolerance of its own bound or the known one."""
-    nests = _Nests(problem)
+    nests = _Nests(problem, max(TRIAL_ERROR * min(tolerance / problem.spread, 1e-3), ROUNDING))
     if (found := nests.best_mean()) is None:
         return
     mean, few_value = found
@@ -114,9 +118,8 @@ def candidates(
         bound = min(bound, _bound(problem, finest, tolerance, deadline))
     room = tolerance - (bound - best)
     if room < tolerance / 4:
-        yield Candidate(
-            "nested pools", (nests.around(mean, TRIAL_RINGS).mechanism(problem),), bound
-        )
+        nest = _Nests(problem).around(mean, TRIAL_RINGS)
+        yield Candidate("nested pools", (nest.mechanism(problem),), bound)
         return
     # Rings that stop a little short of the limit still keep it when their thresholds are rounded.
     guards, slack = problem.safeguards, min(SLACK * tolerance / problem.spread, MAX_SLACK)
@@ -140,8 +143,9 @@ def _bound(problem: Problem, nest: Nest, tolerance: float, deadline: Deadline) -
 
 
 class _Nests:
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+    def __init__(self, problem: Problem, error: float = ROUNDING) -> None:
+        """`error` is the probability by which a pool may miss the risks that give it its mean."""
+        self._problem, self._error = problem, error
         # A ring loses in proportion to its probability times its width, so rings that are evenly
         # spaced in the running sum of √(probability × width) lose alike.
         self._risks = problem.spread_beliefs(32)
@@ -195,8 +199,8 @@ class _Nests:
             product = np.maximum(passed_on.cumprod(axis=1), TINY)
             step = product * (excess / depth / product).cumsum(axis=1)
             moved = np.minimum.accumulate(clamp(level[:, 1:] - step, 0, level[:, :1]), axis=1)
-            if np.abs(moved - level[:, 1:]).max() < ROUNDING / 100:
+            if np.abs(moved - level[:, 1:]).max() < self._error / 100:
                 break
             level = np.hstack([level[:, :1], moved])
-        is_filled = np.abs(excess) <= ROUNDING * self._problem.span
+        is_filled = np.abs(excess) <= self._error * self._problem.span
         return Nest(means, lower, upper, np.logical_and.accumulate(is_filled, axis=1))
