@@ -44,7 +44,7 @@ TABLE = {
     "occupancy": [0, 0.25, 0.5, 0.75, 1],
     "utility": [[-8, -2, 2, 8, 7], [-6, 0, 6, 9, 5], [-2, 3, 9, 6, 1], [0, 7, 8, 3, -2]],
 }
-WARM_UPS = 4
+WARM_UPS = 40
 
 
 class Lap(NamedTuple):
@@ -83,7 +83,8 @@ def server_of(command):
         client_for(url, headers={"Content-Type": "application/json"}) as client,
     ):
         for index in range(WARM_UPS):
-            lap(client, OFFICE | {"prior": uniform(0, 9 + index), "solver": {"max_signals": 2}})
+            solver = {"max_signals": 2} if index % 2 else {}
+            lap(client, OFFICE | {"prior": uniform(0, 9 + index / 10), "solver": solver})
         yield client
 
 
