@@ -1,6 +1,5 @@
 """Turns a plan for each cell of the prior into a mechanism with the fewest segments."""
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
@@ -97,14 +96,13 @@ def _edges(prior: Distribution, runs: Sequence[_Run]) -> list[float]:
 
     A mechanism gives a shared end to the lower segment, unless the upper one is a single point.
     """
-    gaps = [each.tolist() for each in prior.gaps]
     edges = [prior.low]
     for before, after in pairwise(runs):
         follows_lone_atom = before.closed and edges[-1] == before.high and len(edges) > 1
         starts_with_atom = after.closed and after.high > after.low
         if follows_lone_atom:  # its segment must stay a point, or the atom would go to the last
             edge = before.high
-        elif (middle := _middle_of_gap(after, *gaps)) is not None:
+        elif (middle := _middle_of_gap(after, *prior.gaps)) is not None:
             edge = middle  # so that a stray risk goes to the nearer run
         elif starts_with_atom:  # the shared end must be just below it
             edge = nextafter(after.low, -inf)
@@ -114,16 +112,16 @@ def _edges(prior: Distribution, runs: Sequence[_Run]) -> list[float]:
     return [*edges, prior.high]
 
 
-def _middle_of_gap(run: _Run, starts: list[float], ends: list[float]) -> float | None:
+def _middle_of_gap(run: _Run, starts: Floats, ends: Floats) -> float | None:
     """Of the gap in the prior that lies just before the run's first risk, if there is one."""
     if run.closed:  # the gap ends on the run's atom
-        gap = bisect_left(ends, run.low)
+        gap = ends.searchsorted(run.low)
         found = gap < len(ends) and starts[gap] < run.low
     else:  # the run's cut is in the gap, or on its start
-        gap = bisect_right(ends, run.low)
+        gap = ends.searchsorted(run.low, "right")
         found = gap < len(ends) and starts[gap] <= run.low
     if found and (middle := (starts[gap] + ends[gap]) / 2) < ends[gap]:
-        return middle
+        return float(middle)
     return None
 
 

@@ -264,12 +264,14 @@ class Problem:
     def breaks(self) -> Floats:
         """Where panels start when the occupancy is fixed."""
         knots = self.preference.risk_knots()
-        return np.sort(knots) if self.stepwise else np.union1d(self._even_breaks, knots)
+        if self.stepwise:
+            return np.sort(knots)
+        return np.unique(np.concatenate([self._even_breaks, self.prior.landmarks, knots]))
 
     @cached_property
     def _even_breaks(self) -> Floats:
         low, high = self.bulk
-        return np.concatenate([low + (high - low) * _PANEL_EDGES, self.prior.landmarks])
+        return low + (high - low) * _PANEL_EDGES
 
     @cached_property
     def revealed_worth(self) -> RunningIntegral:
@@ -285,6 +287,7 @@ class Problem:
     @cached_property
     def revealed_exposure(self) -> RunningIntegral:
         """The exposure that announcing the exact risk brings."""
-        breaks = np.concatenate([self._even_breaks, at_most(MAX_KINKS, self.response.kinks)])
+        bends = (at_most(MAX_KINKS, each) for each in (self.prior.landmarks, self.response.kinks))
+        breaks = np.concatenate([self._even_breaks, *bends])
         breaks.sort()
         return RunningIntegral(self.prior, self.exposure, breaks, EXPOSURE_ERROR * self.prior.mean)

@@ -52,6 +52,9 @@ class Distribution:
         """Two cuts at each landmark, before and after any atom. Between them the cdf is smooth."""
         points = self.landmarks.repeat(2)
         match self.parts:
+            case []:
+                levels, moments = self._atom_levels.repeat(2), self._atom_moments.repeat(2)
+                return Cuts(points, levels[1:-1], moments[1:-1], self._origin)
             case [(_, Flat() as only)] if not len(self.atoms):
                 return Cuts(points, only.levels.repeat(2), only.moments.repeat(2), self._origin)
         table = self.cut_at(points, np.arange(len(points)) % 2 == 1)

@@ -1,5 +1,6 @@
 """Safeguards are constraints of the optimisation, and hold whatever else happens."""
 
+import numpy as np
 import pytest
 
 from solvers import glop
@@ -151,6 +152,18 @@ def test_exposure_and_understatement_of_a_known_rule():
     assert reply.exposure.no_information == pytest.approx(1 / 8)
     assert reply.exposure.full_information == pytest.approx(1 / 12)
     assert reply.understatement == pytest.approx(2)
+
+
+@pytest.mark.parametrize("jaggedness", [0.1, 1, 3])
+def test_exposure_is_true_on_a_prior_with_more_knots_than_panels(jaggedness):
+    steps = np.random.default_rng(0).lognormal(0, jaggedness, (2, 100_000)).cumsum(axis=1)
+    levels, risks = (np.append(0, each / each[-1]) for each in steps)
+    prior = {"kind": "quantiles", "levels": levels.tolist(), "values": risks.tolist()}
+    reply = design(identity(ranges((0, 0.4))) | {"prior": prior})
+    # Simpson's rule is exact for θ(1 − θ)² on each flat piece.
+    points = np.array([risks[:-1], (risks[:-1] + risks[1:]) / 2, risks[1:]])
+    exact = np.array([1, 4, 1]) / 6 @ (points * (1 - points) ** 2) @ np.diff(levels)
+    assert reply.exposure.full_information == pytest.approx(exact, rel=1e-7)
 
 
 def test_understatement_counts_only_risks_that_occur():
