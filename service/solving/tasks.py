@@ -63,7 +63,7 @@ def design(
         **replies.evaluation_fields(evaluator, outcome, range(len(outcome.remote)), request),
         upper_bound=solution.upper_bound,
         tolerance=solution.tolerance,
-        converged=solution.converged,
+        converged=bool(solution.converged),
         method=solution.method,
         regime=solution.regime,
         mechanism=replies.from_mechanism(outcome.mechanism),
