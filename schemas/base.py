@@ -1,8 +1,8 @@
 """Base models, number types and checks that every wire model shares."""
 
-from collections.abc import Sequence, Sized
+from collections.abc import Mapping, Sequence, Sized
 from itertools import pairwise
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from pydantic_core import PydanticCustomError
@@ -40,9 +40,12 @@ Headcount = Annotated[int, Field(strict=True, ge=1, le=MAX_HEADCOUNT), WHOLE]
 SignalId = Annotated[int, Field(strict=True, ge=0, le=2**31 - 1), WHOLE]
 
 
-def reject(field: str, message: str) -> NoReturn:
+def reject(
+    field: str, message: str, *, code: str = "invalid", parameters: Mapping[str, Any] | None = None
+) -> NoReturn:
     """Fail a check that spans several fields, and point at one of them (`values/3`)."""
-    raise PydanticCustomError("invalid", "{message}", {"field": field, "message": message})
+    context = {"field": field, "message": message, "code": code, "parameters": parameters or {}}
+    raise PydanticCustomError("invalid", "{message}", context)
 
 
 def require_rising(field: str, values: Sequence[float], *, ties: bool = False) -> None:

@@ -1,6 +1,6 @@
 """Errors, as RFC 9457 problem details."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -27,6 +27,10 @@ class FieldFault(Reply):
     """The part of the request that `pointer` is relative to."""
     choices: list[Choice] = Field(default_factory=list, exclude_if=lambda choices: not choices)
     """Where a file leaves a choice open, such as a place or a sheet: the options, at most 5,000."""
+    code: str = "invalid"
+    """A stable word for the kind of fault, such as `missing`. More may be added."""
+    parameters: dict[str, Any] = Field(default_factory=dict, exclude_if=lambda given: not given)
+    """The figures and names in `detail`, for a program that words the fault itself."""
 
 
 class ProblemDetails(Reply):
@@ -42,3 +46,8 @@ class ProblemDetails(Reply):
     """What went wrong, and the cure."""
     errors: list[FieldFault]
     """The fields at fault. Empty when no field is."""
+    code: str | None = Field(default=None, exclude_if=lambda code: code is None)
+    """A stable word for a problem that no field is at fault for, where its status says too
+    little. More may be added."""
+    parameters: dict[str, Any] = Field(default_factory=dict, exclude_if=lambda given: not given)
+    """The figures and names that go with `code`."""

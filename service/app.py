@@ -11,11 +11,13 @@ from fastapi_offline import FastAPIOffline
 from sqlalchemy import Engine
 
 from service import database
-from service.jobs.desk import JobDesk
+from service.jobs.intake import JobIntake
 from service.jobs.readiness import WriteProbe
 from service.jobs.worker import Worker
-from service.offload import InlinePool, Offload
 from service.policies.store import PolicyStore
+from service.processes.offload import InlinePool, Offload
+from service.processes.pool import SolverPool
+from service.processes.sweeper import Sweeper
 from service.routes import (
     calibrations,
     designs,
@@ -31,8 +33,6 @@ from service.routes import (
     sweeps,
 )
 from service.settings import Settings
-from service.solving.pool import SolverPool
-from service.solving.sweeper import Sweeper
 from service.web.access import AccessGuard
 from service.web.body_limit import BodyLimit
 from service.web.hang_ups import HangUps
@@ -73,7 +73,7 @@ def _equip(app: FastAPI, engine: Engine, pool: SolverPool, store: PolicyStore) -
     """Keep on the application what its routes use."""
     app.state.engine, app.state.pool, app.state.policies = engine, pool, store
     app.state.write_probe, app.state.sweeper = WriteProbe(engine), Sweeper(pool)
-    app.state.jobs = JobDesk(engine, pool, app.state.settings)
+    app.state.jobs = JobIntake(engine, pool, app.state.settings)
 
 
 def create_app(settings: Settings) -> FastAPI:

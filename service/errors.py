@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
-from typing import ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from schemas.problems import FieldFault, ProblemDetails
 
@@ -13,15 +13,26 @@ class ServiceError(Exception):
     status: ClassVar[int] = 500
     headers: ClassVar[Mapping[str, str]] = {}
 
-    def __init__(self, detail: str, errors: Sequence[FieldFault] = ()) -> None:
+    def __init__(
+        self,
+        detail: str,
+        errors: Sequence[FieldFault] = (),
+        *,
+        code: str | None = None,
+        parameters: Mapping[str, Any] | None = None,
+    ) -> None:
         super().__init__(detail, errors)
         self.detail, self.errors = detail, list(errors)
+        self.code, self.parameters = code, dict(parameters or {})
 
     def __str__(self) -> str:
         return self.detail
 
     def problem(self) -> ProblemDetails:
-        return problem_details(self.status, self.detail, self.errors)
+        """Return the body of the reply."""
+        problem = problem_details(self.status, self.detail, self.errors)
+        problem.code, problem.parameters = self.code, self.parameters
+        return problem
 
 
 def problem_details(status: int, detail: str, errors: Sequence[FieldFault] = ()) -> ProblemDetails:
@@ -79,9 +90,20 @@ class InvalidRequestError(ServiceError):
 
     @classmethod
     def at(
-        cls, pointer: str, detail: str, source: Literal["body", "query", "path", "header"] = "body"
+        cls,
+        pointer: str,
+        detail: str,
+        source: Literal["body", "query", "path", "header"] = "body",
+        *,
+        code: str = "invalid",
+        parameters: Mapping[str, Any] | None = None,
     ) -> Self:
-        return cls.of([FieldFault(pointer=pointer, detail=detail, source=source)])
+        """Return the error for one field. `code` and `parameters` say `detail` to a program."""
+        facts = dict(parameters or {})
+        fault = FieldFault(
+            pointer=pointer, detail=detail, source=source, code=code, parameters=facts
+        )
+        return cls.of([fault])
 
     def under(self, prefix: str) -> Self:
         """The same faults, for a design request that sits at `prefix` in a larger body."""

@@ -18,7 +18,7 @@ import httpx
 import psutil
 
 from service.cli import main
-from service.solving import child
+from service.processes import child
 
 COMMAND = str(Path(sys.executable).with_name("worksignal"))
 # Only a failing test waits this long.
@@ -180,9 +180,9 @@ class Process:
         return self.wait_until(lambda: self.events(name))[0]
 
     def solvers(self):
-        """They are the children of its nursery."""
-        nurseries = psutil.Process(self.pid).children()
-        return [each for nursery in nurseries for each in nursery.children() if not is_gone(each)]
+        """They are the children of its fork server."""
+        fork_servers = psutil.Process(self.pid).children()
+        return [each for parent in fork_servers for each in parent.children() if not is_gone(each)]
 
     def __enter__(self):
         return self

@@ -95,9 +95,9 @@ def as_pid_1(folder, *arguments):
 def test_as_pid_1_it_reaps_orphans_and_stops_cleanly(tmp_path):
     with as_pid_1(tmp_path, "serve", "--port", "0") as outside:
         outside.wait_for_event("serving")
-        first, server, nursery, solver = psutil.Process(outside.pid).children(recursive=True)
+        first, server, fork_server, solver = psutil.Process(outside.pid).children(recursive=True)
         assert os.getpgid(first.pid) != os.getpgid(server.pid), "Ctrl-C would reach both"
-        nursery.kill()
+        fork_server.kill()
         eventually(lambda: solver.ppid() == first.pid, "the solver to be an orphan")
         solver.kill()
         eventually(lambda: not solver.is_running(), "it to be reaped")

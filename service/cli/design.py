@@ -10,9 +10,9 @@ from schemas.designs import DesignRequest
 from service.cli.errors import CommandError, InterruptError, invalid
 from service.cli.progress import ProgressBar
 from service.errors import InvalidRequestError, ServiceError
-from service.solving.child import design_json
+from service.processes.child import design_json
+from service.processes.process import SolverDiedError, SolverProcess
 from service.solving.limits import JOB
-from service.solving.process import SolverDiedError, SolverProcess
 from service.web.validation import parse_json, validate
 
 

@@ -10,9 +10,9 @@ import uvicorn
 from service.cli.listening import bind, url_of
 from service.cli.signals import on_stop
 from service.cli.startup import exit_soon, prepare_database
-from service.heap import share_one_heap
+from service.processes.fork_server import ONE_THREAD, open_fork_server
+from service.processes.heap import share_one_heap
 from service.settings import Settings
-from service.solving.nursery import ONE_THREAD, open_nursery
 
 log = structlog.get_logger()
 
@@ -37,7 +37,7 @@ def run_server(settings: Settings) -> None:
         prepare_database(settings)
         from service.app import create_app  # slow to load, so after every quick check
 
-        open_nursery()
+        open_fork_server()
         config = uvicorn.Config(
             create_app(settings),
             lifespan="on",

@@ -6,10 +6,10 @@ import threading
 from service.cli.errors import BadInputError
 from service.cli.signals import on_stop
 from service.cli.startup import exit_soon, prepare_database
-from service.heap import share_one_heap
 from service.jobs.worker import Worker
+from service.processes.fork_server import ONE_THREAD, open_fork_server
+from service.processes.heap import share_one_heap
 from service.settings import Settings
-from service.solving.nursery import ONE_THREAD, open_nursery
 
 
 def run_worker(settings: Settings) -> None:
@@ -18,7 +18,7 @@ def run_worker(settings: Settings) -> None:
     share_one_heap()
     os.environ.update(ONE_THREAD)
     prepare_database(settings)
-    open_nursery()
+    open_fork_server()
     stopping = threading.Event()
     on_stop(lambda *_: stopping.set())
     worker = Worker(settings)

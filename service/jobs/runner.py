@@ -14,15 +14,15 @@ from schemas.jobs import JobFailure
 from service.database import OUTAGES, cause_of
 from service.errors import ServiceError
 from service.jobs.attempt import Attempt
-from service.settings import MEGABYTE, Settings
-from service.solving.child import design_json
-from service.solving.limits import JOB
-from service.solving.process import (
+from service.processes.child import design_json
+from service.processes.process import (
     SolverDiedError,
     SolverOverranError,
     SolverProcess,
     SolverTooLargeError,
 )
+from service.settings import MEGABYTE, Settings
+from service.solving.limits import JOB
 
 T = TypeVar("T")
 

@@ -20,8 +20,8 @@ from service.offices.clock import Calendar
 from service.offices.past import Past, by_day, by_period
 from service.offices.scoring import Score, score
 from service.offices.settings import check
+from service.processes.pool import SolverPool
 from service.solving import translate
-from service.solving.pool import SolverPool
 
 MAX_SECONDS = 300
 # A turn in a process is short, so that a notice never waits long behind a backtest.

@@ -8,9 +8,9 @@ from pydantic import TypeAdapter
 from schemas.distributions import Distribution
 from schemas.offices import OfficeRequest
 from schemas.periods import Correction, OfficeNotice, Period, PeriodRule
-from service.bulk import weighed
 from service.errors import UnavailableError
 from service.offices.tables import FORMAT, periods
+from service.processes.large_documents import within_size_limit
 
 RECORD = [column for column in periods.c if column.name != "prior"]
 """All of a period but its prior, which can be large and which only its own reply needs."""
@@ -30,7 +30,7 @@ def moment(seconds: float) -> datetime:
 
 
 def settings_of(row: Any) -> OfficeRequest:
-    return OfficeRequest.model_validate_json(weighed(_readable(row).settings))
+    return OfficeRequest.model_validate_json(within_size_limit(_readable(row).settings))
 
 
 def from_settings(settings: OfficeRequest) -> dict[str, Any]:
@@ -40,7 +40,7 @@ def from_settings(settings: OfficeRequest) -> dict[str, Any]:
 
 def prior_of(row: Any) -> Distribution | None:
     text = getattr(row, "prior", None)
-    return _PRIOR.validate_json(weighed(_readable(row).prior)) if text else None
+    return _PRIOR.validate_json(within_size_limit(_readable(row).prior)) if text else None
 
 
 def notice_of(row: Any) -> OfficeNotice | None:
@@ -55,7 +55,7 @@ def period_of(row: Any) -> Period:
         start=notice.start,
         end=notice.end,
         prior=prior_of(row),
-        rule=PeriodRule.model_validate_json(weighed(row.rule)),
+        rule=PeriodRule.model_validate_json(within_size_limit(row.rule)),
         fixed_at=moment(row.fixed_at),
         risk=row.risk,
         notice=notice,

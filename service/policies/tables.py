@@ -5,8 +5,8 @@ from typing import Any, TypeVar
 import sqlalchemy as sa
 from pydantic import BaseModel
 
-from service.bulk import weighed
 from service.errors import UnavailableError
+from service.processes.large_documents import within_size_limit
 
 FORMAT = 1
 """The layout of the JSON in `document`. A change that older readers would misread raises it."""
@@ -58,4 +58,4 @@ def packed(document: BaseModel) -> dict[str, Any]:
 def unpacked(model: type[Document], row: Any) -> Document:
     if row.format > FORMAT:
         raise UnavailableError("A later version of worksignal stored this. Upgrade this server.")
-    return model.model_validate_json(weighed(row.document))
+    return model.model_validate_json(within_size_limit(row.document))

@@ -6,10 +6,10 @@ from fastapi import Query, Request
 from pydantic import SkipValidation
 
 from schemas.calibrations import CSV_EXAMPLE, AttendanceQuery, Calibration, CalibrationRequest
+from service.processes.pool import pool_of
 from service.readers.faults import bad_option
 from service.routes.common import POOL_ERRORS
 from service.solving.calibration import calibrate_csv, calibrate_json
-from service.solving.pool import pool_of
 from service.web.routing import api_router
 from service.web.uploads import ANY_FORMAT, UploadRoute, csv_body, max_unpacked
 

@@ -6,7 +6,7 @@ from fastapi import Depends, Header, Query, Request
 from sqlalchemy import Engine
 
 from service.errors import BusyError, UnavailableError
-from service.jobs.desk import JobDesk
+from service.jobs.intake import JobIntake
 from service.policies.store import PolicyStore
 from service.web.problems import documented
 
@@ -24,7 +24,7 @@ def from_state(name: str) -> Any:
 
 
 Database = Annotated[Engine, from_state("engine")]
-Desk = Annotated[JobDesk, from_state("jobs")]
+Jobs = Annotated[JobIntake, from_state("jobs")]
 Store = Annotated[PolicyStore, from_state("policies")]
 
 Limit = Annotated[int, Query(ge=1, le=MAX_PAGE, description="The most items on a page.")]

@@ -5,9 +5,9 @@ from fastapi import Request
 from schemas.designs import Design, DesignRequest, Evaluation, EvaluationRequest
 from schemas.equilibria import Equilibria, EquilibriaRequest
 from schemas.previews import Preview
+from service.processes.pool import pool_of
 from service.routes.common import POOL_ERRORS
 from service.solving import tasks
-from service.solving.pool import pool_of
 from service.solving.preview import preview
 from service.web.routing import api_router
 

@@ -15,8 +15,8 @@ from service.database import OUTAGES
 from service.errors import UnavailableError
 from service.jobs.census import count_workers, take_census
 from service.jobs.readiness import WriteProbe
+from service.processes.pool import pool_of
 from service.routes.common import Database
-from service.solving.pool import pool_of
 from service.web.metrics import Metrics
 from service.web.problems import documented
 

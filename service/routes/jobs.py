@@ -9,7 +9,7 @@ from schemas.designs import Design, DesignRequest
 from schemas.jobs import Job, JobPage, JobStatus
 from service.errors import BusyError, ConflictError, NotFoundError, UnavailableError
 from service.links import link
-from service.routes.common import Cursor, Desk, IdempotencyKey, Limit, located
+from service.routes.common import Cursor, IdempotencyKey, Jobs, Limit, located
 from service.web.problems import documented
 from service.web.routing import api_router
 
@@ -31,12 +31,12 @@ ACCEPTED = located(202, "The job is stored, and will run even if the service res
 )
 async def create_job(
     body: DesignRequest,
-    desk: Desk,
+    jobs: Jobs,
     response: Response,
     idempotency_key: IdempotencyKey = None,
 ) -> Job:
     """Check a design request and queue it. A job may use a finer grid and more time."""
-    job = await desk.submit(body, idempotency_key)
+    job = await jobs.submit(body, idempotency_key)
     log.info("job accepted", job_id=job.id)
     response.headers["Location"] = link(f"/v1/jobs/{job.id}")
     return job
@@ -44,19 +44,19 @@ async def create_job(
 
 @router.get("/jobs", operation_id="listJobs", responses=documented(UnavailableError))
 def list_jobs(
-    desk: Desk,
+    jobs: Jobs,
     status: Annotated[JobStatus | None, Query(description="Only jobs in this status.")] = None,
     limit: Limit = 50,
     cursor: Cursor = None,
 ) -> JobPage:
     """List the jobs that have not expired, newest first."""
-    return desk.store.page(status, limit, cursor)
+    return jobs.store.page(status, limit, cursor)
 
 
 @router.get("/jobs/{id}", operation_id="getJob", responses=ONE_JOB)
 async def get_job(
     id: JobId,
-    desk: Desk,
+    jobs: Jobs,
     wait: Annotated[
         float,
         Query(
@@ -68,7 +68,7 @@ async def get_job(
     ] = 0,
 ) -> Job:
     """Give a job's status and progress."""
-    return await desk.get(id, min(wait, MAX_WAIT_SECONDS))
+    return await jobs.get(id, min(wait, MAX_WAIT_SECONDS))
 
 
 @router.get(
@@ -77,20 +77,20 @@ async def get_job(
     response_model=Design,
     responses=ONE_JOB | documented(ConflictError),
 )
-def get_job_result(id: JobId, desk: Desk) -> Response:
+def get_job_result(id: JobId, jobs: Jobs) -> Response:
     """Give the design of a job that has succeeded. For any other job, a 409 says why not."""
-    return Response(desk.store.design(id), media_type="application/json")
+    return Response(jobs.store.design(id), media_type="application/json")
 
 
 @router.post(
     "/jobs/{id}/cancel", operation_id="cancelJob", responses=ONE_JOB | documented(ConflictError)
 )
-def cancel_job(id: JobId, desk: Desk) -> Job:
+def cancel_job(id: JobId, jobs: Jobs) -> Job:
     """Stop a job and free its solver. A job that has succeeded or failed gives a 409."""
-    return desk.store.cancel(id)
+    return jobs.store.cancel(id)
 
 
 @router.delete("/jobs/{id}", operation_id="deleteJob", status_code=204, responses=ONE_JOB)
-def delete_job(id: JobId, desk: Desk) -> None:
+def delete_job(id: JobId, jobs: Jobs) -> None:
     """Forget a job, its result and its idempotency key. One that has not finished is stopped."""
-    desk.store.delete(id)
+    jobs.store.delete(id)

@@ -14,10 +14,10 @@ from service.offices.ledger import Ledger
 from service.offices.priors import history_prior
 from service.offices.report import office_report
 from service.offices.store import OfficeStore
+from service.processes.pool import pool_of
 from service.routes import periods, public_offices
 from service.routes.common import POOL_ERRORS, Cursor, Database, IdempotencyKey, Limit, located
 from service.routes.periods import ONE_OFFICE, OfficeId
-from service.solving.pool import pool_of
 from service.web.problems import documented
 from service.web.routing import api_router
 

@@ -18,11 +18,11 @@ from schemas.periods import (
 )
 from schemas.series import AttendanceDay
 from service.errors import BusyError, ConflictError, NotFoundError, UnavailableError
-from service.offices import desk
+from service.offices import announcing
 from service.offices.ledger import Ledger
 from service.offices.priors import expected_risk
+from service.processes.pool import pool_of
 from service.routes.common import Cursor, Database, Limit
-from service.solving.pool import pool_of
 from service.web.problems import documented
 from service.web.routing import api_router
 
@@ -51,7 +51,7 @@ async def get_period(id: OfficeId, date: InPeriod, engine: Database, request: Re
 
     Before the notice, the rule is the one that it would be drawn by now, and nothing is stored.
     """
-    return await desk.read_period(Ledger(engine, id), pool_of(request), date)
+    return await announcing.read_period(Ledger(engine, id), pool_of(request), date)
 
 
 @router.put(
@@ -79,7 +79,7 @@ async def put_notice(
 
     A repeat gives the same reply, from any replica. Another risk for the same period is a 409.
     """
-    return await desk.give_notice(Ledger(engine, id), pool_of(request), date, body.risk)
+    return await announcing.give_notice(Ledger(engine, id), pool_of(request), date, body.risk)
 
 
 @router.post(

@@ -32,8 +32,8 @@ from service.idempotency import Claim
 from service.links import link
 from service.policies.audit import audit
 from service.policies.rule import commit
-from service.routes.common import Cursor, Desk, IdempotencyKey, Limit, Store, located
-from service.solving.pool import SolverPool, pool_of
+from service.processes.pool import SolverPool, pool_of
+from service.routes.common import Cursor, IdempotencyKey, Jobs, Limit, Store, located
 from service.web.problems import documented
 from service.web.routing import api_router
 
@@ -63,7 +63,7 @@ CREATED = located(201, "The policy is stored.")
 async def create_policy(
     body: PolicyRequest,
     store: Store,
-    desk: Desk,
+    jobs: Jobs,
     request: Request,
     response: Response,
     idempotency_key: IdempotencyKey = None,
@@ -72,7 +72,7 @@ async def create_policy(
     claim = Claim.of(body, idempotency_key)
     policy = await run_in_threadpool(store.replay, claim)
     if policy is None:
-        promise = await _commitment(body, desk, pool_of(request))
+        promise = await _commitment(body, jobs, pool_of(request))
         policy = await run_in_threadpool(
             store.add, body.name, promise, public=body.public, claim=claim
         )
@@ -80,9 +80,9 @@ async def create_policy(
     return policy
 
 
-async def _commitment(body: PolicyRequest, desk: Desk, pool: SolverPool) -> Commitment:
+async def _commitment(body: PolicyRequest, jobs: Jobs, pool: SolverPool) -> Commitment:
     if body.request is None:
-        asked, design = await run_in_threadpool(desk.finished, body.job_id or "")
+        asked, design = await run_in_threadpool(jobs.finished, body.job_id or "")
     else:
         try:
             asked, design = body.request, await pool.design(body.request)

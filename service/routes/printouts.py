@@ -4,9 +4,9 @@ from fastapi import Request
 
 from schemas.designs import EvaluationRequest
 from schemas.printouts import Printout
+from service.processes.pool import pool_of
 from service.routes.common import POOL_ERRORS
 from service.solving import tasks
-from service.solving.pool import pool_of
 from service.web.routing import api_router
 
 router = api_router("designs")

@@ -5,9 +5,9 @@ from typing import Annotated
 from fastapi import Query, Request
 
 from schemas.priors import CSV_EXAMPLE, ForecastPrior, ForecastQuery
+from service.processes.pool import pool_of
 from service.readers.forecast import read_forecast
 from service.routes.common import POOL_ERRORS
-from service.solving.pool import pool_of
 from service.web.routing import api_router
 from service.web.uploads import ANY_FORMAT, UploadRoute, csv_body, max_unpacked
 

@@ -12,10 +12,10 @@ from schemas.series import (
     RiskSeries,
     RiskSeriesQuery,
 )
+from service.processes.pool import pool_of
 from service.readers.attendance import read_series
 from service.readers.risks import read_risks
 from service.routes.common import POOL_ERRORS
-from service.solving.pool import pool_of
 from service.web.routing import api_router
 from service.web.uploads import ANY_FORMAT, UploadRoute, csv_body, max_unpacked
 

@@ -4,7 +4,7 @@ from fastapi import Request
 
 from schemas.sweeps import Sweep, SweepRequest
 from service.errors import BusyError
-from service.solving.sweeper import Sweeper
+from service.processes.sweeper import Sweeper
 from service.web.problems import documented
 from service.web.routing import api_router
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from schemas.designs import DesignRequest
 from service.numerals import number, percent
-from service.solving import harms, slips
+from service.solving import harms, likely_mistakes
 from service.solving.limits import Limits
 from service.solving.replies import attendance, headcount_of
 from solvers.design import Solution
@@ -65,7 +65,7 @@ def about_outcome(
 ) -> Iterator[str]:
     """For designs and evaluations alike. `most` is what the best design can attain, if known."""
     problem = evaluator.problem
-    yield from slips.about_request(request, evaluator)
+    yield from likely_mistakes.about_request(request, evaluator)
     if problem.preference.is_chance and outcome.value < HOPELESS:
         yield from _out_of_reach(evaluator, most)
     if isinstance(problem.preference, Ranges):

@@ -53,11 +53,16 @@ def invalid_request(errors: Sequence[Mapping[str, Any]], body: object) -> Invali
 def _fault(error: Mapping[str, Any], body: object) -> FieldFault:
     source, *location = error["loc"]
     pointer = _pointer(location, body if source == "body" else None)
-    if error["type"] == "invalid":
-        pointer += "/" + error["ctx"]["field"]
-    elif error["type"].startswith("union_tag"):
+    code, parameters = error["type"], {}
+    if code == "invalid":
+        context = error["ctx"]
+        pointer += "/" + context["field"]
+        code, parameters = context["code"], context["parameters"]
+    elif code.startswith("union_tag"):
         pointer += "/kind"
-    return FieldFault(pointer=pointer, detail=_detail(error), source=source)
+    return FieldFault(
+        pointer=pointer, detail=_detail(error), source=source, code=code, parameters=parameters
+    )
 
 
 def _pointer(location: Sequence[str | int], node: Any) -> str:

@@ -17,7 +17,7 @@ from psycopg.conninfo import conninfo_to_dict
 from sqlalchemy import text
 
 from service import database
-from service.offload import LARGE_BYTES
+from service.processes.offload import LARGE_BYTES
 from tests.jobs import QUICK, SLOW, look, result, submit, wait_for
 from tests.servers import client_for, eventually, free_port, installed, listens, serving
 from tests.service.offices.workplace import GIVEN, MONDAY, Office, ok, points

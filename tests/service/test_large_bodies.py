@@ -6,8 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from service.bulk import BULKY_BYTES
-from service.offload import LARGE_BATCH_BYTES
+from service.processes.large_documents import MAX_BYTES_IN_SERVER
+from service.processes.offload import LARGE_BATCH_BYTES
 from tests.jobs import H_075, QUICK, QUICK_VALUE, finish, result, submit
 from tests.servers import client_for, eventually, serving
 from tests.service.offices.workplace import GIVEN, MONDAY, WEEK, Office, ok, points, waves
@@ -15,7 +15,10 @@ from tests.service.policies.offices import announce
 
 JSON = {"Content-Type": "application/json"}
 # Of sixteen digits or more each, so that few make a large document.
-MANY = {"kind": "samples", "values": [5 + n % 7 * math.pi / 2 for n in range(BULKY_BYTES // 14)]}
+MANY = {
+    "kind": "samples",
+    "values": [5 + n % 7 * math.pi / 2 for n in range(MAX_BYTES_IN_SERVER // 14)],
+}
 
 
 def padded(body):

@@ -12,10 +12,10 @@ import psutil
 import pytest
 
 from schemas.designs import DesignRequest
-from service.offload import LARGE_BYTES
+from service.processes.offload import LARGE_BYTES
+from service.processes.process import SolverOverranError, SolverProcess
 from service.solving import tasks
 from service.solving.limits import DIRECT
-from service.solving.process import SolverOverranError, SolverProcess
 from tests.jobs import ENDLESS, H_075, H_075_VALUE, QUICK, lasting, result, submit
 from tests.servers import PATIENCE, calling, client_for, eventually, is_gone, serving
 from tests.service.offices.workplace import GIVEN, MONDAY, Office, points
@@ -86,7 +86,7 @@ def test_sigterm_to_every_process_fails_no_request_and_uses_up_no_attempt(tmp_pa
     assert [line["job_id"] for line in server.events("job handed back")] == [job_id]
 
 
-def test_solvers_outlive_their_nursery_and_a_new_one_takes_over(tmp_path):
+def test_solvers_outlive_their_fork_server_and_a_new_one_takes_over(tmp_path):
     with serving(tmp_path, job_slots=0, **SETTINGS) as (url, server), client_for(url) as client:
         with stuck_solve(client, server) as (reply, solver):
             solver.parent().kill()
@@ -168,7 +168,7 @@ def test_a_call_that_overruns_is_killed():
 def test_a_solver_dies_with_its_parent_even_while_it_holds_the_gil():
     script = """
 import os
-from service.solving.process import SolverProcess
+from service.processes.process import SolverProcess
 solver = SolverProcess()
 print(solver.call(os.getpid, timeout=120), flush=True)
 solver.call(sum, range(10**15), timeout=120)

@@ -8,7 +8,7 @@ from schemas.periods import OfficeNotice, Period
 from service.errors import BusyError, ConflictError
 from service.offices import clock, planning
 from service.offices.ledger import Draft, Ledger
-from service.solving.pool import SolverPool
+from service.processes.pool import SolverPool
 
 ATTEMPTS = 3
 

@@ -15,8 +15,8 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 
 from schemas.designs import DesignRequest, Progress
-from service import heap
 from service.errors import ServiceError
+from service.processes import heap
 from service.solving.limits import JOB
 
 # Requests that are answered in the server itself come before any solve.
@@ -82,7 +82,7 @@ def serve(connection: Connection) -> None:
 
 
 def run_solver(lifeline: int, calls: int) -> None:
-    """The life of a process that the nursery has just forked."""
+    """The life of a process that the fork server has just forked."""
     _die_with_parent(lifeline)
     _give_way()
     serve(Connection(calls))

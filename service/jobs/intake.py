@@ -7,14 +7,14 @@ from sqlalchemy import Engine
 
 from schemas.designs import Design, DesignRequest
 from schemas.jobs import UNFINISHED, Job
-from service.bulk import weighed
 from service.errors import BusyError
 from service.jobs.store import JobStore, Submission
 from service.jobs.waiting import WaitingRoom
+from service.processes.large_documents import within_size_limit
+from service.processes.pool import SolverPool
 from service.settings import Settings
 from service.solving import tasks
 from service.solving.limits import JOB
-from service.solving.pool import SolverPool
 
 # A check takes milliseconds, so a batch of submissions may queue deep for it.
 MAX_WAITING_CHECKS = 256
@@ -22,7 +22,7 @@ MAX_WAITING_CHECKS = 256
 LONG_POLL_SECONDS = 0.1
 
 
-class JobDesk:
+class JobIntake:
     def __init__(self, engine: Engine, pool: SolverPool, settings: Settings) -> None:
         self.store = JobStore(engine, settings)
         self.waiting_room = WaitingRoom(self.store, min(settings.poll_seconds, LONG_POLL_SECONDS))
@@ -56,8 +56,8 @@ class JobDesk:
     def finished(self, job_id: str) -> tuple[DesignRequest, Design]:
         """What a job asked and found. Blocks, and raises ConflictError if it has no result."""
         return (
-            DesignRequest.model_validate_json(weighed(self.store.request(job_id))),
-            Design.model_validate_json(weighed(self.store.design(job_id))),
+            DesignRequest.model_validate_json(within_size_limit(self.store.request(job_id))),
+            Design.model_validate_json(within_size_limit(self.store.design(job_id))),
         )
 
     def close(self) -> None:

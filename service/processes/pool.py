@@ -12,17 +12,17 @@ from fastapi import Request
 
 from schemas.designs import Design, DesignRequest
 from service.errors import BusyError, InvalidRequestError, UnavailableError
-from service.settings import Settings
-from service.solving import tasks
-from service.solving.instant import is_instant
-from service.solving.limits import DIRECT
-from service.solving.process import (
+from service.processes.process import (
     Result,
     SolverDiedError,
     SolverOverranError,
     SolverProcess,
     SolverTooLargeError,
 )
+from service.settings import Settings
+from service.solving import tasks
+from service.solving.instant import is_instant
+from service.solving.limits import DIRECT
 
 # Files, notices and backtests run here too, and none of them can be a job.
 _OR_A_JOB = "A design can also go to POST /v1/jobs."

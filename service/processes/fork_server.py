@@ -1,7 +1,7 @@
 """A warm process that forks the solver processes, so that one starts in milliseconds.
 
 Loading the libraries takes seconds. A server cannot fork solvers itself once it has threads, since
-a lock that another thread holds would stay locked in the copy. The nursery never has a thread.
+a lock that another thread holds would stay locked in the copy. This process never has a thread.
 """
 
 import atexit
@@ -23,8 +23,8 @@ import psutil
 STDIN, STDOUT, STDERR = 0, 1, 2
 # Solves run side by side, so threads inside one would only fight over the cores.
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-# systemd and a terminal send these to every process. They stay blocked in the nursery and in its
-# solvers, so that only the server acts on them, and it ends the others in good order.
+# systemd and a terminal send these to every process. They stay blocked in the fork server and in
+# its solvers, so that only the server acts on them, and it ends the others in good order.
 STOP_SIGNALS = {signal.SIGINT, signal.SIGTERM}
 
 # A question is one number, and so is its answer. _FORK is answered with the new solver's pid, and
@@ -33,7 +33,7 @@ _NUMBER = struct.Struct("i")
 _FORK = 0
 
 
-class Nursery:
+class ForkServer:
     """Its standard input is a socket to us. It ends when that closes."""
 
     def __init__(self, *, copy_of_us: bool = False) -> None:
@@ -43,7 +43,7 @@ class Nursery:
             self._pid = (_fork if copy_of_us else _spawn)(theirs.fileno())
 
     def fork(self, lifeline: int, calls: int) -> int | None:
-        """The pid of a new solver that has these two sockets. None if the nursery is gone."""
+        """The pid of a new solver that has these two sockets. None if the fork server is gone."""
         return self._ask(_FORK, [lifeline, calls])
 
     def reap(self, pid: int) -> int | None:
@@ -63,31 +63,31 @@ class Nursery:
         self._socket.close()
 
 
-_current: Nursery | None = None
+_current: ForkServer | None = None
 _changing = threading.Lock()
 
 
-def open_nursery() -> None:
+def open_fork_server() -> None:
     """Call before starting threads. A copy of this process need not load the libraries again."""
     global _current
     can_copy = sys.platform == "linux" and psutil.Process().num_threads() == 1
-    _current = _current or Nursery(copy_of_us=can_copy)
+    _current = _current or ForkServer(copy_of_us=can_copy)
 
 
-def new_solver(lifeline: int, calls: int) -> tuple[Nursery, int]:
-    """Fork a solver, from a new nursery if there is none or it has died."""
+def new_solver(lifeline: int, calls: int) -> tuple[ForkServer, int]:
+    """Fork a solver, from a new fork server if there is none or it has died."""
     global _current
     with _changing:
         for _ in range(2):
-            _current = _current or Nursery()
+            _current = _current or ForkServer()
             if pid := _current.fork(lifeline, calls):
                 return _current, pid
-            _close_nursery()
+            _close_fork_server()
     raise ChildProcessError("No solver process can be started. The log has the cause.")
 
 
 @atexit.register
-def _close_nursery() -> None:
+def _close_fork_server() -> None:
     global _current
     if _current:
         _current.close()
@@ -118,7 +118,7 @@ def _fork(questions: int) -> int:
 def _answer_questions() -> None:
     os.dup2(STDERR, STDOUT)  # the parent's own output may be a result
     importlib.import_module("service.solving.tasks")
-    from service.solving.child import run_solver
+    from service.processes.child import run_solver
 
     gc.freeze()
     parent = socket.socket(fileno=STDIN)
@@ -129,7 +129,7 @@ def _answer_questions() -> None:
         if pid := _NUMBER.unpack(question)[0]:
             answer = os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
         elif not (answer := os.fork()):
-            os.dup2(descriptors[0], STDIN)  # or the server would not see the nursery die
+            os.dup2(descriptors[0], STDIN)  # or the server would not see the fork server die
             _exit_after(run_solver, *descriptors)
         for descriptor in descriptors:
             os.close(descriptor)

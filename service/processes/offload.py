@@ -16,12 +16,12 @@ import structlog
 from fastapi import FastAPI
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from service.bulk import BulkyError, weighing
 from service.errors import ServiceError
+from service.processes.large_documents import LargeDocumentsError, limiting_size
+from service.processes.pool import SolverPool
+from service.processes.process import Result
 from service.settings import Settings
 from service.solving.limits import DIRECT
-from service.solving.pool import SolverPool
-from service.solving.process import Result
 from service.web.body_limit import replaying
 from service.web.prefix import own_path
 from service.web.problems import error_response
@@ -72,9 +72,9 @@ class Offload:
     async def _serve_here(self, scope: Scope, receive: Receive, send: Send) -> bool:
         """False if the request met large documents, and so has done and sent nothing."""
         try:
-            with weighing():
+            with limiting_size():
                 await self._app(scope, receive, send)
-        except BulkyError:
+        except LargeDocumentsError:
             return False
         return True
 
