@@ -1,6 +1,6 @@
 """Designing a mechanism, and scoring one that the caller brings."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NoReturn, Self
 
 from pydantic import ConfigDict, Field, JsonValue, model_validator
 
@@ -10,7 +10,7 @@ from schemas.mechanism import Mechanism
 from schemas.preferences import Preference
 from schemas.workforce import Workforce
 
-MAX_SIGNALS = 32
+MAX_SIGNALS = MAX_POOLS = 32
 
 EXAMPLE: dict[str, JsonValue] = {
     "prior": {"kind": "uniform", "low": 5, "high": 20},
@@ -36,6 +36,10 @@ class LipschitzConstants(Request):
     """The largest value of c1 (C)."""
 
 
+def _refuse_both(field: str, other: str, message: str) -> NoReturn:
+    reject(field, message, code="conflicting_fields", parameters={"other": other})
+
+
 class SolverOptions(Request):
     """How to solve. Every field is optional."""
 
@@ -57,22 +61,30 @@ class SolverOptions(Request):
     """For `grid`: known constants of Theorem 2."""
     max_signals: Annotated[int, Field(strict=True, ge=1, le=MAX_SIGNALS), WHOLE] | None = None
     """Use at most this many threshold levels, with no randomness and no reveal."""
+    max_pools: Annotated[int, Field(strict=True, ge=1, le=MAX_POOLS), WHOLE] | None = None
+    """Use at most this many pooled signals, of any shape, and announce other risks exactly."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         grid_fields = ("delta", "tau", "epsilon", "lipschitz")
         given = [field for field in grid_fields if getattr(self, field) is not None]
+        limits = [field for field in ("max_signals", "max_pools") if getattr(self, field)]
+        if len(limits) > 1:
+            _refuse_both("max_pools", "max_signals", "Give max_pools or max_signals, but not both.")
         if self.method == "auto":
             if given:
-                reject(given[0], f'{given[0]} belongs to the paper\'s LP. Add "method": "grid".')
-        elif self.max_signals is not None:
-            reject("max_signals", 'max_signals cannot go with "method": "grid". Remove one.')
+                message = f'{given[0]} belongs to the paper\'s LP. Add "method": "grid".'
+                reject(given[0], message, code="needs_grid_method")
+        elif limits:
+            message = f'{limits[0]} cannot go with "method": "grid". Remove one.'
+            _refuse_both(limits[0], "method", message)
         elif self.epsilon is not None:
             if "delta" in given or "tau" in given:
-                reject("epsilon", "Give either epsilon, or delta and tau, but not both.")
+                message = "Give either epsilon, or delta and tau, but not both."
+                _refuse_both("epsilon", given[0], message)
         elif self.delta is None or self.tau is None:
-            missing = "delta" if self.delta is None else "tau"
-            reject(missing, "The grid method needs delta and tau, or epsilon to derive them.")
+            message = "The grid method needs delta and tau, or epsilon to derive them."
+            reject("delta" if self.delta is None else "tau", message, code="grid_size_missing")
         return self
 
 
