@@ -1,12 +1,12 @@
 """A response curve from past attendance."""
 
 import datetime
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import ConfigDict, Field, JsonValue, model_validator
 
 from schemas.base import MAX_POINTS, WHOLE, Count, Headcount, NonNegative, Reply, Request, reject
-from schemas.files import FileOptions, QueryText, Reading
+from schemas.files import FileOptions, QueryText, Question, Reading
 from schemas.preferences import DayFactor
 from schemas.series import (
     AttendanceDay,
@@ -16,14 +16,13 @@ from schemas.series import (
     RiskPeriod,
     RiskPoint,
 )
+from schemas.series import Weekday as Weekday
 from schemas.text import ONE_LINE, ONE_LINE_SCHEMA
 from schemas.workforce import Workforce
 
 MAX_GROUPS = 100
 MAX_GROUP_LENGTH = 200
 MAX_OBSERVED = 5000
-
-Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 
 _DAYS = [(2, 165), (4, 144), (6, 123), (9, 107), (12, 90), (15, 81), (20, 66)]
 EXAMPLE: dict[str, JsonValue] = {
@@ -208,3 +207,5 @@ class Calibration(Fit):
     """How the two series were joined. Absent for other requests."""
     reading: Reading | None = None
     """What was read, and what was left out."""
+    questions: list[Question] = Field(default_factory=list)
+    """What could change the answer, and the options that settle it. Each is a warning too."""

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from schemas.base import Reply, Request
+from schemas.problems import FieldFault
 
 MAX_QUERY_LENGTH = 200
 
@@ -68,6 +69,13 @@ class LeftOut(Reply):
     """The first 100 of their line numbers, for rows."""
     dates: list[datetime.date]
     """The first 100 of their dates, for days."""
+
+
+class Question(FieldFault):
+    """Something that a file leaves open, although it could be read.
+
+    Send the file again with one of `choices` as the option that `pointer` names.
+    """
 
 
 class Reading(Reply):

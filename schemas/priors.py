@@ -6,7 +6,7 @@ from pydantic import Field
 
 from schemas.base import Reply
 from schemas.distributions import Distribution
-from schemas.files import FileOptions, QueryText, Reading
+from schemas.files import FileOptions, QueryText, Question, Reading
 
 OutputType = Literal["quantile", "sample"]
 
@@ -90,3 +90,5 @@ class ForecastPrior(Reply):
     """What to know before relying on the prior."""
     reading: Reading | None = None
     """What was read."""
+    questions: list[Question] = Field(default_factory=list)
+    """What could change the answer, and the options that settle it. Each is a warning too."""

@@ -1,16 +1,17 @@
 """Attendance and risk by date."""
 
 import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from schemas.base import MAX_HEADCOUNT, Count, NonNegative, Reply, Request
-from schemas.files import DatedFileOptions, QueryText, Reading
+from schemas.base import MAX_HEADCOUNT, Count, Headcount, NonNegative, Reply, Request, reject
+from schemas.files import DatedFileOptions, QueryText, Question, Reading
 
 Keep = Literal["open_days", "all_days", "monday_to_friday"]
 PresentUnit = Literal["people", "percent", "share"]
 RiskPeriod = Literal["day", "week"]
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 QueryHeadcount = Annotated[int, Field(ge=1, le=MAX_HEADCOUNT)]
 
 ATTENDANCE_EXAMPLE = """\
@@ -25,6 +26,12 @@ date,location,value
 2026-01-03,25,1090
 2026-01-10,25,930
 2026-01-17,25,710
+"""
+COUNTS_EXAMPLE = """\
+date,tests,positives
+2026-01-12,41,2
+2026-01-15,38,1
+2026-01-19,44,4
 """
 
 
@@ -44,6 +51,28 @@ class RiskPoint(Request):
     """The day, or a day of the week that the figure is for."""
     risk: NonNegative
     """The measured risk."""
+
+
+class CountPoint(Request):
+    """How many cases one day or week had, out of how many people or tests."""
+
+    date: datetime.date
+    """The first day of the period that the count describes."""
+    cases: Count
+    """The positive tests, or the people whose sickness began in the period."""
+    out_of: Headcount
+    """The tests with a result, or the headcount."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.cases > self.out_of:
+            reject(
+                "cases",
+                f"There cannot be {self.cases} cases out of {self.out_of}. Correct either.",
+                code="cases_above_out_of",
+                parameters={"cases": self.cases, "out_of": self.out_of},
+            )
+        return self
 
 
 class AttendanceOptions(DatedFileOptions):
@@ -78,6 +107,8 @@ class AttendanceSeries(Reply):
     """What was read."""
     warnings: list[str]
     """What to know before relying on the days."""
+    questions: list[Question] = Field(default_factory=list)
+    """What could change the answer, and the options that settle it. Each is a warning too."""
 
 
 class RiskSeriesQuery(DatedFileOptions):
@@ -107,3 +138,31 @@ class RiskSeries(Reply):
     """What was read."""
     warnings: list[str]
     """What to know before relying on the points."""
+    questions: list[Question] = Field(default_factory=list)
+    """What could change the answer, and the options that settle it. Each is a warning too."""
+
+
+class CountSeriesQuery(DatedFileOptions):
+    """How to count. Most files need only `headcount`, and tests need nothing."""
+
+    headcount: QueryHeadcount | None = None
+    """The number of workers: the `out_of` of absences and of lists of cases."""
+    period: RiskPeriod = "week"
+    """What each count is for."""
+    week_starts: Weekday | None = None
+    """The first day of a week. The default is Monday."""
+
+
+class CountSeries(Reply):
+    """The cases of each day or week."""
+
+    counts: list[CountPoint]
+    """In date order. Ready to be the `counts` of an office's history or of a backtest."""
+    period: RiskPeriod
+    """What each count is for."""
+    reading: Reading
+    """What was read."""
+    warnings: list[str]
+    """What to know before relying on the counts."""
+    questions: list[Question] = Field(default_factory=list)
+    """What could change the answer, and the options that settle it. Each is a warning too."""
