@@ -1,7 +1,6 @@
 """An office: the standing thing that a booking system talks to."""
 
 import datetime
-import re
 from functools import cache
 from typing import Annotated, Literal, Self
 from zoneinfo import available_timezones
@@ -21,12 +20,12 @@ from pydantic_core import PydanticCustomError
 from schemas.base import Headcount, NonNegative, Reply, Request, reject
 from schemas.calibrations import Weekday
 from schemas.designs import Safeguards, SolverOptions
+from schemas.office_options import YEARS as YEARS
+from schemas.office_options import Channels, Closed, Measure, Schedule, ShortName, Sources
+from schemas.office_options import Day as Day
 from schemas.policies import Name, Phrase
 from schemas.preferences import Preference
 from schemas.workforce import Workforce
-
-# A year outside these is a slip, and date arithmetic fails near the ends of the calendar.
-YEARS = range(1900, 3000)
 
 EXAMPLE: dict[str, JsonValue] = {
     "name": "Main office",
@@ -55,25 +54,11 @@ def _timezone(name: str) -> str:
     )
 
 
-def _iso(value: object) -> object:
-    """Otherwise 20260112 would be read as seconds since 1970."""
-    if isinstance(value, datetime.date) or re.fullmatch(r"\d{4}-\d\d-\d\d", str(value)):
-        return value
-    raise PydanticCustomError("date", "Give a date as YYYY-MM-DD, such as 2026-01-12.")
-
-
-def _plausible(day: datetime.date) -> datetime.date:
-    if day.year not in YEARS:
-        raise PydanticCustomError("date", "Give a year from 1900 to 2999.")
-    return day
-
-
 def _lower(value: object) -> object:
     return value.lower() if isinstance(value, str) else value
 
 
 Timezone = Annotated[str, Field(max_length=100), AfterValidator(_timezone)]
-Day = Annotated[datetime.date, BeforeValidator(_iso), AfterValidator(_plausible)]
 FirstDay = Annotated[Weekday, BeforeValidator(_lower)]
 
 
@@ -84,11 +69,19 @@ class Bands(Request):
     """Notices are Amber from this risk, and Green below it."""
     red: NonNegative
     """Notices are Red from this risk."""
+    exact_red: StrictBool = True
+    """Whether a risk in the Red band is always announced exactly. If not, it can share a notice
+    with lower risks and go out as Amber, and the workers' page says so."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.red < self.amber:
-            reject("red", f"red ({self.red:g}) must be at least amber ({self.amber:g}). Swap them.")
+            reject(
+                "red",
+                f"red ({self.red:g}) must be at least amber ({self.amber:g}). Swap them.",
+                code="red_below_amber",
+                parameters={"amber": self.amber, "red": self.red},
+            )
         return self
 
 
@@ -113,10 +106,10 @@ class OfficeRequest(Request):
     headcount: Headcount | None = None
     """The number of workers, if neither `preference` nor `workforce` gives it."""
     safeguards: Safeguards | None = None
-    """Limits that protect workers. `max_understatement` is 1.5 unless given, and for `capacity`
-    and `ranges`, `min_gain` is 0.01."""
+    """Limits that protect workers. Unless given, `max_understatement` is 1.5; for `capacity` and
+    `ranges`, `min_gain` is 0.01; and with `measure`, `max_exposure` is 1.01."""
     solver: SolverOptions | None = None
-    """How to solve."""
+    """How to solve. `max_pools` is 4 unless given."""
     bands: Bands | None = None
     """The colours of notices. Without bands they are grey."""
     contact: Name | None = None
@@ -125,6 +118,22 @@ class OfficeRequest(Request):
     """The first day of a week."""
     public: StrictBool = False
     """Whether anyone with the link may read the notices, without a key."""
+    measure: Measure | None = None
+    """Set this if the measurement is a count. Without it, a risk is taken as exact."""
+    language: ShortName = "en"
+    """The language of what workers read: `en`, `de`, `fr` or `es`."""
+    closed: Closed | None = None
+    """Public holidays, and the office's own closed days."""
+    sources: Sources | None = None
+    """Where it fetches attendance and measurements. Only an admin sets this."""
+    channels: Channels | None = None
+    """Where it sends notices and reminders. Only an admin sets this."""
+    schedule: Schedule | None = None
+    """When it seals and announces by itself."""
+    always_exact: StrictBool = False
+    """Whether every notice gives the measured risk, or the estimate, so that nothing is pooled."""
+    synthetic: StrictBool = False
+    """Whether its data are made up. Workers are told so, and it cannot be changed."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -133,17 +142,21 @@ class OfficeRequest(Request):
                 "preference/kind",
                 "welfare adds up the workers' values, which attendance does not show. "
                 "Give workforce.value, or choose another preference.",
+                code="welfare_needs_values",
             )
         if len(counts := self._headcounts()) > 1:
             reject(
                 "headcount" if self.headcount else "workforce/headcount",
                 f"The settings give {min(counts)} workers in one place and {max(counts)} in "
                 "another. Make them the same.",
+                code="two_headcounts",
+                parameters={"low": min(counts), "high": max(counts)},
             )
         return self
 
     @property
     def workers(self) -> int | None:
+        """The number of workers, wherever the settings give it."""
         return min(self._headcounts(), default=None)
 
     def _headcounts(self) -> set[int]:
@@ -152,8 +165,8 @@ class OfficeRequest(Request):
 
 
 class OfficeChanges(Request):
-    """New settings, for the periods that have no notice yet. What is left out stays as it is, and
-    null brings back a default."""
+    """New settings, for the periods whose rule is not fixed yet. What is left out stays as it is,
+    and null brings back a default."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"public": True}]})
 
@@ -176,13 +189,28 @@ class OfficeChanges(Request):
     solver: SolverOptions | None = None
     """How to solve."""
     bands: Bands | None = None
-    """The colours of notices."""
+    """The colours of notices. `exact_red` stays if it is left out."""
     contact: Name | None = None
     """Who gives the exact figure to anyone who needs it."""
     week_starts: FirstDay | None = None
     """The first day of a week. It is fixed once a weekly office has a risk or a forecast."""
     public: StrictBool | None = None
     """Whether anyone with the link may read the notices. This holds at once."""
+    measure: Measure | None = None
+    """Whether the measurement is a count. It is fixed once the office has a measurement or a
+    sealed rule."""
+    language: ShortName | None = None
+    """The language of what workers read."""
+    closed: Closed | None = None
+    """Public holidays, and the office's own closed days."""
+    sources: Sources | None = None
+    """Where it fetches attendance and measurements. Only an admin sets this."""
+    channels: Channels | None = None
+    """Where it sends notices and reminders. Only an admin sets this."""
+    schedule: Schedule | None = None
+    """When it seals and announces by itself."""
+    always_exact: StrictBool | None = None
+    """Whether nothing is pooled. The safeguards are kept for when it is turned off again."""
 
 
 class Dates(Reply):
@@ -218,6 +246,8 @@ class PublicPaths(Reply):
     """The current notice as a page for an iframe."""
     calendar: str
     """The notices as an iCalendar feed."""
+    record: str | None = None
+    """The record that `worksignal verify` checks, as JSON."""
 
 
 class Office(OfficeRequest):
@@ -236,7 +266,12 @@ class Office(OfficeRequest):
     public_paths: PublicPaths | None = None
     """That path, and those of the embeds. Null unless the office is public."""
     warnings: list[str]
-    """What the settings lack."""
+    """What the settings lack, and after a change, what it did not do."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        """Accept any settings: a stored office was checked by the rules of its day."""
+        return self
 
 
 class OfficePage(Reply):

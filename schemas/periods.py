@@ -1,17 +1,17 @@
 """An office's periods: each has one rule, one measurement and one notice."""
 
 import datetime
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, model_validator
 
-from schemas.base import Count, NonNegative, Reply, Request
+from schemas.base import Count, Headcount, NonNegative, Reply, Request, reject
 from schemas.designs import Attendance, Design, Safeguards
 from schemas.distributions import Distribution
 from schemas.offices import Bands, Colour, Dates
 from schemas.policies import Message
 from schemas.preferences import Preference
-from schemas.series import AttendanceDay
+from schemas.series import AttendanceDay, Weekday
 from schemas.workforce import Workforce
 
 Reason = Literal[
@@ -43,15 +43,47 @@ class PeriodForecast(Dates):
     """The prior of the period's rule."""
 
 
-class CorrectionRequest(Request):
-    """The right figure for a period whose notice was given for a wrong one."""
+class SealRequest(Request):
+    """What a rule must know before its measurement."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{}]})
+
+    out_of: Headcount | None = None
+    """For an office that counts: how many people or tests are expected. The default is the last
+    count's, or else the headcount."""
+
+
+class Measurement(Request):
+    """One period's measurement: `risk`, or in an office with `measure`, `cases` and `out_of`."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"risk": 12.5}]})
+
+    risk: NonNegative | None = None
+    """The measured risk."""
+    cases: Count | None = None
+    """How many people fell ill, or how many tests were positive."""
+    out_of: Headcount | None = None
+    """How many people or tests there were."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.cases is not None and self.out_of is not None and self.cases > self.out_of:
+            reject(
+                "cases",
+                f"There cannot be {self.cases:,} cases out of {self.out_of:,}. Correct either.",
+                code="cases_above_out_of",
+                parameters={"cases": self.cases, "out_of": self.out_of},
+            )
+        return self
+
+
+class CorrectionRequest(Measurement):
+    """The right measurement for a period whose notice was given for a wrong one."""
 
     model_config = ConfigDict(
         json_schema_extra={"examples": [{"risk": 5.2, "reason": "The figure was mistyped."}]}
     )
 
-    risk: NonNegative
-    """The true risk."""
     reason: Message
     """Why it changed. Workers read this."""
 
@@ -63,6 +95,33 @@ class AttendanceRequest(Request):
 
     present: Count
     """How many came in."""
+
+
+class StoredAttendance(AttendanceDay):
+    """One day's attendance, as it was stored."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    warnings: list[str] = Field(default_factory=list)
+    """Why the count will not be used, if it will not."""
+
+
+class LikelyRange(Reply):
+    """A range that holds the true risk 9 times in 10, given only what workers are told."""
+
+    low: float
+    """Its 5% quantile."""
+    high: float
+    """Its 95% quantile."""
+
+
+class WeekdayAttendance(Attendance):
+    """How many are expected on one working day of a period."""
+
+    date: datetime.date
+    """The day."""
+    weekday: Weekday
+    """Its day of the week."""
 
 
 class NoticeWords(Reply):
@@ -82,19 +141,24 @@ class NoticeWords(Reply):
     """The share of workers expected to come in. Null while nothing shows how they respond."""
     present: Attendance | None = None
     """The number expected to come in. Null without `occupancy` or a headcount."""
+    risk_range: LikelyRange | None = None
+    """Where the true risk very likely is. Null unless the office counts."""
+    weekdays: list[WeekdayAttendance] = Field(default_factory=list)
+    """`present` for each working day. Empty unless the weekdays are known to differ."""
 
 
 class OfficeNotice(NoticeWords, Dates):
-    """A period's one notice. `risk` and `warnings` are for the planner alone."""
+    """A period's one notice. `risk`, `cases`, `out_of` and `warnings` are for the planner alone."""
 
     risk_unit: str
     """What follows a risk in its message."""
     valid_from: datetime.datetime
     """When the period begins."""
     valid_until: datetime.datetime
-    """When it has ended, and its true risk becomes public."""
+    """When it has ended, and `risk` becomes public."""
     risk: float
-    """The true risk. Showing it to workers before `valid_until` undoes the rule."""
+    """The measured risk, or the estimate from the count. Showing it to workers before
+    `valid_until` undoes the rule."""
     announced_at: datetime.datetime
     """When the notice was drawn, or last corrected."""
     corrected: bool
@@ -104,7 +168,11 @@ class OfficeNotice(NoticeWords, Dates):
     explanation: str
     """The same in plain words, with what would change it."""
     warnings: list[str]
-    """What the planner should know. They can give away the true risk."""
+    """What the planner should know. They can give away `risk`."""
+    cases: int | None = None
+    """The count's cases. Null unless the office counts."""
+    out_of: int | None = None
+    """The count's people or tests. Null unless the office counts."""
 
 
 class Correction(Reply):
@@ -142,6 +210,8 @@ class RuleStep(Reply):
     """The true risks, such as `above 3.2, up to 6.9`."""
     notice: str
     """What workers are told at them."""
+    signals: list[int] = Field(default_factory=list)
+    """The signals that it may send. Empty where the risk itself is announced."""
 
 
 class PeriodRule(Reply):
@@ -184,40 +254,59 @@ class PeriodRule(Reply):
     """The mechanism and what it promises. Null unless the rule pools."""
     warnings: list[str]
     """What to know before relying on the rule."""
+    out_of: int | None = None
+    """The number of people or tests that it was designed for. Null unless the office counts."""
 
 
 class Period(Dates):
-    """One period's record. Until it has a notice, the rule is the one that it would get now."""
+    """One period's record. Until it is sealed or has a notice, its rule is the one that
+    it would get now."""
 
     prior: Distribution | None = None
     """What the rule takes everyone to believe before the notice. Null with too little history."""
     rule: PeriodRule
     """What is announced at each true risk."""
     fixed_at: datetime.datetime | None = None
-    """When the rule was fixed, which is when the notice was drawn. Null until then."""
+    """When the rule was fixed: by a seal, or else with the notice. Null until then."""
     risk: float | None = None
-    """The true risk, from the notice or else the history. Null if there is neither."""
+    """The measured risk or the estimate, from the notice or else the history. Null if there is
+    neither."""
     notice: OfficeNotice | None = None
     """The notice as it stands. Null until the risk is put."""
     corrections: list[Correction] = Field(default_factory=list)
     """The trail, oldest first."""
     attendance: list[AttendanceDay] = Field(default_factory=list)
     """Its days that have a count."""
+    sealed: bool = False
+    """Whether the rule was fixed by a seal, ahead of the notice."""
+    cases: int | None = None
+    """The cases behind `risk`. With `lag` 1 they are those of the period before."""
+    out_of: int | None = None
+    """The people or tests behind `risk`."""
 
 
 class PeriodSummary(Dates):
-    """A period that has a risk or a forecast."""
+    """A period that has a risk, a forecast, a sealed rule or attendance."""
 
     risk: float | None = None
-    """The true risk, from the notice or else the history. Null if there is neither."""
+    """The measured risk or the estimate, from the notice or else the history. Null if there is
+    neither."""
     has_forecast: bool
     """Whether a forecast was put."""
     fixed_at: datetime.datetime | None = None
-    """When the rule was fixed. Null without a notice."""
+    """When the rule was fixed: by a seal, or else with the notice. Null until then."""
     notice: OfficeNotice | None = None
     """The notice as it stands. Null until the risk is put."""
     attendance: list[AttendanceDay]
     """Its days that have a count."""
+    sealed: bool = False
+    """Whether the rule was fixed by a seal, ahead of the notice."""
+    cases: int | None = None
+    """The cases behind `risk`. With `lag` 1 they are those of the period before."""
+    out_of: int | None = None
+    """The people or tests behind `risk`."""
+    risk_unit: str | None = None
+    """The unit that `risk` was given in."""
 
 
 class PeriodPage(Reply):
@@ -230,12 +319,12 @@ class PeriodPage(Reply):
 
 
 class PublicNotice(Reply):
-    """What workers are told today."""
+    """What workers are told about one day."""
 
     office: str
     """The office's name."""
     current: bool
-    """False when today has no notice. Then `label` and `message` say so, and the figures and
+    """False when the day has no notice. Then `label` and `message` say so, and the figures and
     times are null."""
     label: str
     """A word or two for a banner."""
@@ -261,3 +350,11 @@ class PublicNotice(Reply):
     """When the notice's period began."""
     valid_until: datetime.datetime | None = None
     """When the notice runs out. Do not show it after that."""
+    risk_range: LikelyRange | None = None
+    """Where the true risk very likely is. Null unless the office counts."""
+    weekdays: list[WeekdayAttendance] = Field(default_factory=list)
+    """`present` for each working day. Empty unless the weekdays are known to differ."""
+    language: str | None = None
+    """The language of `label` and `message`."""
+    record_hash: str | None = None
+    """The latest hash of the office's record. Null while that is empty."""

@@ -1,0 +1,1 @@
+"""What offices and policies share: a published rule, its draw, and the words that workers read."""
