@@ -1,9 +1,10 @@
-"""Records the databases of a release: python -m tests.compatibility.record ITS_COMMAND FOLDER
+"""Records the databases of a release: python -m tests.compatibility.record ITS_PYTHON FOLDER
 
 For each kind of database it writes a dump, the requests that filled it, and the replies that the
 release gave from it. What a release has recorded is never recorded again.
 """
 
+import gzip
 import json
 import re
 import sqlite3
@@ -13,6 +14,7 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
+from tests.compatibility.offices import KEYED, LINE_SEPARATOR, NOW, add_offices
 from tests.jobs import H_075, QUICK, finish
 from tests.postgres import new_database, postgres_server
 from tests.servers import client_for, serving
@@ -22,9 +24,18 @@ A_CENTURY = 36_500 * 86_400
 FINISHED = {
     "closed form": QUICK,
     "capacity": CAPACITY | {"solver": {"max_signals": 2, "time_limit": 30}},
+    "safeguarded": CAPACITY | {"safeguards": {"max_understatement": 1.5, "reveal_above": 15}},
     "grid": H_075 | {"solver": {"method": "grid", "delta": 1, "tau": 10}},
 }
-RISKS = {"2026-01-05": 0, "2026-1-6": 1, "week 2, Monday": 9, "après-midi": 25}
+RISKS = {"2026-01-05": 0, "2026-1-6": 1, f"week{LINE_SEPARATOR}2": 9, "après-midi": 25}
+COMMAND = """#!{python}
+from datetime import datetime
+from service.cli import main
+from service.offices import clock
+
+clock.now = lambda: datetime.fromisoformat("{now}")
+main()
+"""
 
 
 def submit_all(client, requests):
@@ -36,6 +47,7 @@ def submit_all(client, requests):
 
 def add_policies(client, job_id):
     words = {"labels": [{"signal": 0, "label": "Ça va <b>"}], "risk_unit": "cases"}
+    words["name"] = f"Two{LINE_SEPARATOR}lines"
     policies = [
         create(client, None, job_id=job_id, public=True),
         create(client, REVEALING, public=True, **words),
@@ -54,6 +66,8 @@ def fill(folder, **settings):
         jobs = dict(submit_all(client, FINISHED))
         paths = [f"/v1/jobs/{finish(client, job['id'])['id']}/result" for job in jobs.values()]
         paths += ["/v1/policies", *add_policies(client, jobs["capacity"]["id"])]
+        offices, office_paths = add_offices(client)
+        paths += office_paths
     with serving(folder, job_memory_mb=1, **settings) as (url, _), client_for(url) as client:
         jobs.update(submit_all(client, {"failed": H_075}))
         finish(client, jobs["failed"]["id"])
@@ -62,18 +76,21 @@ def fill(folder, **settings):
         client.post(f"/v1/jobs/{jobs['cancelled']['id']}/cancel").raise_for_status()
         paths += [f"/v1/jobs/{job['id']}" for key, job in jobs.items() if key != "queued"]
         replies = {path: client.get(path).raise_for_status().json() for path in paths}
-    return {"jobs": jobs, "replies": replies}
+    return {"now": NOW, "jobs": jobs, "offices": offices, "keyed": KEYED, "replies": replies}
 
 
 def write(stem, dump, record):
     anonymous = re.sub(r"'[\w.-]+-\d+-([0-9a-f]{8})'", r"'host-1-\1'", dump)  # workers' ids
-    stem.with_suffix(".sql").write_text(anonymous, "utf-8")
-    stem.with_suffix(".json").write_text(json.dumps(record) + "\n")
+    for suffix, text in ((".sql.gz", anonymous), (".json.gz", json.dumps(record))):
+        stem.with_suffix(suffix).write_bytes(gzip.compress(text.encode(), mtime=0))
 
 
 if __name__ == "__main__":
-    command, into = sys.argv[1], Path(sys.argv[2])
+    python, into = sys.argv[1], Path(sys.argv[2])
     with tempfile.TemporaryDirectory() as scratch, postgres_server() as postgres:
+        command = Path(scratch, "worksignal")
+        command.write_text(COMMAND.format(python=python, now=NOW))
+        command.chmod(0o700)
         record = fill(scratch, command=command)
         with closing(sqlite3.connect(f"{scratch}/worksignal.db")) as connection:
             write(into / "sqlite", "\n".join([*connection.iterdump(), ""]), record)

@@ -1,7 +1,8 @@
-"""A client generated from the released OpenAPI document can still call, and read what it gets."""
+"""A client generated from a released OpenAPI document can still call, and read what it gets."""
 
 import json
 from copy import deepcopy
+from datetime import date
 from uuid import uuid4
 
 import pytest
@@ -9,12 +10,13 @@ from jsonschema import Draft202012Validator
 
 from service.app import create_app
 from service.settings import Settings
-from tests.compatibility.released import FOLDER
+from tests.compatibility.released import RELEASES, read
 from tests.jobs import H_075, QUICK
+from tests.service.offices import workplace
 from tests.service.policies import offices
 
-RELEASED = json.loads((FOLDER / "openapi.json").read_text("utf-8"))
-SCHEMAS = RELEASED["components"]["schemas"]
+DOCUMENTS = {release: json.loads(read(release, "openapi.json")) for release in RELEASES}
+OLDEST, LATEST = DOCUMENTS[RELEASES[0]], DOCUMENTS[RELEASES[-1]]
 FLOORS = ("minimum", "exclusiveMinimum", "minItems", "minLength")
 CEILINGS = ("maximum", "exclusiveMaximum", "maxItems", "maxLength")
 
@@ -57,13 +59,10 @@ def body_of(holder):
 class Breaks(set):
     """What a document has changed that a client of the released one would trip over."""
 
-    def __init__(self, document):
-        self._schemas, self._seen, today = (
-            document["components"]["schemas"],
-            set(),
-            operations(document),
-        )
-        for name, old in operations(RELEASED).items():
+    def __init__(self, released, document):
+        self._before, self._now = (each["components"]["schemas"] for each in (released, document))
+        self._seen, today = set(), operations(document)
+        for name, old in operations(released).items():
             if name in today and all(today[name][key] == old[key] for key in ("route", "tags")):
                 self._operation(name, old, today[name])
             else:
@@ -94,7 +93,7 @@ class Breaks(set):
                 self.add(f"{where}: another model")
             elif (name, sent) not in self._seen:
                 self._seen.add((name, sent))
-                self._compare(name, SCHEMAS[name], self._schemas[name], sent)
+                self._compare(name, self._before[name], self._now[name], sent)
             return
         for fault, found in self._faults(old, new, sent).items():
             if found:
@@ -129,18 +128,20 @@ class Breaks(set):
         return schema.get("properties", {}) | variants | items
 
 
-def test_todays_document_holds_the_released_one():
-    assert Breaks(create_app(Settings()).openapi()) == set()
+def test_todays_document_holds_the_released_ones():
+    today = create_app(Settings()).openapi()
+    for release, document in DOCUMENTS.items():
+        assert Breaks(document, today) == set(), release
 
 
 def test_a_break_would_be_seen():
-    document = deepcopy(RELEASED)
+    document = deepcopy(OLDEST)
     schemas = document["components"]["schemas"]
     del document["paths"]["/v1/sweeps"], schemas["Job"]["properties"]["attempts"]
     schemas["DesignRequest"]["required"].append("solver")
     schemas["PolicyRequest"]["properties"]["name"]["maxLength"] = 10
     schemas["Design"]["properties"]["value"] = {"anyOf": [{"type": "number"}, {"type": "null"}]}
-    assert Breaks(document) == {
+    assert Breaks(OLDEST, document) == {
         "createSweep: moved or gone",
         "Job.attempts: gone",
         "DesignRequest: required fields changed",
@@ -151,22 +152,37 @@ def test_a_break_would_be_seen():
 
 @pytest.fixture
 def call(client):
-    """Calls a released operation, and reads the reply by the released document."""
+    """Calls a released operation, and reads the reply by each document that has the operation.
 
-    def by_name(name, body=None, status=None, query=None, **parameters):
-        operation = operations(RELEASED)[name]
+    With `since`, the request is one that only a client of that document could make.
+    """
+
+    def by_name(name, body=None, status=None, query=None, since=None, **parameters):
+        operation = operations(LATEST)[name]
         method, path = operation["route"]
         content = body if body is None or isinstance(body, str) else json.dumps(body)
         reply = client.request(method, path.format(**parameters), content=content, params=query)
         assert reply.status_code == int(status or min(operation["responses"])), reply.text
-        promised = body_of(operation["responses"][str(reply.status_code)])
-        if not promised:
+        if not body_of(operation["responses"][str(reply.status_code)]):
             return None
-        schema = promised[reply.headers["content-type"]] | {"components": RELEASED["components"]}
-        Draft202012Validator(schema).validate(reply.json())
+        for document in [since] if since else DOCUMENTS.values():
+            if known := operations(document).get(name):
+                promised = body_of(known["responses"][str(reply.status_code)])
+                schema = promised[reply.headers["content-type"]]
+                validator = Draft202012Validator(schema | {"components": document["components"]})
+                validator.validate(reply.json())
         return reply.json()
 
     return by_name
+
+
+def example(document, name):
+    """The body that the document shows for an operation."""
+    content = operations(document)[name]["requestBody"]["content"]
+    if upload := content.get("application/octet-stream"):
+        return upload["example"]
+    model = content["application/json"]["schema"]["$ref"].rpartition("/")[2]
+    return document["components"]["schemas"][model]["examples"][0]
 
 
 @pytest.mark.parametrize("index", range(len(REQUESTS)))
@@ -195,13 +211,48 @@ def test_the_replies_about_a_job_are_read(call):
 
 def test_the_other_replies_are_read(call):
     for name in ("createDesign", "createSweep", "findEquilibria", "createCalibration"):
-        model = body_of(operations(RELEASED)[name]["requestBody"])["application/json"]["$ref"]
-        call(name, SCHEMAS[model.rpartition("/")[2]]["examples"][0])
+        call(name, example(OLDEST, name))
         call(name, {"unknown": 1}, status=422)
-    upload = operations(RELEASED)["readForecast"]["requestBody"]["content"]
-    call("readForecast", upload["application/octet-stream"]["example"])
+    call("readForecast", example(OLDEST, "readForecast"))
     call("readForecast", "not,a\nforecast,file", status=422)
     call("createSweep", {"requests": [{}]})
     call("getPolicy", status=404, id=uuid4().hex)
     for name in ("listJobs", "listPolicies", "getHealth", "getReadiness"):
         call(name)
+
+
+def test_the_replies_about_safeguards_files_and_the_past_are_read(call):
+    safeguards = {"max_understatement": 1.5, "reveal_above": 15, "max_exposure": 1.05}
+    request = offices.CAPACITY | {"safeguards": safeguards}
+    design = call("createDesign", request, since=LATEST)
+    call("createPrintout", request | {"mechanism": design["mechanism"]})
+    for name in ("readAttendance", "readRisk", "makeHistoryPrior", "createBacktest"):
+        call(name, example(LATEST, name))
+    call("readAttendance", "not,a\nregister,file", status=422)
+
+
+@pytest.mark.parametrize("settings", [workplace.GIVEN, workplace.FITTED], ids=["given", "fitted"])
+def test_the_replies_about_an_office_are_read(call, settings):
+    office = {"id": call("createOffice", settings | {"bands": {"amber": 3, "red": 6.5}})["id"]}
+    first = date(2024, 1, 8)  # long ended, so that today's period is another
+    risks = workplace.points(workplace.waves(20), first)
+    call("getPeriod", **office, date=first)
+    call("getReport", **office)
+    call("addHistory", {"risks": risks, "attendance": workplace.attendance_under(risks)}, **office)
+    for weeks, risk in enumerate((0, 5, 6.9, 5000)):
+        period = office | {"date": first + weeks * workplace.WEEK}
+        if weeks:
+            call("putForecast", {"prior": workplace.FORECAST}, **period)
+        call("putNotice", {"risk": risk}, **period)
+        call("putAttendance", {"present": 80}, **period)
+        call("getPeriod", **period)
+    call("putNotice", {"risk": 1}, status=409, **period)
+    call("correctNotice", example(LATEST, "correctNotice"), **period)
+    call("getPublicNotice", **office)
+    today = call("getOffice", **office)["current"]["start"]
+    call("putAttendance", {"present": 80}, date="2999-01-01", **office)
+    call("putNotice", {"risk": 5000}, date=today, **office)
+    for name in ("getPublicNotice", "getOffice", "listPeriods", "getReport", "listOffices"):
+        call(name, **office)
+    call("changeOffice", {"public": False, "risk_unit": "cases"}, **office)
+    call("deleteOffice", **office)

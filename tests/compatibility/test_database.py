@@ -1,8 +1,8 @@
-"""A database that the release wrote opens whole, on SQLite and on PostgreSQL."""
+"""A database that the first release wrote opens whole, on SQLite and on PostgreSQL."""
 
 import pytest
 
-from tests.compatibility.released import restore
+from tests.compatibility.released import as_much_as, restore
 from tests.jobs import result, submit
 from tests.postgres import KINDS, database_of_kind
 from tests.servers import client_for, serving
@@ -17,15 +17,6 @@ def opened(request, tmp_path_factory):
     record = restore(database)
     with serving(folder, database=database) as (url, _), client_for(url) as client:
         yield client, record
-
-
-def as_much_as(before, now):
-    """`now`, without the fields that replies have gained."""
-    if isinstance(before, dict) and isinstance(now, dict):
-        return {name: as_much_as(before[name], now[name]) for name in before if name in now}
-    if isinstance(before, list) and isinstance(now, list) and len(before) == len(now):
-        return list(map(as_much_as, before, now))
-    return now
 
 
 def test_every_reply_still_says_what_it_did(opened):

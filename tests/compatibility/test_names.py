@@ -6,10 +6,10 @@ import re
 
 import pytest
 
-from tests.compatibility.released import FOLDER
+from tests.compatibility.released import RELEASES, read
 
-# Each line is `module.name(required, optional?)`.
-RELEASED = dict(re.findall(r"(.+)\((.*)\)", (FOLDER / "names.txt").read_text()))
+# Each line is `module.name(required, optional?)`. A release lists what it added or changed.
+RELEASED = [(each, line) for each in RELEASES for line in read(each, "names.txt").splitlines()]
 
 
 def parameters_of(found):
@@ -23,9 +23,10 @@ def parameters_of(found):
     return {each.name: each.default is each.empty for each in parameters}
 
 
-@pytest.mark.parametrize("name", RELEASED)
-def test_a_call_that_worked_still_does(name):
-    found, written = pkgutil.resolve_name(name), re.findall(r"(\w+)(\?)?", RELEASED[name])
+@pytest.mark.parametrize(("release", "line"), RELEASED)
+def test_a_call_that_worked_still_does(release, line):
+    name, _, signature = line.partition("(")
+    found, written = pkgutil.resolve_name(name), re.findall(r"(\w+)(\?)?", signature)
     now, before = parameters_of(found), [parameter for parameter, _ in written]
     if hasattr(found, "model_fields"):  # given by name, so their order is free
         assert set(before) <= set(now)
