@@ -10,7 +10,7 @@ from schemas.base import Reply, Request, reject
 from schemas.distributions import QuantilesDistribution
 from schemas.offices import YEARS, Dates, Day, FirstDay, PeriodLength
 from schemas.periods import RiskRange
-from schemas.series import AttendanceDay, RiskPoint
+from schemas.series import AttendanceDay, CountPoint, RiskPoint
 
 # A century of days.
 MAX_DATES = 40_000
@@ -22,22 +22,31 @@ RISKS_EXAMPLE: list[JsonValue] = [
 ]
 
 Risks = Annotated[list[RiskPoint], Field(max_length=MAX_DATES, fail_fast=True)]
+Counts = Annotated[list[CountPoint], Field(max_length=MAX_DATES, fail_fast=True)]
 AttendanceDays = Annotated[list[AttendanceDay], Field(max_length=MAX_DATES, fail_fast=True)]
 
 
 def require_dated(field: str, entries: Sequence[Any]) -> None:
-    """An entry may be repeated, as in exports that overlap, but not contradicted."""
+    """Refuse an implausible date, or two entries for one date that differ.
+
+    An entry may be repeated, as in exports that overlap.
+    """
     seen: dict[date, object] = {}
     for index, entry in enumerate(entries):
         if entry.date.year not in YEARS:
-            reject(f"{field}/{index}/date", "Give a year from 1900 to 2999.")
+            reject(f"{field}/{index}/date", "Give a year from 1900 to 2999.", code="date")
         if seen.setdefault(entry.date, entry) != entry:
-            reject(f"{field}/{index}", f"{entry.date} is listed twice and differently. Keep one.")
+            reject(
+                f"{field}/{index}",
+                f"{entry.date} is listed twice and differently. Keep one.",
+                code="date_twice",
+                parameters={"date": str(entry.date)},
+            )
 
 
 class HistoryRequest(Request):
-    """Past risks and attendance, as the series routes give them. They replace what history gave
-    for the same periods and days."""
+    """Past risks or counts, and attendance, as the series routes give them. They replace what
+    history gave for the same periods and days."""
 
     model_config = ConfigDict(
         json_schema_extra={
@@ -52,11 +61,14 @@ class HistoryRequest(Request):
     once its period has ended. Several in one week are averaged."""
     attendance: AttendanceDays = Field(default_factory=list)
     """How many came in."""
+    counts: Counts = Field(default_factory=list)
+    """In place of `risks`, for an office with `measure`. Each is dated by the period that it
+    describes. Workers are taken to have known the estimates that they give."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        require_dated("risks", self.risks)
-        require_dated("attendance", self.attendance)
+        for field in ("risks", "counts", "attendance"):
+            require_dated(field, getattr(self, field))
         return self
 
 
@@ -64,11 +76,11 @@ class StoredHistory(Reply):
     """What was taken from a history."""
 
     periods: int
-    """How many periods were given a risk."""
+    """How many periods were given a risk or a count."""
     days: int
-    """How many days were given a count."""
+    """How many days were given their attendance."""
     warnings: list[str]
-    """What was averaged or left out."""
+    """What was averaged or left out, and which figures look like slips."""
 
 
 class HistoryPriorRequest(Request):

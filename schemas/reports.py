@@ -5,11 +5,19 @@ from typing import Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from schemas.base import Reply, Request
+from schemas.base import Reply, Request, reject
 from schemas.distributions import Distribution
-from schemas.histories import RISKS_EXAMPLE, AttendanceDays, PriorRecord, Risks, require_dated
+from schemas.histories import (
+    RISKS_EXAMPLE,
+    AttendanceDays,
+    Counts,
+    PriorRecord,
+    Risks,
+    require_dated,
+)
 from schemas.offices import EXAMPLE, Colour, Dates, Day, OfficeRequest
-from schemas.periods import Reason, RiskRange
+from schemas.periods import LikelyRange, Reason, RiskRange
+from schemas.series import Weekday
 
 # Four years of days.
 MAX_BACKTEST_PERIODS = 1_500
@@ -41,18 +49,30 @@ class BacktestRequest(OfficeRequest):
         }
     )
 
-    risks: Risks = Field(min_length=1)
+    risks: Risks = Field(default_factory=list)
     """The measured risks, of 1,500 periods at most. Several in one week are averaged."""
     forecasts: list[DatedForecast] = Field(
         default_factory=list, max_length=MAX_BACKTEST_PERIODS, fail_fast=True
     )
     """Forecasts for some or all periods. The others get a prior from the risks before them."""
     attendance: AttendanceDays = Field(default_factory=list)
-    """How many came in. Workers are taken to have known the exact risks."""
+    """How many came in. Workers are taken to have known the exact risks, or the estimates."""
+    counts: Counts = Field(default_factory=list)
+    """In place of `risks`, with `measure`. Each is dated by the period that it describes."""
 
     @model_validator(mode="after")
     def _check_dates(self) -> Self:
-        for field in ("risks", "forecasts", "attendance"):
+        wanted, other = ("counts", "risks") if self.measure else ("risks", "counts")
+        if getattr(self, other):
+            cure = "remove measure" if self.measure else 'add "measure": {"kind": "counts"}'
+            reject(
+                other,
+                f"These settings take {wanted}. Give those in place of {other}, or {cure}.",
+                code=f"{wanted}_expected",
+            )
+        if not getattr(self, wanted):
+            reject(wanted, f"Give the {wanted} of one period at least.", code="missing")
+        for field in (wanted, "forecasts", "attendance"):
             require_dated(field, getattr(self, field))
         return self
 
@@ -63,7 +83,8 @@ class ReportRow(Dates):
     attendance gives them."""
 
     risk: float
-    """The true risk."""
+    """The measured risk. In an office that counts, the best estimate of the true risk from all
+    counts, later ones included."""
     told: float
     """The risk that the notice stood for."""
     label: str
@@ -71,7 +92,7 @@ class ReportRow(Dates):
     colour: Colour
     """The notice's colour."""
     pooled: bool
-    """False when the exact risk was announced."""
+    """False when the exact risk, or the estimate, was announced."""
     corrected: bool
     """Whether the notice was corrected. It then counts as exact."""
     reason: Reason
@@ -92,10 +113,26 @@ class ReportRow(Dates):
     """Risk × occupancy² under the notice."""
     exact_exposure: float | None = None
     """Risk × occupancy² had the exact risk been announced."""
+    risk_unit: str | None = None
+    """The unit that the period was given in."""
+    late: bool = False
+    """Whether its notice was entered after it had ended, so that no worker saw it."""
+    estimate: float | None = None
+    """The estimate when the notice was given, which takes the place of the exact risk. Null, like
+    the next four, unless the office counts."""
+    cases: int | None = None
+    """The cases that the notice took. With `lag` 1 they are those of the period before."""
+    out_of: int | None = None
+    """The people or tests that it took."""
+    told_range: LikelyRange | None = None
+    """The range that the notice gave."""
+    later_range: LikelyRange | None = None
+    """The 90% range that goes with `risk`."""
 
 
 class Comparison(Reply):
-    """An average over periods under the office's notices, beside announcing the exact risk."""
+    """An average over periods under the office's notices, beside announcing the exact risk. In
+    an office that counts, the estimate takes the place of the exact risk."""
 
     notices: float
     """Under the notices."""
@@ -116,6 +153,23 @@ class AttendanceShift(Reply):
     """Its size, as a share of the workforce."""
 
 
+class WeekdayRecord(Reply):
+    """Real attendance on one day of the week."""
+
+    weekday: Weekday
+    """The day."""
+    days: int
+    """How many such days have a count."""
+    present: float
+    """Their average count."""
+    fitted: int | None = None
+    """How many of them fitted. Null unless the preference is `capacity` or `ranges`."""
+    coverage: float | None = None
+    """The share inside the 90% range for that day. Null if none had a range."""
+    gain: float | None = None
+    """What the notices added to the value of such a day, over announcing the exact risk."""
+
+
 class AttendanceRecord(Reply):
     """Real attendance in the report's periods. Days on which the office was shut are left out."""
 
@@ -127,23 +181,60 @@ class AttendanceRecord(Reply):
     """The share of days inside their 90% range. Null if none had a range."""
     shifts: list[AttendanceShift]
     """Each lasting change, in date order."""
+    weekdays: list[WeekdayRecord] = Field(default_factory=list)
+    """The same days by weekday, from the first day of the office's week."""
+    closed: list[datetime.date] = Field(default_factory=list)
+    """The days with a count that were left out as closed: public holidays, the office's closed
+    dates, and days on which it was all but empty. Weekends are not listed."""
+
+
+class CountRecord(Reply):
+    """What an office's counts are worth, and how its ranges fared."""
+
+    periods: int
+    """How many counts were judged."""
+    informs: float
+    """How much a count tells beyond the office's history: the share of the variance of the
+    period's log risk that it removes, on average."""
+    too_small: bool
+    """Whether the counts tell too little for a rule to be worth having."""
+    needed: int | None = None
+    """About how many people or tests a count would need. Null unless `too_small`."""
+    coverage: float | None = None
+    """The share of counts inside the 90% range that the counts before them foresaw."""
+    range_held: float | None = None
+    """The chance that a notice's 90% range held the true risk, judged by all counts and averaged
+    over the notices."""
+
+
+class RedCost(Reply):
+    """What `bands.exact_red` cost, against the same past without it."""
+
+    promised: float
+    """What it took off `promised_gain`."""
+    delivered: float
+    """What it took off `delivered_gain`. It can be negative."""
+    red_periods: int
+    """How many periods had a risk in the Red band."""
+    hidden_without: int
+    """How many of them would have gone out as Amber or Green without it."""
 
 
 class Report(Reply):
-    """Promised against delivered, over all periods that have a notice."""
+    """Promised against delivered, over all periods that have a notice and have begun."""
 
     verdict: Verdict
     """What the record supports."""
     summary: str
     """The verdict in plain words."""
     periods: int
-    """How many periods have a notice."""
+    """How many such periods there are."""
     pooled: int
     """In how many the notice withheld the exact risk."""
     promised: Comparison | None = None
     """The value that the rules promised, in the periods for which a design was tried."""
     delivered: Comparison | None = None
-    """The value at the true risks, by real attendance wherever there is some. Null, like the next
+    """The value at the rows' risks, by real attendance wherever there is some. Null, like the next
     three, while no period has a value."""
     promised_gain: float | None = None
     """What the rules promised over announcing the exact risk, in the same periods."""
@@ -152,9 +243,9 @@ class Report(Reply):
     exposure: Comparison | None = None
     """Risk × occupancy²: how much infection workers met."""
     worst_understatement: float
-    """The largest true risk over the risk told; 1 at least."""
+    """The largest measured risk, or estimate, over the risk told; 1 at least."""
     true_over_told: float | None = None
-    """The sum of the true risks over that of the risks told, in pooled periods. Null if none."""
+    """The sum of the rows' `risk` over that of their `told`, in pooled periods. Null if none."""
     priors: PriorRecord
     """How the periods' priors fared."""
     attendance: AttendanceRecord
@@ -163,3 +254,11 @@ class Report(Reply):
     """Each way in which the record departs from the promise."""
     rows: list[ReportRow]
     """The periods, in date order."""
+    late: int = 0
+    """How many of them were entered after they had ended, so that no worker saw their notice."""
+    not_begun: int = 0
+    """How many more have a notice but have not begun, and are left out."""
+    counts: CountRecord | None = None
+    """What the counts are worth. Null unless the office counts and has a notice."""
+    exact_red_cost: RedCost | None = None
+    """Null but in a backtest whose `bands` have `exact_red`."""
