@@ -3,14 +3,12 @@
 import re
 from datetime import date, datetime, timedelta
 
-from jinja2 import ChoiceLoader, PackageLoader
-
 from schemas.offices import Colour
 from schemas.periods import PublicNotice
+from service.notices.rendering import render
 from service.numerals import in_full
 from service.offices import wording
 from service.offices.public import Board
-from service.policies import page
 
 # The three differ in lightness as well as in hue. Each comes with the ink that reads on it.
 PAINT: dict[Colour, tuple[str, str]] = {
@@ -32,9 +30,6 @@ def days(start: date, end: date) -> str:
     return f"{end:%a} {last}" if start == end else f"{start.day} {start:%b} to {last}"
 
 
-_TEMPLATES = page.TEMPLATES.overlay(
-    loader=ChoiceLoader([PackageLoader("service.offices"), PackageLoader("service.policies")])
-)
 _HELPERS = {
     "paint": PAINT,
     "days": days,
@@ -46,8 +41,10 @@ _HELPERS = {
 
 def render_page(board: Board, notice: PublicNotice, now: datetime, *, newest: bool) -> str:
     today = board.calendar.today(now)
-    return _TEMPLATES.get_template("office.html").render(
-        _HELPERS,
+    return render(
+        "service.offices",
+        "office.html",
+        **_HELPERS,
         board=board,
         notice=notice,
         current=next((each for each in board.entries if each.start == notice.start), None),
@@ -59,7 +56,7 @@ def render_page(board: Board, notice: PublicNotice, now: datetime, *, newest: bo
 
 
 def render_banner(office_id: str, notice: PublicNotice) -> str:
-    return _TEMPLATES.get_template("banner.html").render(_HELPERS, id=office_id, notice=notice)
+    return render("service.offices", "banner.html", **_HELPERS, id=office_id, notice=notice)
 
 
 def render_badge(notice: PublicNotice) -> str:
@@ -69,8 +66,10 @@ def render_badge(notice: PublicNotice) -> str:
         left += f", {days(notice.start, notice.end)}"
         figure = wording.figure(notice.posterior_mean, exact=bool(notice.exact))
         right += f": {figure} {notice.risk_unit}{' (corrected)' * bool(notice.corrected)}"
-    text = _TEMPLATES.get_template("badge.svg").render(
-        _HELPERS,
+    text = render(
+        "service.offices",
+        "badge.svg",
+        **_HELPERS,
         notice=notice,
         parts=[(part, LETTER_WIDTH * len(part)) for part in (left, right)],
         padding=PADDING,

@@ -1,9 +1,8 @@
 """The page that workers read. Its template is given notices, and so never a true risk."""
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from schemas.announcements import AnnouncementPage
 from schemas.policies import PolicySummary
+from service.notices import rendering
 from service.numerals import number, percent
 from service.policies import wording
 from service.policies.rule import Rule
@@ -11,21 +10,17 @@ from service.policies.rule import Rule
 # A longer list of notices is of no use to a reader; the page links to the whole rule.
 MAX_ROWS = 60
 
-TEMPLATES = Environment(
-    loader=PackageLoader("service.policies"),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
-TEMPLATES.filters.update(number=number, percent=percent)
-
 
 def render(policy: PolicySummary, rule: Rule, history: AnnouncementPage, *, newest: bool) -> str:
+    """Return a policy's page, with one page of its notices."""
     design = rule.commitment.design
     segments, safeguards = design.mechanism.segments, rule.commitment.request.safeguards
     labels = {signal: notice.label for signal, notice in rule.notices.items()}
-    return TEMPLATES.get_template("policy.html").render(
+    return rendering.render(
+        "service.policies",
+        "policy.html",
+        number=number,
+        percent=percent,
         policy=policy,
         unit=rule.commitment.risk_unit,
         steps=[
@@ -45,7 +40,3 @@ def render(policy: PolicySummary, rule: Rule, history: AnnouncementPage, *, newe
         newest=newest,
         next_cursor=history.next_cursor,
     )
-
-
-def render_missing() -> str:
-    return TEMPLATES.get_template("missing.html").render()

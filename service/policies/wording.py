@@ -1,12 +1,17 @@
-"""The words that workers read."""
+"""The words of a policy's notices, which are in English."""
 
 from collections.abc import Mapping, Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from schemas.designs import Attendance, Design, Safeguards, Signal
 from schemas.policies import LabelChoice, SignalLabel
 from service.errors import InvalidRequestError
-from service.numerals import in_full, number, percent
+from service.notices import wording
+from service.notices.facts import Limits, Present
+from service.notices.guarantees import of_exact_risks
+from service.notices.language import ENGLISH, language_of
+from service.numerals import in_full, number
+from service.numerals import rounded_down as rounded_down
+from service.numerals import rounded_up as rounded_up
 
 REVEAL_LABEL = "Exact risk"
 _COLOURS = {1: ["No update"], 2: ["Green", "Red"], 3: ["Green", "Amber", "Red"]}
@@ -15,7 +20,7 @@ _COLOURS = {1: ["No update"], 2: ["Green", "Red"], 3: ["Green", "Amber", "Red"]}
 def label_signals(
     design: Design, prior_mean: float, unit: str | None, choices: Sequence[LabelChoice]
 ) -> list[SignalLabel]:
-    """The planner's choices, and defaults for the rest."""
+    """Return each signal's words: the planner's choices, and defaults for the rest."""
     count = len(design.signals)
     labels = {
         signal.id: SignalLabel(
@@ -31,6 +36,8 @@ def label_signals(
             raise InvalidRequestError.at(
                 f"/labels/{index}/signal",
                 f"Signal {choice.signal} {cause}; the design has {known}. Remove this entry.",
+                code="repeated_signal" if choice.signal in chosen else "unknown_signal",
+                parameters={"signal": choice.signal, "signals": count},
             )
         chosen.add(choice.signal)
         labels[choice.signal] = labels[choice.signal].model_copy(
@@ -43,46 +50,29 @@ def label_signals(
 def reveal_message(
     risk: float, unit: str | None, occupancy: float, present: Attendance | None
 ) -> str:
+    """Return the message that announces the risk itself."""
     return f"The risk is {with_unit(risk, unit)}. {expectation(occupancy, present)}"
 
 
 def with_unit(risk: float, unit: str | None) -> str:
+    """Write a risk, with its unit if it has one."""
     return f"{number(risk)} {unit}" if unit else number(risk)
 
 
-def rounded_up(value: float, digits: int = 4) -> float:
-    return float(Context(digits, ROUND_CEILING).plus(Decimal(f"{value:.13g}")))
-
-
-def rounded_down(value: float, digits: int = 4) -> float:
-    return float(Context(digits, ROUND_FLOOR).plus(Decimal(f"{value:.13g}")))
-
-
 def step_outcome(odds: Mapping[int, str], names: Mapping[int, str]) -> str:
-    """What workers are told at one step of a rule. Every draw is named, or it is not the rule."""
-    if len(odds) <= 1:
-        return next((names[signal] for signal in odds), "The exact risk")
-    return "Drawn by lot: " + " or ".join(f"{names[s]} ({chance})" for s, chance in odds.items())
+    """Return what workers are told at one step of a rule."""
+    return wording.step_outcome(language_of(ENGLISH), odds, names)
 
 
 def guarantees(safeguards: Safeguards, unit: str | None) -> list[str]:
-    """What safeguards promise workers. `min_gain` protects nobody, so it is not among them."""
-    promises = []
+    """Return what a policy's safeguards promise workers."""
+    promises = of_exact_risks(language_of(ENGLISH), Limits.model_validate(safeguards), unit)
     if times := safeguards.max_understatement:
-        promises.append(
+        promises.insert(
+            0,
             f"The true risk is never more than {in_full(times)} times the average risk that your "
-            "notice stands for. If it would be, you are told the exact risk."
+            "notice stands for. If it would be, you are told the exact risk.",
         )
-    if safeguards.reveal_above is not None:
-        limit = f"{in_full(safeguards.reveal_above)} {unit or ''}".rstrip()
-        promises.append(f"Whenever the risk is above {limit}, you are told the exact risk.")
-    if times := safeguards.max_exposure:
-        more = "no more" if times == 1 else f"at most {100 * (times - 1):.10g}% more"
-        promises.append(
-            f"If the forecast is right, staff meet on average {more} infection at the office than "
-            "if they always knew the exact risk."
-        )
-    promises.append("If the risk falls outside the forecast, you are told the exact risk.")
     return promises
 
 
@@ -111,10 +101,9 @@ def _signal_message(signal: Signal, prior_mean: float, unit: str | None) -> str:
 
 
 def expectation(occupancy: float, present: Attendance | None) -> str:
-    people = ""
-    if present and present.low < present.high:
-        people = f", most likely {present.low:,} to {present.high:,} people"
-    return f"Expect {percent(occupancy)} of staff in the office{people}."
+    """Return the sentence on how many come in."""
+    people = Present.model_validate(present) if present else None
+    return wording.expectation(language_of(ENGLISH), occupancy, people)
 
 
 def _require_distinct(
@@ -131,5 +120,7 @@ def _require_distinct(
                     f"/labels/{index}/label",
                     "Another notice has this label, so workers could not tell the two apart. "
                     "Give each its own.",
+                    code="repeated_label",
+                    parameters={"label": choice.label},
                 )
             taken.add(looks)

@@ -8,6 +8,7 @@ from fastapi.responses import HTMLResponse
 from schemas.mechanism import Mechanism
 from schemas.policies import PolicySummary
 from service.errors import InvalidRequestError, NotFoundError
+from service.notices.rendering import render_missing
 from service.policies import page
 from service.policies.store import PolicyStore
 from service.routes.common import Cursor, Store
@@ -28,10 +29,11 @@ router = APIRouter(prefix="/public", tags=["public"], responses=documented(Inval
 
 @router.get("/policies/{id}", include_in_schema=False)
 def read_page(id: PolicyId, store: Store, cursor: Cursor = None) -> HTMLResponse:
+    """Give a public policy's page."""
     try:
         policy = _public(store, id)
     except NotFoundError:
-        return HTMLResponse(page.render_missing(), 404, HEADERS)
+        return HTMLResponse(render_missing(), 404, HEADERS)
     history = store.history(id, NOTICES_ON_A_PAGE, cursor)
     text = page.render(policy, store.rule(id), history, newest=cursor is None)
     return HTMLResponse(text, headers=HEADERS)
@@ -44,7 +46,7 @@ def read_mechanism(id: PolicyId, store: Store) -> Mechanism:
 
 
 def _public(store: PolicyStore, policy_id: str) -> PolicySummary:
-    """A private policy looks the same as none."""
+    """Return a public policy. A private one looks the same as none."""
     with suppress(NotFoundError):
         if (policy := store.summary(policy_id)).public:
             return policy

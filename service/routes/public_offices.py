@@ -8,8 +8,8 @@ from fastapi.responses import HTMLResponse
 
 from schemas.periods import PublicNotice
 from service.errors import InvalidRequestError, NotFoundError
+from service.notices.rendering import render_missing
 from service.offices import clock, public, rows, views
-from service.policies.page import render_missing
 from service.routes.common import Cursor, Database
 from service.routes.periods import ONE_OFFICE, OfficeId
 from service.routes.public import HEADERS
