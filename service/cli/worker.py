@@ -3,10 +3,10 @@
 import os
 import threading
 
+from service.automation.worker import AutomationWorker
 from service.cli.errors import BadInputError
 from service.cli.signals import on_stop
 from service.cli.startup import exit_soon, prepare_database
-from service.jobs.worker import Worker
 from service.processes.fork_server import ONE_THREAD, open_fork_server
 from service.processes.heap import share_one_heap
 from service.settings import Settings
@@ -21,7 +21,7 @@ def run_worker(settings: Settings) -> None:
     open_fork_server()
     stopping = threading.Event()
     on_stop(lambda *_: stopping.set())
-    worker = Worker(settings)
+    worker = AutomationWorker(settings)
     worker.start()
     # Python runs a handler only when this thread wakes, and another may have taken the signal.
     while not stopping.wait(0.2):

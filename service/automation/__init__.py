@@ -1,0 +1,1 @@
+"""Offices that run by themselves."""
