@@ -11,6 +11,8 @@ from fastapi_offline import FastAPIOffline
 from sqlalchemy import Engine
 
 from service import database
+from service.access.callers import Callers
+from service.access.guard import AccessGuard, FieldGuard, Operations
 from service.jobs.intake import JobIntake
 from service.jobs.readiness import WriteProbe
 from service.jobs.worker import Worker
@@ -23,6 +25,7 @@ from service.routes import (
     designs,
     health,
     jobs,
+    keys,
     offices,
     page,
     policies,
@@ -33,7 +36,6 @@ from service.routes import (
     sweeps,
 )
 from service.settings import Settings
-from service.web.access import AccessGuard
 from service.web.body_limit import BodyLimit
 from service.web.hang_ups import HangUps
 from service.web.logs import configure_logs
@@ -52,7 +54,7 @@ DESCRIPTION = (
 
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    """The database must have been migrated."""
+    """Open what the routes use, and close it afterwards. The database must have been migrated."""
     settings: Settings = app.state.settings
     async with AsyncExitStack() as stack:
         engine = database.connect(settings.database)
@@ -77,14 +79,17 @@ def _equip(app: FastAPI, engine: Engine, pool: SolverPool, store: PolicyStore) -
 
 
 def create_app(settings: Settings) -> FastAPI:
+    """Return the application that a server runs."""
     app = _with_routes(settings)
     app.state.metrics = Metrics()
+    operations = Operations(app)
     # A request meets these in the opposite order.
     app.add_middleware(HeadAsGet)
+    app.add_middleware(FieldGuard, operations)
     app.add_middleware(Offload, settings, _app_in_solver)
     app.add_middleware(HangUps)
     app.add_middleware(BodyLimit, settings)
-    app.add_middleware(AccessGuard, settings)
+    app.add_middleware(AccessGuard, settings, operations)
     app.add_middleware(Observer, app.state.metrics)
     app.add_middleware(Prefix, settings.root_path)
     describe(app)
@@ -93,12 +98,13 @@ def create_app(settings: Settings) -> FastAPI:
 
 @cache
 def _app_in_solver(settings: Settings) -> FastAPI:
-    """For large requests, which have passed the server's guards already."""
+    """Return the application for heavy requests, which the server has admitted already."""
     configure_logs(settings)
     app, engine = _with_routes(settings), database.connect(settings.database)
     # The rules that are loaded here are large, so only the last is kept.
     _equip(app, engine, InlinePool(settings), PolicyStore(engine, cached_rules=1))
     app.add_middleware(HeadAsGet)
+    app.add_middleware(FieldGuard, Operations(app))
     app.add_middleware(Prefix, settings.root_path)
     return app
 
@@ -113,9 +119,9 @@ def _with_routes(settings: Settings) -> FastAPI:
         separate_input_output_schemas=False,
         swagger_ui_parameters={"validatorUrl": None},
     )
-    app.state.settings = settings
+    app.state.settings, app.state.callers = settings, Callers(settings)
     solving, reading = (designs, printouts, sweeps, jobs), (priors, series, calibrations)
-    for resource in (*solving, *reading, offices, policies, public, health, page):
+    for resource in (*solving, *reading, offices, policies, keys, public, health, page):
         app.include_router(resource.router)
     handle_errors(app)
     return app

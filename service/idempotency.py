@@ -1,7 +1,7 @@
 """`Idempotency-Key`: a retried request gets what the first one made, and makes nothing more.
 
 A table that honours keys has the text columns `id`, `key_hash` (unique, and null without a key)
-and `request_hash`.
+and `request_hash`. Each caller has keys of their own, so nobody is given what another made.
 """
 
 from collections.abc import Mapping
@@ -12,6 +12,7 @@ from typing import Any, Self
 from pydantic import BaseModel
 from sqlalchemy import ColumnElement, Connection, Row, Table
 
+from service.caller import current_caller
 from service.database import take_turn
 from service.errors import ConflictError
 
@@ -19,7 +20,7 @@ AnyRow = Row[*tuple[Any, ...]]
 
 
 def plain_json(request: BaseModel) -> bytes:
-    """The same bytes whatever the spacing, the order of keys and the defaults spelled out.
+    """Return the same bytes whatever the spacing, the order of keys and the defaults spelled out.
 
     So a model may gain optional fields, and stored keys still match. To reorder its fields or to
     change a default would break them.
@@ -36,14 +37,16 @@ class Claim:
 
     @classmethod
     def of(cls, request: BaseModel | bytes, key: str | None) -> Self:
-        """Bytes are the request's `plain_json`."""
+        """Return the current caller's claim for a request, or for its `plain_json`."""
         text = request if isinstance(request, bytes) else plain_json(request)
+        if key and (owner := current_caller.get().id):
+            key = f"{owner}\n{key}"  # no header holds a line break, so nobody else can send this
         return cls(sha256(key.encode()).hexdigest() if key else None, sha256(text).hexdigest())
 
     def find(
         self, connection: Connection, table: Table, noun: str, *kept: ColumnElement[bool]
     ) -> AnyRow | None:
-        """The row that an earlier try made. Raises ConflictError if that was another request."""
+        """Return the row that an earlier try made. Raises a 409 if that was another request."""
         if self.key_hash is None:
             return None
         same_key = table.select().where(table.c.key_hash == self.key_hash, *kept)
@@ -51,14 +54,19 @@ class Claim:
         if row and row.request_hash != self.request_hash:
             raise ConflictError(
                 f"This Idempotency-Key belongs to {noun} {row.id}, which has another body. "
-                "Use a new key for a new request."
+                "Use a new key for a new request.",
+                code="idempotency_key_reused",
+                parameters={"id": row.id},
             )
         return row
 
     def insert_once(
         self, transaction: Connection, table: Table, noun: str, values: Mapping[str, Any]
     ) -> AnyRow:
-        """The new row, or that of a try which won the race. Call it first in its transaction."""
+        """Insert a row and return it, or that of a try which won the race.
+
+        Call it first in its transaction.
+        """
         take_turn(transaction, table.name)
         new = table.insert().values({**values, **asdict(self)}).returning(table)
         return self.find(transaction, table, noun) or transaction.execute(new).one()

@@ -5,14 +5,26 @@ docs/operations.md explains each one.
 
 import os
 import re
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
+from urllib.parse import urlsplit
 
-from pydantic import BeforeValidator, Field, SecretStr, field_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    Field,
+    SecretStr,
+    field_validator,
+    model_validator,
+)
+from pydantic_core import from_json
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from schemas.keys import Role
 
 PREFIX = "WORKSIGNAL_"
 MEGABYTE = 1_000_000
 DAY = 86_400
+LOOPBACK = {"localhost", "127.0.0.1", "::1"}
 
 _OWN_FOLDERS = {"/docs", "/public", "/static", "/v1"}
 # After the @ that ends the password, another belongs only in the value of an option.
@@ -31,11 +43,26 @@ def _lower(value: object) -> object:
     return value.lower() if isinstance(value, str) else value
 
 
+def _from_json(value: object) -> object:
+    return from_json(value) if isinstance(value, str) else value
+
+
 COMMAS = BeforeValidator(_split)
 ANY_CASE = BeforeValidator(_lower)
 
 
+class GroupRole(BaseModel, extra="forbid", frozen=True):
+    """The role that members of one of the provider's groups get when they sign in."""
+
+    group: str = Field(min_length=1)
+    role: Role
+    offices: tuple[Annotated[str, Field(pattern="^[0-9a-f]{32}$")], ...] | None = None
+    """Their ids. None for all."""
+
+
 class Settings(BaseSettings):
+    """The settings of a server or a worker."""
+
     model_config = SettingsConfigDict(
         env_prefix=PREFIX,
         env_ignore_empty=True,
@@ -72,6 +99,48 @@ class Settings(BaseSettings):
     root_path: str = ""
     solve_memory_mb: int = Field(default=4000, ge=1)
     solve_overrun_seconds: float = Field(default=10, gt=0, le=DAY)
+
+    public_url: str = ""
+    oidc_issuer: str = ""
+    oidc_client_id: str = ""
+    oidc_client_secret: SecretStr | None = None
+    oidc_roles: Annotated[tuple[GroupRole, ...], NoDecode, BeforeValidator(_from_json)] = ()
+    oidc_groups_claim: str = "groups"
+    oidc_scopes: str = ""
+    sign_in_seconds: float = Field(default=8 * 3600, gt=0, le=30 * DAY)
+
+    @property
+    def is_guarded(self) -> bool:
+        """Whether a caller needs a key or a sign-in."""
+        return bool(self.api_keys or self.oidc_issuer)
+
+    @property
+    def public_origin(self) -> str:
+        """`public_url` without its path, as a browser writes it in the `Origin` header."""
+        address = urlsplit(self.public_url)
+        usual_port = ":443" if address.scheme == "https" else ":80"
+        return f"{address.scheme}://{address.netloc.lower().removesuffix(usual_port)}"
+
+    @model_validator(mode="after")
+    def _check_sign_in(self) -> Self:
+        needed = ("oidc_issuer", "oidc_client_id", "oidc_roles", "public_url")
+        missing = [PREFIX + name.upper() for name in needed if not getattr(self, name)]
+        is_wanted = self.oidc_issuer or self.oidc_client_id or self.oidc_roles
+        if is_wanted and missing:
+            raise ValueError(f"Sign-in also needs {' and '.join(missing)}")
+        for name in ("oidc_issuer", "public_url") if is_wanted else ():
+            address = urlsplit(getattr(self, name))
+            if address.scheme != "https" and address.hostname not in LOOPBACK:
+                raise ValueError(f"Sign-in needs https in {PREFIX}{name.upper()}, unless local")
+        return self
+
+    @field_validator("public_url", "oidc_issuer")
+    @classmethod
+    def _check_url(cls, url: str) -> str:
+        if url and not re.fullmatch(r"https?://[\w.:\[\]-]+(/[\w.~%/-]*)?", url, re.ASCII):
+            raise ValueError("Give an address such as https://example.org/path, with no query")
+        urlsplit(url).port  # noqa: B018 (raises for a port that is no number)
+        return url.rstrip("/")
 
     @field_validator("port", mode="before")
     @classmethod

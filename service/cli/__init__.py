@@ -1,16 +1,32 @@
 """The `worksignal` command. Each subcommand loads only what it needs, so that it starts quickly."""
 
-from typing import BinaryIO
+import os
+from typing import TYPE_CHECKING, BinaryIO
 
 import click
 
 from service.cli.signals import become_stoppable, become_terminable
+
+if TYPE_CHECKING:
+    from service.cli.remote import Server
 
 _database = click.option(
     "--database",
     metavar="URL",
     help="sqlite:///FILE or postgresql://USER:PASSWORD@HOST/NAME.  "
     "[default: sqlite:///worksignal.db]",
+)
+_api_key = click.option(
+    "--api-key",
+    metavar="KEY",
+    envvar=["WORKSIGNAL_API_KEY", "WORKSIGNAL_API_KEYS"],
+    help="The server's key.  [default: the first of WORKSIGNAL_API_KEYS]",
+)
+_server_url = click.option(
+    "--url",
+    metavar="URL",
+    envvar="WORKSIGNAL_URL",
+    help="The server.  [default: http://127.0.0.1:8000, or WORKSIGNAL_PORT]",
 )
 
 
@@ -76,12 +92,7 @@ def openapi() -> None:
 @click.option(
     "--url", metavar="URL", envvar="WORKSIGNAL_URL", help="Solve as a job on this server."
 )
-@click.option(
-    "--api-key",
-    metavar="KEY",
-    envvar=["WORKSIGNAL_API_KEY", "WORKSIGNAL_API_KEYS"],
-    help="The server's key.  [default: the first of WORKSIGNAL_API_KEYS]",
-)
+@_api_key
 def design(file: BinaryIO, url: str | None, api_key: str | None) -> None:
     """Solve the JSON design request in FILE, and print the design. FILE may be - for stdin.
 
@@ -91,3 +102,89 @@ def design(file: BinaryIO, url: str | None, api_key: str | None) -> None:
     from service.cli.design import print_design
 
     print_design(file, url, api_key)
+
+
+@main.command()
+@click.argument("url")
+@click.option(
+    "--hash",
+    "kept",
+    metavar="HASH",
+    multiple=True,
+    help="A hash that you kept earlier, from the page, a calendar or a message. May be repeated.",
+)
+def verify(url: str, kept: tuple[str, ...]) -> None:
+    """Check the record of the office whose workers' page is at URL. It needs no key.
+
+    Exits with 0 if the record holds, 1 if it does not, 2 for a bad option, and 3 if it cannot be
+    read.
+    """
+    become_terminable()
+    from service.cli.verify import print_verdict
+
+    print_verdict(url, kept)
+
+
+@main.group()
+def keys() -> None:
+    """Make, list and revoke the named keys of a running server."""
+
+
+@keys.command("create")
+@click.option("--name", metavar="NAME", required=True, help="Who or what will use it.")
+@click.option(
+    "--role", metavar="ROLE", required=True, help="admin, manager, measurer, auditor or booking."
+)
+@click.option(
+    "--office",
+    "offices",
+    metavar="ID",
+    multiple=True,
+    help="An office that it may use. May be repeated.  [default: all]",
+)
+@click.option("--expires", metavar="WHEN", help="A date or a time.  [default: never]")
+@_server_url
+@_api_key
+def make_key(
+    name: str,
+    role: str,
+    offices: tuple[str, ...],
+    expires: str | None,
+    url: str | None,
+    api_key: str | None,
+) -> None:
+    """Make a key, and print it. It is shown only this once."""
+    from service.cli.keys import create_key
+
+    create_key(_server(url, api_key), name, role, offices, expires)
+
+
+@keys.command("list")
+@click.option("--revoked", is_flag=True, help="List the revoked keys instead.")
+@_server_url
+@_api_key
+def list_keys(revoked: bool, url: str | None, api_key: str | None) -> None:
+    """List the keys, newest first."""
+    from service.cli.keys import print_keys
+
+    print_keys(_server(url, api_key), revoked)
+
+
+@keys.command("revoke")
+@click.argument("key_id", metavar="ID")
+@_server_url
+@_api_key
+def revoke(key_id: str, url: str | None, api_key: str | None) -> None:
+    """Stop the key with this ID from working, for good."""
+    from service.cli.keys import revoke_key
+
+    revoke_key(_server(url, api_key), key_id)
+
+
+def _server(url: str | None, api_key: str | None) -> "Server":
+    """Return the server at `url`, or else the one on this machine, until the command ends."""
+    from service.cli.remote import Server, client_for
+
+    port = os.getenv("WORKSIGNAL_PORT", "")
+    client = client_for(url or f"http://127.0.0.1:{port if port.isdecimal() else 8000}", api_key)
+    return Server(click.get_current_context().with_resource(client))

@@ -17,6 +17,7 @@ from service.web.validation import parse_json, validate
 
 
 def print_design(file: BinaryIO, url: str | None, api_key: str | None) -> None:
+    """Solve the request in a file, here or on the server at `url`, and print the design."""
     try:
         request = file.read()
         with closing(ProgressBar()) as bar:

@@ -1,38 +1,42 @@
-"""Solves as a job on a server, and stays with the job while the server restarts."""
+"""Calls a server from the command line, and stays with a job while the server restarts."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from time import monotonic, sleep
-from typing import Any
+from typing import Any, TypeVar
 from uuid import uuid4
 
 import httpx
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from schemas.designs import Progress
 from schemas.jobs import UNFINISHED, Job
 from schemas.problems import ProblemDetails
 from service.cli.errors import BadInputError, CommandError, invalid, printable
 from service.cli.progress import ProgressBar
+from service.settings import LOOPBACK
 
 POLL_SECONDS = 0.5
 PATIENCE_SECONDS = 300
 MAX_PAUSE_SECONDS = 30
 TIMEOUT = httpx.Timeout(60, connect=10)
 PASSING = {429, 502, 503, 504}
-LOOPBACK = {"localhost", "127.0.0.1", "::1"}
+
+Model = TypeVar("Model", bound=BaseModel)
 
 
 def solve_remotely(request: bytes, url: str, api_key: str | None, bar: ProgressBar) -> bytes:
-    with _open(url, api_key) as client:
-        server = _Server(client, bar)
+    """Solve a request as a job on the server at `url`, and return the JSON of its design."""
+    with client_for(url, api_key) as client:
+        server = Server(client, on_retry=bar.say)
         headers = {"Content-Type": "application/json", "Idempotency-Key": uuid4().hex}
-        job = server.job("POST", "/v1/jobs", content=request, headers=headers)
+        job = server.read(Job, "POST", "/v1/jobs", content=request, headers=headers)
         path = f"/v1/jobs/{job.id}"
         try:
             bar.say(f"Job {job.id}")
             while job.status in UNFINISHED:
                 bar.show(job.progress or Progress(stage=job.status, fraction=0))
-                job = server.job("GET", path, params={"wait": POLL_SECONDS})
+                job = server.read(Job, "GET", path, params={"wait": POLL_SECONDS})
         except KeyboardInterrupt:
             with suppress(httpx.HTTPError):
                 client.post(f"{path}/cancel", timeout=5).raise_for_status()
@@ -43,7 +47,8 @@ def solve_remotely(request: bytes, url: str, api_key: str | None, bar: ProgressB
         return server.call("GET", f"{path}/result").content  # or a 409 that says why not
 
 
-def _open(url: str, api_key: str | None) -> httpx.Client:
+def client_for(url: str, api_key: str | None) -> httpx.Client:
+    """Return a client of the server at `url`, which sends the first of the keys in `api_key`."""
     try:
         address = httpx.URL(url)
     except (httpx.InvalidURL, UnicodeError):
@@ -61,21 +66,28 @@ def _open(url: str, api_key: str | None) -> httpx.Client:
     )
 
 
-class _Server:
-    def __init__(self, client: httpx.Client, bar: ProgressBar) -> None:
-        self._client, self._bar = client, bar
+class Server:
+    """A worksignal server, whose refusals become the command's errors.
+
+    With `on_retry`, which is told why, it retries what may pass. Each call must then be safe to
+    repeat, as an idempotency key makes a submission.
+    """
+
+    def __init__(self, client: httpx.Client, on_retry: Callable[[str], None] | None = None) -> None:
+        self._client, self._on_retry = client, on_retry
         self._url = client.base_url.copy_with(userinfo=b"")
         self._reached = False
 
-    def job(self, method: str, path: str, **options: Any) -> Job:
+    def read(self, model: type[Model], method: str, path: str, **options: Any) -> Model:
+        """Make a call, and return its reply as a model."""
         reply = self.call(method, path, **options)
         try:
-            return Job.model_validate_json(reply.content)
+            return model.model_validate_json(reply.content)
         except ValidationError:
             raise self._stranger(reply) from None
 
     def call(self, method: str, path: str, **options: Any) -> httpx.Response:
-        """Retry what may pass. The idempotency key makes that safe for a submission too."""
+        """Make a call, and return its reply if it succeeds."""
         deadline, told = monotonic() + PATIENCE_SECONDS, ""
         while True:
             try:
@@ -91,10 +103,12 @@ class _Server:
                 if reply.status_code not in PASSING:
                     raise self._refusal(reply)
                 trouble, pause = self._refusal(reply).message, _pause(reply)
+            if self._on_retry is None:
+                raise CommandError(trouble)
             if monotonic() > deadline:
                 raise CommandError(f"{trouble} Gave up on {method} {path}.")
             if trouble != told:
-                self._bar.say(f"{trouble} Retrying.")
+                self._on_retry(f"{trouble} Retrying.")
                 told = trouble
             sleep(pause)
 

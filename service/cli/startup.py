@@ -4,7 +4,7 @@ import os
 import stat
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -25,19 +25,30 @@ log = structlog.get_logger()
 
 
 def load_settings(options: Mapping[str, Any]) -> Settings:
-    """Options come before variables. Errors never repeat a value, which may be a secret."""
+    """Return the settings, with options before variables, and set up the log.
+
+    An error never repeats a value, which may be a secret.
+    """
     given = {name: value for name, value in options.items() if value is not None}
     try:
         settings = Settings(**given)
     except ValidationError as error:
         lines = []
         for fault in error.errors():
-            name = str(fault["loc"][0])
-            where = "--" + name.replace("_", "-") if name in given else PREFIX + name.upper()
-            lines.append(f"{where}: {fault['msg'].removeprefix('Value error, ')}")
+            where = _place_of(fault["loc"], given)
+            lines.append(where + fault["msg"].removeprefix("Value error, "))
         raise BadInputError("\n".join(lines)) from None
     configure_logs(settings)
     return settings
+
+
+def _place_of(location: Sequence[int | str], options: Mapping[str, Any]) -> str:
+    """Name the option or variable at fault, and the part of it. Empty for a fault among several."""
+    if not location:
+        return ""
+    name, *parts = map(str, location)
+    setting = "--" + name.replace("_", "-") if name in options else PREFIX + name.upper()
+    return "/".join([setting, *map(printable, parts)]) + ": "
 
 
 def prepare_database(settings: Settings) -> None:
@@ -72,6 +83,7 @@ def prepare_database(settings: Settings) -> None:
 
 def _migrate(engine: Engine, settings: Settings) -> None:
     # These are slow to load, so they come after every quick check.
+    from service.access import migrations as access
     from service.jobs import migrations as jobs
     from service.jobs.readiness import try_writing
     from service.offices import migrations as offices
@@ -80,6 +92,7 @@ def _migrate(engine: Engine, settings: Settings) -> None:
     jobs.migrate(engine)
     policies.migrate(engine)
     offices.migrate(engine)
+    access.migrate(engine)
     if settings.job_slots:  # a server without a worker can start, and answer reads
         try_writing(engine)
     file = Path(engine.url.database or "")
@@ -88,7 +101,10 @@ def _migrate(engine: Engine, settings: Settings) -> None:
 
 
 def exit_soon() -> None:
-    """During an outage DBOS retries for ever, in threads that Python would wait for."""
+    """End the process in a moment, whatever its threads do.
+
+    During an outage DBOS retries for ever, in threads that Python would wait for.
+    """
     timer = threading.Timer(EXIT_SECONDS, os._exit, [0])
     timer.daemon = True
     timer.start()

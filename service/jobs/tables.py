@@ -40,6 +40,7 @@ jobs = Table(
     Column("started_at", Double),
     Column("finished_at", Double),
     Column("expires_at", Double, index=True),
+    Column("owner", Text),  # the id of the caller who made it
     sqlite_autoincrement=True,
 )
 
@@ -86,7 +87,7 @@ IS_ALIVE = workers.c.alive_until > NOW
 def ending(
     status: JobStatus, retention: float, failure: JobFailure | None = None
 ) -> dict[str, Any]:
-    """The values that make a job final."""
+    """Return the values that make a job final."""
     return {
         "status": status,
         "failure": failure.model_dump_json() if failure else None,

@@ -17,7 +17,7 @@ _DATE = re.compile(r"(20\d\d) (\d\d?) (\d\d?)")
 
 
 def likeness(occasion: str) -> str:
-    """What is left of a name without its case, separators, leading zeros and a time of midnight.
+    """Return a name without its case, separators, leading zeros and a time of midnight.
 
     It is stored with each announcement, so a change here needs a migration.
     """
@@ -28,7 +28,10 @@ def likeness(occasion: str) -> str:
 
 
 def warnings_about(occasion: str, look_alike: str | None) -> Iterator[str]:
-    """`look_alike` is an earlier occasion of the policy that has the same likeness."""
+    """Yield a warning if an occasion may be drawn twice.
+
+    `look_alike` is an earlier occasion of the policy that has the same likeness.
+    """
     if look_alike is not None:
         yield (
             f"The occasion {occasion!r} looks like the earlier {look_alike!r}, but was drawn anew. "

@@ -13,6 +13,7 @@ from sqlalchemy.exc import IntegrityError
 
 from schemas.announcements import Announcement, AnnouncementPage
 from schemas.policies import Commitment, Policy, PolicyPage, PolicySummary
+from service.caller import current_caller, is_callers
 from service.database import newest_first
 from service.errors import ConflictError, NotFoundError
 from service.idempotency import Claim
@@ -31,13 +32,15 @@ _SUMMARY = [column for column in policies.c if column.name not in ("format", "do
 
 
 class PolicyStore:
+    """The policies that the current caller may use. Any other is as good as unknown."""
+
     def __init__(self, engine: sa.Engine, cached_rules: int = CACHED_RULES) -> None:
         self._engine = engine
         # A commitment never changes, so no replica's copy can go stale.
-        self.rule = lru_cache(cached_rules)(self._load_rule)
+        self._cached_rule = lru_cache(cached_rules)(self._load_rule)
 
     def replay(self, claim: Claim) -> Policy | None:
-        """The policy that an earlier try of this request made, if any."""
+        """Return the policy that an earlier try of this request made, if any."""
         with self._engine.connect() as connection:
             row = claim.find(connection, policies, "policy")
         return _policy(row) if row else None
@@ -45,11 +48,13 @@ class PolicyStore:
     def add(
         self, name: str, commitment: Commitment, *, public: bool, claim: Claim | None = None
     ) -> Policy:
+        """Store a policy and return it."""
         values = {
             "id": secrets.token_hex(16),  # the public link, so not to be guessed
             "name": name,
             "public": public,
             "created_at": time.time(),
+            "owner": current_caller.get().id,
             **packed(commitment),
         }
         with self._engine.begin() as transaction:
@@ -58,28 +63,42 @@ class PolicyStore:
         return Policy(**dict(_summary(row)), **dict(commitment)) if is_ours else _policy(row)
 
     def get(self, policy_id: str) -> Policy:
+        """Return a policy with its request and its design."""
         return Policy(**dict(self.summary(policy_id)), **dict(self.rule(policy_id).commitment))
 
+    def rule(self, policy_id: str) -> Rule:
+        """Return a policy's rule."""
+        if not current_caller.get().sees_others_work:
+            self.summary(policy_id)  # another caller may have put it in the cache
+        return self._cached_rule(policy_id)
+
     def summary(self, policy_id: str) -> PolicySummary:
+        """Return a policy without its design."""
         return _summary(self._one(policy_id, sa.select(*_SUMMARY)))
 
     def page(self, retired: bool | None, limit: int, cursor: str | None) -> PolicyPage:
-        query = sa.select(*_SUMMARY)
+        """Return a page of policies, newest first."""
+        query = sa.select(*_SUMMARY).where(is_callers(policies))
         if retired is not None:
             query = query.where(policies.c.retired_at.is_not(None) == retired)
         rows, next_cursor = newest_first(self._engine, query, limit, cursor)
         return PolicyPage(items=[_summary(row) for row in rows], next_cursor=next_cursor)
 
     def retire(self, policy_id: str) -> PolicySummary:
+        """Stop a policy from taking new occasions."""
         return self._update(
             policy_id, retired_at=sa.func.coalesce(policies.c.retired_at, time.time())
         )
 
     def set_public(self, policy_id: str, *, public: bool) -> PolicySummary:
+        """Open or close a policy's public page."""
         return self._update(policy_id, public=public)
 
     def announce(self, policy_id: str, occasion: str, risk: float) -> Announcement:
-        """The first draw that is stored wins, and no caller ever sees another."""
+        """Draw the announcement for an occasion, once.
+
+        The first draw that is stored wins, and no caller ever sees another.
+        """
         rule = self.rule(policy_id)
         stored = self._find(policy_id, occasion)
         if stored is None:
@@ -88,21 +107,30 @@ class PolicyStore:
             self._insert_unless_retired(policy_id, drawn)
             stored = self._find(policy_id, occasion)
         if stored is None:
-            raise ConflictError("This policy is retired and takes no new occasions. Use another.")
+            raise ConflictError(
+                "This policy is retired and takes no new occasions. Use another.",
+                code="policy_retired",
+            )
         if stored.risk != risk:
             raise ConflictError(
                 f"This occasion was announced with the risk {stored.risk!r}, and is drawn only "
-                "once. Send that risk, or GET the announcement."
+                "once. Send that risk, or GET the announcement.",
+                code="already_announced",
+                parameters={"risk": stored.risk},
             )
         return stored
 
     def announcement(self, policy_id: str, occasion: str) -> Announcement:
+        """Return what was announced for an occasion."""
         self.summary(policy_id)
         if stored := self._find(policy_id, occasion):
             return stored
-        raise NotFoundError("Nothing was announced for this occasion. PUT its risk first.")
+        raise NotFoundError(
+            "Nothing was announced for this occasion. PUT its risk first.", code="not_announced"
+        )
 
     def history(self, policy_id: str, limit: int, cursor: str | None) -> AnnouncementPage:
+        """Return a page of a policy's announcements, newest first."""
         self.summary(policy_id)
         query = announcements.select().where(announcements.c.policy_id == policy_id)
         rows, next_cursor = newest_first(self._engine, query, limit, cursor)
@@ -110,6 +138,7 @@ class PolicyStore:
         return AnnouncementPage(items=items, next_cursor=next_cursor)
 
     def record(self, policy_id: str) -> Record:
+        """Return the signal and the risk of each announcement, for an audit."""
         self.summary(policy_id)
         query = sa.select(announcements.c.signal, announcements.c.risk)
         query = query.where(announcements.c.policy_id == policy_id).order_by(announcements.c.number)
@@ -148,9 +177,9 @@ class PolicyStore:
     def _one(self, policy_id: str, statement: Any) -> Any:
         # PostgreSQL refuses some text, such as a NUL, even in a comparison.
         if _ID.fullmatch(policy_id):
-            for row in self._run(statement.where(policies.c.id == policy_id)):
+            for row in self._run(statement.where(policies.c.id == policy_id, is_callers(policies))):
                 return row
-        raise NotFoundError(UNKNOWN)
+        raise NotFoundError(UNKNOWN, code="unknown_policy")
 
     def _run(self, statement: sa.Executable) -> list[Any]:
         with self._engine.begin() as connection:

@@ -30,6 +30,7 @@ policies = sa.Table(
     sa.Column("document", sa.Text, nullable=False),
     sa.Column("key_hash", sa.Text),
     sa.Column("request_hash", sa.Text),
+    sa.Column("owner", sa.Text),  # the id of the caller who made it
     sa.Index("one_policy_per_key", "key_hash", unique=True),
 )
 
@@ -52,10 +53,12 @@ announcements = sa.Table(
 
 
 def packed(document: BaseModel) -> dict[str, Any]:
+    """Return the columns that store a document."""
     return {"format": FORMAT, "document": document.model_dump_json()}
 
 
 def unpacked(model: type[Document], row: Any) -> Document:
+    """Return a row's document. Raises a 503 if a later version wrote it."""
     if row.format > FORMAT:
         raise UnavailableError("A later version of worksignal stored this. Upgrade this server.")
     return model.model_validate_json(within_size_limit(row.document))

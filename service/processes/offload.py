@@ -1,8 +1,8 @@
 """Has a solver process serve a request whole, if its body or the documents it reads are large.
 
 To parse, check and answer so much takes seconds, much of it in native code that holds the GIL,
-so even a thread would stall every other caller. The solver process runs the same routes, on a
-connection of its own to the database. The server only passes bytes to and fro.
+so even a thread would stall every other caller. The solver process runs the same routes, for
+the same caller, on a connection of its own to the database. The server only passes bytes.
 """
 
 import asyncio
@@ -16,6 +16,7 @@ import structlog
 from fastapi import FastAPI
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from service.caller import Caller, current_caller
 from service.errors import ServiceError
 from service.processes.large_documents import LargeDocumentsError, limiting_size
 from service.processes.pool import SolverPool
@@ -44,6 +45,15 @@ AppMaker = Callable[[Settings], FastAPI]
 """A module-level function, which gives the application for a solver process to run."""
 
 
+@dataclass(frozen=True)
+class _Request:
+    scope: Scope
+    body: bytes
+    caller: Caller
+    logged: dict[str, Any]
+    """What each line of the log says of it."""
+
+
 @dataclass
 class _Answer:
     messages: list[Message] = field(default_factory=list)
@@ -51,7 +61,7 @@ class _Answer:
 
 
 class Offload:
-    """The body must have been read."""
+    """Serves a request here, or hands it to a solver process. The body must have been read."""
 
     def __init__(self, app: ASGIApp, settings: Settings, make_app: AppMaker) -> None:
         self._app, self._settings, self._make_app = app, settings, make_app
@@ -82,13 +92,10 @@ class Offload:
         self, pool: SolverPool, body: bytes, scope: Scope, receive: Receive, send: Send
     ) -> None:
         plain = {name: value for name, value in scope.items() if name in _REQUEST_FIELDS}
-        call = (
-            self._make_app,
-            self._settings,
-            plain,
-            body,
-            structlog.contextvars.get_contextvars(),
+        request = _Request(
+            plain, body, current_caller.get(), structlog.contextvars.get_contextvars()
         )
+        call = (self._make_app, self._settings, request)
         try:
             answer = await pool.run(_answer, *call, time_limit=BACKSTOP_SECONDS)
         except ServiceError as error:
@@ -111,6 +118,7 @@ class InlinePool(SolverPool):
         *arguments: Any,
         time_limit: float = DIRECT.max_seconds,
     ) -> Result:
+        """Call the function here, and end the process if it overruns."""
         _allow(time_limit, self._settings)
         try:
             return function(*arguments)
@@ -123,9 +131,7 @@ def _allow(seconds: float, settings: Settings) -> None:
     signal.setitimer(signal.ITIMER_REAL, seconds + settings.solve_overrun_seconds)
 
 
-def _answer(
-    make_app: AppMaker, settings: Settings, scope: Scope, body: bytes, logged: dict[str, Any]
-) -> _Answer:
+def _answer(make_app: AppMaker, settings: Settings, request: _Request) -> _Answer:
     app, answer = make_app(settings), _Answer()
 
     async def stay() -> Message:
@@ -136,11 +142,13 @@ def _answer(
         answer.messages.append(message)
 
     _allow(DIRECT.max_seconds, settings)
+    before = current_caller.set(request.caller)
     try:
-        with structlog.contextvars.bound_contextvars(**logged):
-            asyncio.run(app(scope, replaying(body, stay), keep))
+        with structlog.contextvars.bound_contextvars(**request.logged):
+            asyncio.run(app(request.scope, replaying(request.body, stay), keep))
     finally:
+        current_caller.reset(before)
         app.state.engine.dispose()  # an idle solver keeps no connection
         signal.setitimer(signal.ITIMER_REAL, 0)
-    answer.route = getattr(scope.get("route"), "path", answer.route)
+    answer.route = getattr(request.scope.get("route"), "path", answer.route)
     return answer

@@ -15,7 +15,7 @@ MAX_KEY_LENGTH = 255
 
 
 def from_state(name: str) -> Any:
-    """The dependency on what the application keeps under this name while it runs."""
+    """Return the dependency on what the application keeps under this name while it runs."""
 
     async def kept(request: Request) -> Any:
         return getattr(request.app.state, name)
@@ -45,6 +45,6 @@ POOL_ERRORS = documented(BusyError, UnavailableError)
 
 
 def located(status: int, description: str) -> dict[int | str, dict[str, Any]]:
-    """A reply that has made something, and says where it is."""
+    """Document a reply that has made something, and says where it is."""
     location = {"description": "Its path.", "schema": {"type": "string"}}
     return {status: {"description": description, "headers": {"Location": location}}}

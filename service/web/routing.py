@@ -16,11 +16,12 @@ UNCHOSEN_TYPES = {"", "application/x-www-form-urlencoded", "text/plain"}
 
 
 def media_type(request: Request) -> str:
+    """Return the body's media type, in lower case and without parameters."""
     return request.headers.get("content-type", "").partition(";")[0].strip().lower()
 
 
 def type_is_unchosen(request: Request) -> bool:
-    """Whether the body may be read despite its type.
+    """Return whether the body may be read despite its type.
 
     A page on any site can post these types without asking first, but browsers then add `Origin`.
     """
@@ -28,7 +29,7 @@ def type_is_unchosen(request: Request) -> bool:
 
 
 def retyped(request: Request, kind: str) -> Scope:
-    """The request's scope, changed to say that the body is of this media type."""
+    """Return the request's scope, changed to say that the body is of this media type."""
     headers = [pair for pair in request.scope["headers"] if pair[0] != b"content-type"]
     request.scope["headers"] = [*headers, (b"content-type", kind.encode())]
     return request.scope
@@ -44,7 +45,10 @@ class _ParsedRequest(Request):
 
 
 class JsonRoute(APIRoute):
+    """A route that takes JSON in any usual encoding, and refuses other media types."""
+
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        """Return FastAPI's handler, behind our own reading of the body."""
         handle = super().get_route_handler()
         if self.body_field is None:
             return handle
@@ -52,13 +56,15 @@ class JsonRoute(APIRoute):
         async def handle_json(request: Request) -> Response:
             kind = media_type(request)
             if not (kind.endswith(("/json", "+json")) or type_is_unchosen(request)):
-                raise UnsupportedMediaError("Send the header Content-Type: application/json.")
+                raise UnsupportedMediaError(
+                    "Send the header Content-Type: application/json.", code="not_json"
+                )
             return await handle(_ParsedRequest(request, await request.body()))
 
         return handle_json
 
 
 def api_router(tag: str, route_class: type[APIRoute] = JsonRoute) -> APIRouter:
-    """A router for one resource under /v1."""
+    """Return a router for one resource under /v1."""
     responses = documented(UnsupportedMediaError, InvalidRequestError)
     return APIRouter(prefix="/v1", tags=[tag], route_class=route_class, responses=responses)
