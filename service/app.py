@@ -13,16 +13,18 @@ from sqlalchemy import Engine
 from service import database
 from service.access.callers import Callers
 from service.access.guard import AccessGuard, FieldGuard, Operations
+from service.automation.worker import AutomationWorker
 from service.jobs.intake import JobIntake
 from service.jobs.readiness import WriteProbe
-from service.jobs.worker import Worker
 from service.policies.store import PolicyStore
 from service.processes.offload import InlinePool, Offload
 from service.processes.pool import SolverPool
 from service.processes.sweeper import Sweeper
 from service.routes import (
+    automation,
     calibrations,
     designs,
+    exports,
     health,
     jobs,
     keys,
@@ -64,7 +66,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
         _equip(app, engine, pool, PolicyStore(engine))
         stack.callback(app.state.jobs.close)
         if settings.job_slots:
-            worker = Worker(settings)
+            worker = AutomationWorker(settings)
             await asyncio.to_thread(worker.start)
             stack.push_async_callback(asyncio.to_thread, worker.stop)
             app.state.jobs.on_submit = worker.hurry
@@ -121,7 +123,8 @@ def _with_routes(settings: Settings) -> FastAPI:
     )
     app.state.settings, app.state.callers = settings, Callers(settings)
     solving, reading = (designs, printouts, sweeps, jobs), (priors, series, calibrations)
-    for resource in (*solving, *reading, offices, policies, keys, public, health, page):
+    running = (offices, automation, exports, policies)
+    for resource in (*solving, *reading, *running, keys, public, health, page):
         app.include_router(resource.router)
     handle_errors(app)
     return app

@@ -5,6 +5,7 @@ docs/operations.md explains each one.
 
 import os
 import re
+from pathlib import Path
 from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 
@@ -100,6 +101,7 @@ class Settings(BaseSettings):
     solve_memory_mb: int = Field(default=4000, ge=1)
     solve_overrun_seconds: float = Field(default=10, gt=0, le=DAY)
 
+    connections: Path | None = None
     public_url: str = ""
     oidc_issuer: str = ""
     oidc_client_id: str = ""

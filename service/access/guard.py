@@ -93,13 +93,14 @@ class FieldGuard:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         caller = current_caller.get()
-        if caller.role != "admin" and (name := self._operations.of(scope)) in rights.ADMIN_FIELDS:
+        name = None if caller.role == "admin" else self._operations.of(scope)
+        if name and name in rights.ADMIN_FIELDS:
             body = (await receive())["body"]
             receive = replaying(body, receive)
             try:
                 with suppress(InvalidRequestError):  # the route says what is wrong with it
                     if isinstance(fields := parse_json(body), dict):
-                        rights.check_fields(caller, name, fields)
+                        rights.check_fields(name, fields)
             except ForbiddenError as refusal:
                 return await error_response(refusal)(scope, receive, send)
         return await self._app(scope, receive, send)

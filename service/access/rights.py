@@ -64,6 +64,14 @@ RIGHTS: Mapping[str, Right] = {
     "getNotice": EVERYONE,
     "putAttendance": BOOKERS,
     "deleteAttendance": BOOKERS,
+    "exportPeriods": OFFICE_READERS,
+    "exportAttendance": OFFICE_READERS,
+    # Sources and channels.
+    "listConnections": ADMINS,
+    "getAutomation": MEASURERS,
+    "syncAttendance": MANAGERS,
+    "listDeliveries": OFFICE_READERS,
+    "retryDelivery": MANAGERS,
     # Files, of which nothing is stored.
     "readAttendance": FILE_READERS,
     "readRisk": FILE_READERS,
@@ -120,9 +128,9 @@ def check(caller: Caller, operation: str | None, office_id: str | None) -> None:
         raise refusal
 
 
-def check_fields(caller: Caller, operation: str, body: Mapping[str, Any]) -> None:
-    """Raise a 403 if a body sets what the caller may not."""
-    for field in () if caller.role == "admin" else ADMIN_FIELDS.get(operation, ()):
+def check_fields(operation: str, body: Mapping[str, Any]) -> None:
+    """Raise a 403 if a body sets what only an admin may."""
+    for field in ADMIN_FIELDS[operation]:
         # In a change, null clears a setting. In a new office it only spells out the default.
         if field in body and (body[field] is not None or operation != "createOffice"):
             raise ForbiddenError(

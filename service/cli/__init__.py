@@ -16,6 +16,9 @@ _database = click.option(
     help="sqlite:///FILE or postgresql://USER:PASSWORD@HOST/NAME.  "
     "[default: sqlite:///worksignal.db]",
 )
+_connections = click.option(
+    "--connections", metavar="FILE", help="The TOML file of sources and channels."
+)
 _api_key = click.option(
     "--api-key",
     metavar="KEY",
@@ -44,6 +47,7 @@ def main() -> None:
 @click.option("--port", metavar="PORT", help="0 picks a free one.  [default: 8000]")
 @click.option("--root-path", metavar="PATH", help="The prefix under which a proxy serves this.")
 @_database
+@_connections
 @click.option(
     "--job-slots",
     metavar="N",
@@ -66,6 +70,7 @@ def serve(**options: object) -> None:
 
 @main.command()
 @_database
+@_connections
 @click.option("--job-slots", metavar="N", help="Jobs to run at once.  [default: 2]")
 def worker(**options: object) -> None:
     """Run jobs from the database that a server uses."""
@@ -123,6 +128,29 @@ def verify(url: str, kept: tuple[str, ...]) -> None:
     from service.cli.verify import print_verdict
 
     print_verdict(url, kept)
+
+
+@main.group()
+def connections() -> None:
+    """Try the sources and channels of the connections file."""
+
+
+@connections.command("test")
+@click.argument("name")
+@_connections
+@click.option(
+    "--as",
+    "use",
+    type=click.Choice(["attendance", "risk", "counts"]),
+    help="How to read a source.  [default: each in turn]",
+)
+def test_connection(name: str, use: str | None, **options: object) -> None:
+    """Read the source NAME, or send a test message to the channel NAME. Nothing is stored."""
+    become_terminable()
+    from service.cli.connections import try_connection
+    from service.cli.startup import load_settings
+
+    try_connection(load_settings(options), name, use)
 
 
 @main.group()

@@ -39,6 +39,10 @@ def load_settings(options: Mapping[str, Any]) -> Settings:
             lines.append(where + fault["msg"].removeprefix("Value error, "))
         raise BadInputError("\n".join(lines)) from None
     configure_logs(settings)
+    if settings.connections:
+        from service.cli.connections import read_connections
+
+        read_connections(settings.connections)  # a fault in the file stops the start
     return settings
 
 
