@@ -2,13 +2,13 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
 from statistics import median
 
-from schemas.series import Keep
+from schemas.series import Keep, RiskPeriod
 from service.readers.record import Record
 from service.readers.stamps import weekday_of
 
@@ -25,6 +25,8 @@ MIN_USUAL = 10
 # A day without a date is set against this many of those next above it in risk.
 NEARBY_RISKS = 5
 KEEP_ALL = "keep=all_days keeps them"
+# A daily series skips three days at a weekend, and a weekly one may slip by a day or two.
+MIN_WEEKLY_GAP = 5
 
 
 @dataclass
@@ -50,6 +52,23 @@ class Day:
         if self.named_weekday is not None:
             return self.named_weekday
         return weekday_of(self.group) if self.group else None
+
+
+def usual_gap(dates: Collection[date]) -> float:
+    """In days."""
+    return median(
+        [(later - earlier).days for earlier, later in pairwise(sorted(set(dates)))] or [0]
+    )
+
+
+def period_of(dates: Collection[date]) -> RiskPeriod:
+    return "week" if usual_gap(dates) >= MIN_WEEKLY_GAP else "day"
+
+
+def without_closed_days(present: Mapping[date, int]) -> dict[date, int]:
+    """Return the counts in date order, without idle weekends and days that were all but empty."""
+    days = [Day(day, count) for day, count in sorted(present.items())]
+    return {day.date: day.present for day in open_days(days, None, Record()) if day.date}
 
 
 def open_days(days: Sequence[Day], keep: Keep | None, record: Record) -> list[Day]:

@@ -2,31 +2,16 @@
 
 from collections.abc import Collection, Iterable
 from datetime import date
-from itertools import pairwise
-from statistics import median
 from typing import TypeVar, get_args
 
 from schemas.calibrations import CalibrationRequest, Join, Weekday
 from schemas.series import RiskPeriod
 from service.errors import InvalidRequestError
 from service.readers.days import WEEKDAYS, Day, open_days
+from service.readers.days import period_of as period_of
 from service.readers.record import Record
 
-# A daily series skips three days at a weekend, and a weekly one may slip by a day or two.
-MIN_WEEKLY_GAP = 5
-
 Figure = TypeVar("Figure", int, float)
-
-
-def usual_gap(dates: Collection[date]) -> float:
-    """In days."""
-    return median(
-        [(later - earlier).days for earlier, later in pairwise(sorted(set(dates)))] or [0]
-    )
-
-
-def period_of(dates: Collection[date]) -> RiskPeriod:
-    return "week" if usual_gap(dates) >= MIN_WEEKLY_GAP else "day"
 
 
 def join_series(request: CalibrationRequest, record: Record) -> tuple[list[Day], Join]:

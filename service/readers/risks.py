@@ -10,12 +10,11 @@ from service.readers import columns, people, priors, selection, stamps, vocabula
 from service.readers.catalogue import SELECTORS, Catalogue
 from service.readers.cells import is_missing, plain, words
 from service.readers.dates import DateReader
-from service.readers.days import WEEKDAYS
+from service.readers.days import WEEKDAYS, period_of, usual_gap
 from service.readers.faults import bad_file, listed
 from service.readers.filters import meaning
 from service.readers.formats import DEFAULT_MAX_BYTES
 from service.readers.headers import has_names, open_table
-from service.readers.joining import period_of, usual_gap
 from service.readers.numbers import whole_number
 from service.readers.selection import Selection
 from service.readers.table import Row, Table
