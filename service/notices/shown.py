@@ -71,6 +71,8 @@ def no_notice(office: str, terms: Terms, day: date | None, record_hash: str | No
     else:
         label = language.say("No notice")
         message = language.say("No notice has been given for {day}.", day=language.day(day))
+    if terms.synthetic:
+        message = f"{language.say('This is a sample with made-up figures.')} {message}"
     return PublicNotice(
         office=office,
         current=False,
@@ -83,8 +85,13 @@ def no_notice(office: str, terms: Terms, day: date | None, record_hash: str | No
     )
 
 
-def subject_and_body(notice: PublicNotice, page: str | None = None) -> tuple[str, str]:
-    """Return a given notice as plain text for a channel. `page` is the workers' page's address."""
+def subject_and_body(
+    notice: PublicNotice, page: str | None = None, reason: str | None = None
+) -> tuple[str, str]:
+    """Return a given notice as plain text for a channel.
+
+    `page` is the address of the workers' page, and `reason` that of a correction.
+    """
     say = language_of(notice.language or ENGLISH).say
     values = {"office": notice.office, "dates": notice.dates, "label": notice.label}
     if notice.corrected:
@@ -93,6 +100,8 @@ def subject_and_body(notice: PublicNotice, page: str | None = None) -> tuple[str
         subject = say("{office}: infection risk, {dates}: {label}", **values)
     opening = say("{dates}: {label}. {message}", message=notice.message, **values)
     paragraphs = [opening]
+    if reason:
+        paragraphs.append(say("Why it was corrected: {reason}", reason=reason))
     if page:
         paragraphs.append(say("The rule and earlier notices: {address}", address=page))
     if notice.record_hash:
