@@ -26,7 +26,7 @@ class Reply(BaseModel):
 
 
 def _whole(value: object) -> object:
-    """JSON does not tell 200 from 200.0."""
+    """Return a whole float as an int, since JSON does not tell 200 from 200.0."""
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
@@ -49,17 +49,35 @@ def reject(
 
 
 def require_rising(field: str, values: Sequence[float], *, ties: bool = False) -> None:
+    """Reject the first value that is below the one before it, or without `ties` equal to it."""
     for index, (before, value) in enumerate(pairwise(values), start=1):
         if value < before or (value == before and not ties):
             cure = "Sort the list." if ties else "Sort the list and remove repeats."
-            reject(f"{field}/{index}", f"{field} must rise, but {value} follows {before}. {cure}")
+            reject(
+                f"{field}/{index}",
+                f"{field} must rise, but {value} follows {before}. {cure}",
+                code="not_rising",
+                parameters={"value": value, "previous": before, "ties": ties},
+            )
 
 
 def require_length(field: str, values: Sized, length: int, reason: str) -> None:
+    """Reject a list of any other length. `reason` says what there must be one entry for."""
     if len(values) != length:
-        reject(field, f"Give {length} entries, {reason}; there are {len(values)}.")
+        reject(
+            field,
+            f"Give {length} entries, {reason}; there are {len(values)}.",
+            code="wrong_length",
+            parameters={"expected": length, "count": len(values)},
+        )
 
 
 def require_below(low: float | None, high: float | None) -> None:
+    """Reject the field `high` unless it is above `low`, where both are given."""
     if low is not None and high is not None and low >= high:
-        reject("high", f"high ({high}) must be above low ({low}).")
+        reject(
+            "high",
+            f"high ({high}) must be above low ({low}).",
+            code="not_above_low",
+            parameters={"low": low, "high": high},
+        )

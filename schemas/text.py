@@ -11,9 +11,10 @@ _CONTROL = r"\x00-\x1f\x7f"
 def _one_line(text: str) -> str:
     if found := re.search(f"[{_CONTROL}]", text):
         raise PydanticCustomError(
-            "control_character",
-            "Give one line of text: remove the control character U+{code} at position {position}.",
-            {"code": f"{ord(found[0]):04X}", "position": found.start() + 1},
+            "not_one_line",
+            "Give one line of text: "
+            "remove the control character U+{character} at position {position}.",
+            {"character": f"{ord(found[0]):04X}", "position": found.start() + 1},
         )
     if not text.strip(" "):
         raise PydanticCustomError("blank", "Give some text; this is blank.")

@@ -1,5 +1,6 @@
 """Turns pydantic's errors into faults that name the field and the cure, and never echo a body."""
 
+import re
 from collections.abc import Mapping, Sequence
 from math import isfinite
 from typing import Any, TypeVar
@@ -15,6 +16,45 @@ MAX_NAME_LENGTH = 80
 
 Model = TypeVar("Model", bound=BaseModel)
 
+# Our code for each of pydantic's types of error, which are not ours to keep stable.
+_CODES = {
+    "missing": ("missing", "union_tag_not_found"),
+    "unknown_field": ("extra_forbidden",),
+    "not_finite": ("finite_number",),
+    "not_a_number": ("float_type", "float_parsing"),
+    "not_whole": ("int_type", "int_parsing", "int_from_float", "int_parsing_size"),
+    "not_text": ("string_type", "string_unicode"),
+    "not_true_or_false": ("bool_type", "bool_parsing"),
+    "not_a_list": ("list_type", "tuple_type", "set_type"),
+    "not_an_object": ("model_type", "model_attributes_type", "dict_type"),
+    "not_a_choice": ("literal_error", "enum", "union_tag_invalid"),
+    "not_a_date": ("date", "date_type", "date_parsing", "date_from_datetime_parsing"),
+    "not_a_moment": ("datetime_type", "datetime_parsing", "datetime_from_date_parsing"),
+    "no_utc_offset": ("timezone_aware",),
+    "not_a_time": ("time",),
+    "not_a_timezone": ("timezone",),
+    "wrong_format": ("string_pattern_mismatch",),
+    "too_low": ("greater_than", "greater_than_equal"),
+    "too_high": ("less_than", "less_than_equal"),
+    "too_short": ("string_too_short",),
+    "too_long": ("string_too_long",),
+    "too_few": ("too_short",),
+    "too_many": ("too_long",),
+    "blank": ("blank",),
+    "not_one_line": ("not_one_line",),
+}
+_CODE_OF_TYPE = {kind: code for code, kinds in _CODES.items() for kind in kinds}
+# Our name for each figure that an error may carry. The others can hold a part of the body.
+_PARAMETERS = {
+    "ge": "min",
+    "gt": "above",
+    "le": "max",
+    "lt": "below",
+    "min_length": "min",
+    "max_length": "max",
+    "character": "character",
+    "position": "position",
+}
 _MESSAGES = {
     "missing": "This is required. Add it.",
     "extra_forbidden": "Unknown field. Remove it, or check its spelling against /docs.",
@@ -34,7 +74,8 @@ def parse_json(body: bytes) -> Any:
             body = body.decode("utf-16").encode()
         return from_json(body.removeprefix(b"\xef\xbb\xbf"))
     except ValueError as error:
-        raise InvalidRequestError.at("", f"The body is not valid JSON: {error}.") from None
+        detail = f"The body is not valid JSON: {error}."
+        raise InvalidRequestError.at("", detail, code="not_json") from None
 
 
 def validate(model: type[Model], data: object) -> Model:
@@ -47,22 +88,34 @@ def validate(model: type[Model], data: object) -> Model:
 
 
 def invalid_request(errors: Sequence[Mapping[str, Any]], body: object) -> InvalidRequestError:
+    """Return the 422 for pydantic's errors, whose locations begin with the part of the request."""
     return InvalidRequestError.of([_fault(error, body) for error in errors[:MAX_FAULTS]])
 
 
 def _fault(error: Mapping[str, Any], body: object) -> FieldFault:
     source, *location = error["loc"]
     pointer = _pointer(location, body if source == "body" else None)
-    code, parameters = error["type"], {}
-    if code == "invalid":
-        context = error["ctx"]
+    kind, context, given = error["type"], error.get("ctx", {}), error.get("input")
+    if isinstance(given, float) and not isfinite(given) and kind != "extra_forbidden":
+        kind, context = "finite_number", {}
+    if kind == "invalid":  # from `reject`
         pointer += "/" + context["field"]
         code, parameters = context["code"], context["parameters"]
-    elif code.startswith("union_tag"):
+    else:
+        code, parameters = _CODE_OF_TYPE.get(kind, "invalid"), _parameters(context)
+    if kind.startswith("union_tag"):
         pointer += "/kind"
+    detail = _detail(kind, context, given) or str(error["msg"]).rstrip(".") + "."
     return FieldFault(
-        pointer=pointer, detail=_detail(error), source=source, code=code, parameters=parameters
+        pointer=pointer, detail=detail, source=source, code=code, parameters=parameters
     )
+
+
+def _parameters(context: Mapping[str, Any]) -> dict[str, Any]:
+    parameters = {ours: context[name] for name, ours in _PARAMETERS.items() if name in context}
+    if listed := context.get("expected") or context.get("expected_tags"):
+        parameters["allowed"] = re.findall(r"[^', ]+", listed.replace(" or ", ", "))
+    return parameters
 
 
 def _pointer(location: Sequence[str | int], node: Any) -> str:
@@ -81,13 +134,11 @@ def _pointer(location: Sequence[str | int], node: Any) -> str:
     return pointer
 
 
-def _detail(error: Mapping[str, Any]) -> str:
-    kind, context, given = error["type"], error.get("ctx", {}), error.get("input")
-    if isinstance(given, float) and not isfinite(given) and kind != "extra_forbidden":
-        return _MESSAGES["finite_number"]
+def _detail(kind: str, context: Mapping[str, Any], given: object) -> str | None:
+    """Return our own words for an error, or None where pydantic's will do."""
     if kind == "union_tag_invalid":
         return f"Unknown kind. Use one of {context['expected_tags']}."
     if kind == "less_than_equal" and context["le"] == 1 and isinstance(given, int | float):
         cure = f" For {given:g}%, write {given / 100:g}." if given <= 100 else ""
         return f"Give a share between 0 and 1.{cure}"
-    return _MESSAGES.get(kind) or str(error["msg"]).rstrip(".") + "."
+    return _MESSAGES.get(kind)
