@@ -36,19 +36,20 @@ class ServiceError(Exception):
 
 
 def problem_details(status: int, detail: str, errors: Sequence[FieldFault] = ()) -> ProblemDetails:
+    """Return the body of an error with this status."""
     title = HTTPStatus(status).phrase
     return ProblemDetails(title=title, status=status, detail=detail, errors=list(errors))
 
 
 class UnauthorizedError(ServiceError):
-    """The API key is missing or wrong."""
+    """The key is missing, wrong or expired, or the sign-in has ended."""
 
     status = 401
     headers: ClassVar[Mapping[str, str]] = {"WWW-Authenticate": "Bearer"}
 
 
 class ForbiddenError(ServiceError):
-    """The service has no keys, and the request came from another origin or host name."""
+    """The caller's role falls short, or the request came from another origin or host name."""
 
     status = 403
 
@@ -84,6 +85,7 @@ class InvalidRequestError(ServiceError):
 
     @classmethod
     def of(cls, faults: Sequence[FieldFault]) -> Self:
+        """Return the error for several faults. Its `detail` is that of the first."""
         first, more = faults[0], len(faults) - 1
         detail = f"{first.pointer}: {first.detail}" if first.pointer else first.detail
         return cls(detail + (f" ({more} more in errors)" if more else ""), faults)
@@ -106,7 +108,7 @@ class InvalidRequestError(ServiceError):
         return cls.of([fault])
 
     def under(self, prefix: str) -> Self:
-        """The same faults, for a design request that sits at `prefix` in a larger body."""
+        """Return the same faults, for a design request that sits at `prefix` in a larger body."""
         return self.of([e.model_copy(update={"pointer": prefix + e.pointer}) for e in self.errors])
 
 

@@ -7,5 +7,5 @@ prefix = ContextVar("prefix", default="")
 
 
 def link(path: str) -> str:
-    """What a caller must ask for to reach one of our paths, such as `/v1/jobs`. Never store it."""
+    """Return what a caller must ask for to reach a path such as `/v1/jobs`. Never store it."""
     return prefix.get() + path

@@ -89,7 +89,7 @@ def is_gone(process):
     return True
 
 
-def _run_command(folder, arguments, variables, log):
+def _run_command(folder, arguments, variables, log, prepare):
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(variables)
@@ -97,6 +97,8 @@ def _run_command(folder, arguments, variables, log):
         for stream in (sys.stdout, sys.stderr):
             os.dup2(output.fileno(), stream.fileno())
     child.NICENESS = 0  # or the tests that run beside this one could starve its solvers
+    if prepare:
+        prepare()
     main(arguments, "worksignal")
 
 
@@ -124,19 +126,20 @@ class Process:
     """A command whose data and log are in `folder`. Leaving a `with` block stops it.
 
     Where `forks` is set, as the tests set it, it starts without loading the libraries again.
-    Pass `command=COMMAND` where the real start is the point.
+    Pass `command=COMMAND` where the real start is the point. A fork first calls `prepare`, which
+    must be picklable, so that a test can change a constant or the clock in it.
     """
 
     forks = False
 
-    def __init__(self, folder, *arguments, command=None, **settings):
+    def __init__(self, folder, *arguments, command=None, prepare=None, **settings):
         variables = environment(**settings)
         with tempfile.NamedTemporaryFile(
             dir=folder, prefix=f"{arguments[0]}-", suffix=".log", delete=False
         ) as log:
             self.log = Path(log.name)
             if self.forks and not command:
-                self._process = _Forked(folder, arguments, variables, self.log)
+                self._process = _Forked(folder, arguments, variables, self.log, prepare)
             else:
                 line = [command or COMMAND, *arguments]
                 self._process = subprocess.Popen(

@@ -18,14 +18,17 @@ class BadInputError(CommandError):
 
 
 class InterruptError(CommandError):
+    """Ctrl-C ended the work."""
+
     exit_code = 130
 
 
 def printable(text: str) -> str:
-    """Text from a file or a server must not steer the terminal."""
+    """Escape control characters, so that text from a file or a server cannot steer a terminal."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def invalid(faults: Sequence[FieldFault]) -> BadInputError:
+    """Return the error that lists a request's faults, one a line."""
     lines = [f"{f.pointer}: {f.detail}" if f.pointer else f.detail for f in faults]
     return BadInputError("\n  ".join(["The request is invalid.", *map(printable, lines)]))

@@ -12,7 +12,7 @@ Address = tuple[socket.AddressFamily, tuple[Any, ...]]
 
 
 def choose_address(settings: Settings) -> Address:
-    """The address to listen on: IPv4 if the name has both kinds."""
+    """Return the address to listen on: IPv4 if the name has both kinds."""
     try:
         found = socket.getaddrinfo(settings.host, settings.port, type=socket.SOCK_STREAM)
     except (OSError, ValueError):
@@ -29,7 +29,7 @@ def choose_address(settings: Settings) -> Address:
 
 
 def bind(settings: Settings) -> socket.socket:
-    """A socket that does not listen yet, so callers are refused until the service is up."""
+    """Return a socket that does not listen yet, so callers are refused until the service is up."""
     family, address = choose_address(settings)
     try:
         listener = socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP)
@@ -45,5 +45,6 @@ def bind(settings: Settings) -> socket.socket:
 
 
 def url_of(listener: socket.socket) -> str:
+    """Return the URL at which a bound socket is reached."""
     host, port, *_ = listener.getsockname()
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

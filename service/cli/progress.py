@@ -14,6 +14,8 @@ LINE_SECONDS = 5.0
 
 
 class ProgressBar:
+    """Shows the progress of one solve, once it has taken a second."""
+
     def __init__(self) -> None:
         self._console = Console(stderr=True)
         self._bar = bars.Progress(
@@ -31,7 +33,7 @@ class ProgressBar:
         self._line = ""
 
     def show(self, progress: Progress | None) -> None:
-        """None means that there is no news."""
+        """Show the latest progress. None means that there is no news."""
         if progress:
             stage, figures = printable(progress.stage), _figures(progress)
             self._bar.update(
@@ -47,9 +49,11 @@ class ProgressBar:
             self._line, self._due = "", time.monotonic() + LINE_SECONDS
 
     def say(self, message: str) -> None:
+        """Print a line above the bar."""
         self._console.out(printable(message), highlight=False)
 
     def close(self) -> None:
+        """Take the bar off the terminal."""
         if self._bar.live.is_started:
             self._bar.stop()
 

@@ -3,35 +3,46 @@
 import gc
 import os
 import socket
+from functools import partial
 
 import structlog
 import uvicorn
+from uvicorn.protocols.http.h11_impl import H11Protocol
 
+from service.cli.accepting import Acceptor
 from service.cli.listening import bind, url_of
 from service.cli.signals import on_stop
 from service.cli.startup import exit_soon, prepare_database
 from service.processes.fork_server import ONE_THREAD, open_fork_server
 from service.processes.heap import share_one_heap
 from service.settings import Settings
+from service.web import open_files
 
 log = structlog.get_logger()
 
 
 class _Server(uvicorn.Server):
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
-        await super().startup(sockets)
+        (listener,) = sockets or []
+        await super().startup([])  # the application alone, since connections are accepted here
         gc.freeze()  # or every full collection would stall requests to walk the libraries
-        for url in map(url_of, sockets or []):
-            log.info("serving", url=url, docs=f"{url}/docs")
+        state, app_state = self.server_state, self.lifespan.state
+        new_protocol = partial(H11Protocol, self.config, state, app_state)
+        listener.listen(self.config.backlog)
+        self._acceptor = Acceptor(listener, new_protocol, state.connections)
+        log.info("serving", url=url_of(listener), docs=f"{url_of(listener)}/docs")
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         log.info("stopping")
+        self._acceptor.close()
         self.config.app.state.jobs.waiting_room.close()  # type: ignore[union-attr]
         await super().shutdown(sockets)
 
 
 def run_server(settings: Settings) -> None:
+    """Serve until a signal comes."""
     share_one_heap()
+    open_files.raise_limit()
     os.environ.update(ONE_THREAD)  # before NumPy loads
     with bind(settings) as listener:
         prepare_database(settings)
@@ -41,7 +52,7 @@ def run_server(settings: Settings) -> None:
         config = uvicorn.Config(
             create_app(settings),
             lifespan="on",
-            http="h11",  # httptools drops the body when a client, like Java's, offers HTTP/2
+            http=H11Protocol,  # httptools drops the body when a client, like Java's, offers HTTP/2
             ws="none",
             log_config=None,
             access_log=False,

@@ -11,12 +11,13 @@ STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 def on_stop(handler: Callable[[int, FrameType | None], object]) -> None:
+    """Call the handler on Ctrl-C and on SIGTERM."""
     for stop in STOP_SIGNALS:
         signal.signal(stop, handler)
 
 
 def become_stoppable() -> None:
-    """Until a handler of the running service takes over, a stop signal ends the start cleanly."""
+    """Let a stop signal end the start cleanly, until the running service takes over."""
     on_stop(lambda *_: sys.exit(0))
     if os.getpid() == 1:
         if service := os.fork():
@@ -25,13 +26,13 @@ def become_stoppable() -> None:
 
 
 def become_terminable() -> None:
-    """For a short command. PID 1 gets no signal that it has no handler for."""
+    """Let SIGTERM end a short command even as PID 1, which ignores unhandled signals."""
     if os.getpid() == 1:
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
 
 
 def _act_as_init(service: int) -> None:
-    """PID 1 inherits every orphan, and must reap it. It passes signals on, and ends with us."""
+    """Reap orphans and pass signals on, as PID 1 must, and end when the service does."""
 
     def pass_on(number: int, _: object) -> None:
         with suppress(ProcessLookupError):

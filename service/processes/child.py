@@ -49,7 +49,7 @@ def _die_with_parent(lifeline: int) -> None:
     fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
 
 
-def _give_way() -> None:
+def _lower_priority() -> None:
     """Come last for the CPU, and first for Linux's out-of-memory killer."""
     os.nice(NICENESS)
     with suppress(OSError):
@@ -68,7 +68,7 @@ def _answer(connection: Connection) -> None:
 
 
 def serve(connection: Connection) -> None:
-    """Between calls, free what the last one left: a cycle can hold its arrays for minutes."""
+    """Answer calls for ever, and free what each leaves: a cycle can hold arrays for minutes."""
     modules, trimmed_at = 0, time.process_time()
     while True:
         gc.collect()
@@ -82,7 +82,7 @@ def serve(connection: Connection) -> None:
 
 
 def run_solver(lifeline: int, calls: int) -> None:
-    """The life of a process that the fork server has just forked."""
+    """Turn a process that the fork server has just forked into a solver."""
     _die_with_parent(lifeline)
-    _give_way()
+    _lower_priority()
     serve(Connection(calls))

@@ -34,7 +34,7 @@ _FORK = 0
 
 
 class ForkServer:
-    """Its standard input is a socket to us. It ends when that closes."""
+    """Our end of the fork server, whose standard input is a socket to us. It ends with that."""
 
     def __init__(self, *, copy_of_us: bool = False) -> None:
         self._socket, theirs = socket.socketpair()
@@ -43,7 +43,7 @@ class ForkServer:
             self._pid = (_fork if copy_of_us else _spawn)(theirs.fileno())
 
     def fork(self, lifeline: int, calls: int) -> int | None:
-        """The pid of a new solver that has these two sockets. None if the fork server is gone."""
+        """Fork a solver with these two sockets. Return its pid, or None if the server is gone."""
         return self._ask(_FORK, [lifeline, calls])
 
     def reap(self, pid: int) -> int | None:
@@ -57,7 +57,7 @@ class ForkServer:
         return None
 
     def close(self) -> None:
-        """Solvers that are at work carry on."""
+        """End the fork server. Solvers that are at work carry on."""
         os.kill(self._pid, signal.SIGKILL)
         os.waitpid(self._pid, 0)
         self._socket.close()
@@ -68,7 +68,7 @@ _changing = threading.Lock()
 
 
 def open_fork_server() -> None:
-    """Call before starting threads. A copy of this process need not load the libraries again."""
+    """Start the fork server. Before any thread it is a copy of us, with the libraries loaded."""
     global _current
     can_copy = sys.platform == "linux" and psutil.Process().num_threads() == 1
     _current = _current or ForkServer(copy_of_us=can_copy)
@@ -137,7 +137,7 @@ def _answer_questions() -> None:
 
 
 def _exit_after(function: Callable[..., None], *arguments: int) -> NoReturn:
-    """A forked process must never return into the code of the one that it copies."""
+    """Call a function and exit, as a fork must never return into the code that it copies."""
     try:
         with suppress(EOFError, ConnectionError):  # the parent has gone
             function(*arguments)

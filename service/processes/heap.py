@@ -8,7 +8,7 @@ _M_ARENA_MAX = -8
 
 
 def share_one_heap() -> None:
-    """Call before starting threads, or each gets a heap that stays as large as it ever was."""
+    """Make later threads share one heap, or each keeps one as large as it ever was."""
     if _GLIBC:
         _GLIBC.mallopt(_M_ARENA_MAX, 1)
 

@@ -20,28 +20,29 @@ class LargeDocumentsError(Exception):
 
 
 @dataclass
-class _Load:
-    """Shared by the threads that work on one request."""
+class _Total:
+    """The bytes that one request has read, in all of its threads."""
 
     size: int = 0
 
 
-_load = ContextVar[_Load | None]("load", default=None)
+_total = ContextVar[_Total | None]("total", default=None)
 
 
 @contextmanager
 def limiting_size() -> Iterator[None]:
-    """Around the server's own work on a request. Elsewhere, documents may be of any size."""
-    before = _load.set(_Load())
+    """Limit the documents that are read in this block. Elsewhere they may be of any size."""
+    before = _total.set(_Total())
     try:
         yield
     finally:
-        _load.reset(before)
+        _total.reset(before)
 
 
 def within_size_limit(document: AnyStr) -> AnyStr:
-    if load := _load.get():
-        load.size += len(document)
-        if load.size > MAX_BYTES_IN_SERVER:
+    """Return the document, or raise LargeDocumentsError if this request has read too much."""
+    if total := _total.get():
+        total.size += len(document)
+        if total.size > MAX_BYTES_IN_SERVER:
             raise LargeDocumentsError
     return document

@@ -29,10 +29,12 @@ _OR_A_JOB = "A design can also go to POST /v1/jobs."
 
 
 class SolverPool:
+    """Runs functions in a few solver processes, with a bounded queue before them."""
+
     def __init__(
         self, size: int, max_waiting: int, *, warm: bool = True, settings: Settings | None = None
     ) -> None:
-        """A pool that is not `warm` starts each process when it is first needed."""
+        """Start the processes. A pool that is not `warm` starts each when it is first needed."""
         self.size, self.capacity, self.admitted = size, size + max_waiting, 0
         self._settings = settings or Settings()
         self._threads = ThreadPoolExecutor(size, "solver")
@@ -43,7 +45,7 @@ class SolverPool:
             self._idle.put(process)
 
     async def design(self, request: DesignRequest) -> Design:
-        """A small closed form takes less time than the trip to a process, and runs no LP."""
+        """Solve a design request: here if it is a small closed form, else in a process."""
         if is_instant(request):
             return tasks.design(request, DIRECT)
         asked = request.solver and request.solver.time_limit
@@ -63,7 +65,8 @@ class SolverPool:
         """
         if self.admitted >= self.capacity:
             raise BusyError(
-                f"{self.admitted} solves are running or waiting. Try again. {_OR_A_JOB}"
+                f"{self.admitted} solves are running or waiting. Try again. {_OR_A_JOB}",
+                code="solvers_busy",
             )
         self.admitted += 1
         unwanted = threading.Event()
@@ -72,12 +75,13 @@ class SolverPool:
             return await asyncio.wrap_future(call)
         except SolverTooLargeError as error:
             cure = f"Send less, or raise WORKSIGNAL_SOLVE_MEMORY_MB. {_OR_A_JOB}"
-            raise InvalidRequestError.at("", f"{error} {cure}") from error
+            raise InvalidRequestError.at("", f"{error} {cure}", code="out_of_memory") from error
         except SolverOverranError as error:
             cure = f"Send less, or give a solve a longer time_limit. {_OR_A_JOB}"
-            raise UnavailableError(f"{error} {cure}") from error
+            raise UnavailableError(f"{error} {cure}", code="out_of_time") from error
         except SolverDiedError as error:
-            raise UnavailableError(f"{error} Try again. {_OR_A_JOB}") from error
+            cure = f"Try again. {_OR_A_JOB}"
+            raise UnavailableError(f"{error} {cure}", code="solver_crashed") from error
         finally:
             unwanted.set()
             self.admitted -= 1
@@ -101,7 +105,7 @@ class SolverPool:
             self._idle.put(process)
 
     def _take(self) -> SolverProcess:
-        """A live process. Each thread holds one at most, so there are never more than `size`."""
+        """Return a live process. Each thread holds one at most, so there are at most `size`."""
         with suppress(Empty):
             while not (process := self._idle.get_nowait()).alive:
                 process.close()
@@ -114,6 +118,7 @@ class SolverPool:
         return process
 
     def close(self) -> None:
+        """Kill every process, and drop the calls that wait."""
         self._closed = True
         for process in list(self._processes):
             process.kill()
@@ -123,5 +128,6 @@ class SolverPool:
 
 
 def pool_of(request: Request) -> SolverPool:
+    """Return the pool of the application that serves a request."""
     pool: SolverPool = request.app.state.pool
     return pool

@@ -33,7 +33,10 @@ class SolverTooLargeError(SolverDiedError):
 
 
 class SolverProcess:
-    """Calls and results cross a private socket as pickles; no bytes from a user are unpickled."""
+    """Our end of one solver process.
+
+    Calls and results cross a private socket as pickles; no bytes from a user are unpickled.
+    """
 
     def __init__(self) -> None:
         self._connection, calls = Pipe()
@@ -49,6 +52,7 @@ class SolverProcess:
 
     @property
     def alive(self) -> bool:
+        """Whether the child can still take a call."""
         with self._closing:
             return not (self._lifeline.closed or self._lifeline.poll())
 
@@ -130,12 +134,13 @@ class SolverProcess:
         return SolverDiedError(f"The solver process crashed ({cause}).")
 
     def kill(self) -> None:
-        """Safe from any thread: a call under way raises SolverDiedError."""
+        """Kill the child, from any thread. A call under way raises SolverDiedError."""
         if self.alive:
             with suppress(ProcessLookupError):
                 os.kill(self.pid, signal.SIGKILL)
 
     def close(self) -> None:
+        """Kill the child, wait for it, and close our sockets to it."""
         self.kill()
         with self._closing:
             if not self._lifeline.closed:

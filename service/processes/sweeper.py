@@ -18,14 +18,15 @@ from service.web.validation import validate
 MAX_SWEEPS = 16
 OUT_OF_TIME = UnavailableError(
     "The sweep's time ran out before this request began. "
-    "Send it in another sweep, or to POST /v1/jobs."
+    "Send it in another sweep, or to POST /v1/jobs.",
+    code="out_of_time",
 )
 
 log = structlog.get_logger()
 
 
 class Sweeper:
-    """All sweeps take turns in the same lanes, which are one fewer than the solver processes."""
+    """Runs sweeps. All take turns in the same lanes, one fewer than the solver processes."""
 
     def __init__(self, pool: SolverPool) -> None:
         self._pool, self._running = pool, 0
@@ -33,8 +34,10 @@ class Sweeper:
         self._lanes = asyncio.Semaphore(self._width)
 
     async def run(self, sweep: SweepRequest, abandoned: Callable[[], Awaitable[bool]]) -> Sweep:
+        """Solve each request of a sweep, until its time is up or it is `abandoned`."""
         if self._running >= MAX_SWEEPS:
-            raise BusyError(f"{MAX_SWEEPS} sweeps are running. Try again when one has finished.")
+            detail = f"{MAX_SWEEPS} sweeps are running. Try again when one has finished."
+            raise BusyError(detail, code="solvers_busy")
         self._running += 1
         try:
             results = await self._results(sweep, abandoned)
@@ -45,7 +48,7 @@ class Sweeper:
     async def _results(
         self, sweep: SweepRequest, abandoned: Callable[[], Awaitable[bool]]
     ) -> list[SweepResult]:
-        """Closed forms go first, so that no slow solve can use up their time."""
+        """Solve the closed forms first, so that no slow solve can use up their time."""
         deadline = monotonic() + sweep.time_limit
         results = [SweepResult(error=OUT_OF_TIME.problem())] * len(sweep.requests)
         slow = deque[tuple[int, DesignRequest]]()

@@ -2,6 +2,7 @@
 
 import gzip
 import hashlib
+import re
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -30,8 +31,17 @@ def _load(path: Path) -> _Asset:
     return _Asset(gzip.compress(content, compresslevel=6), f'W/"{digest}"')
 
 
+def _accepts_gzip(header: str) -> bool:
+    """Return whether `Accept-Encoding` allows gzip. A weight of 0 forbids (RFC 9110, 12.5.3)."""
+    allowed = {}
+    for entry in header.lower().split(","):
+        coding, _, weight = entry.partition(";")
+        allowed[coding.strip()] = not re.fullmatch(r"\s*q=0(\.0*)?\s*", weight)
+    return allowed.get("gzip", allowed.get("*", False))
+
+
 def send_file(request: Request, path: Path, headers: dict[str, str]) -> Response:
-    """Blocks on the first call for a file, so call it from a thread."""
+    """Return a file, or a 304. The first call for a file blocks, so call it from a thread."""
     asset, media_type = _load(path), MEDIA_TYPES[path.suffix]
     headers = headers | {
         "ETag": asset.etag,
@@ -40,6 +50,6 @@ def send_file(request: Request, path: Path, headers: dict[str, str]) -> Response
     }
     if asset.etag in request.headers.get("if-none-match", ""):
         return Response(status_code=304, headers=headers)
-    if "gzip" in request.headers.get("accept-encoding", ""):
+    if _accepts_gzip(request.headers.get("accept-encoding", "")):
         return Response(asset.compressed, 200, headers | {"Content-Encoding": "gzip"}, media_type)
     return Response(gzip.decompress(asset.compressed), 200, headers, media_type)

@@ -12,10 +12,12 @@ from service.settings import MEGABYTE, Settings
 from service.web.prefix import own_path
 from service.web.problems import error_response
 
-CSV_PATHS = {"/v1/priors/forecast", "/v1/calibrations", "/v1/series/attendance", "/v1/series/risk"}
+FILE_PATHS = ("/v1/priors/forecast", "/v1/calibrations", "/v1/series/")
 
 
 class BodyLimit:
+    """Reads a request's body, or refuses it with a 413."""
+
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
         self._app, self._settings = app, settings
 
@@ -23,10 +25,7 @@ class BodyLimit:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
         headers = dict(scope["headers"])
-        if (
-            own_path(scope) in CSV_PATHS
-            and b"json" not in headers.get(b"content-type", b"").lower()
-        ):
+        if _is_file(own_path(scope), headers.get(b"content-type", b"")):
             megabytes, setting = self._settings.max_csv_mb, "MAX_CSV_MB"
         else:
             megabytes, setting = self._settings.max_json_mb, "MAX_JSON_MB"
@@ -41,6 +40,13 @@ class BodyLimit:
         return await self._app(scope, replaying(body, receive), send)
 
 
+def _is_file(path: str, media_type: bytes) -> bool:
+    """Return whether a body is a file. JSON is a request of its own, except to a series route."""
+    if b"json" in media_type.lower():
+        return path.startswith("/v1/series/")
+    return path.startswith(FILE_PATHS)
+
+
 async def _read(request: Request, limit: float, keep: bool) -> bytes | None:
     parts, size = [], 0
     async for part in request.stream():
@@ -52,7 +58,7 @@ async def _read(request: Request, limit: float, keep: bool) -> bytes | None:
 
 
 def replaying(body: bytes, receive: Receive) -> Receive:
-    """Gives a body that has been read already, and after it whatever `receive` has."""
+    """Return a `receive` that gives a body which has been read already, and then the rest."""
     unread: list[Message] = [{"type": "http.request", "body": body}]
 
     async def receive_again() -> Message:
@@ -63,5 +69,8 @@ def replaying(body: bytes, receive: Receive) -> Receive:
 
 def _too_large(megabytes: float, setting: str) -> TooLargeError:
     return TooLargeError(
-        f"The body is over the limit of {megabytes:g} MB. Send less, or raise WORKSIGNAL_{setting}."
+        f"The body is over the limit of {megabytes:g} MB. "
+        f"Send less, or raise WORKSIGNAL_{setting}.",
+        code="too_large",
+        parameters={"megabytes": megabytes},
     )

@@ -2,6 +2,7 @@
 
 import asyncio
 
+from anyio import CancelScope
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -12,9 +13,10 @@ GRACE_SECONDS = 0.05
 
 
 class HangUps:
-    """The body must have been read, so that the only news left to receive is a hang-up.
+    """Cancels a request when its caller hangs up. The body must have been read.
 
-    The endpoint gets a CancelledError wherever it waits. What a thread has begun, it finishes.
+    The endpoint gets a CancelledError wherever it waits, but only once a thread at work for it has
+    finished. So callers who give up and retry cannot pile up threads behind a lock.
     """
 
     def __init__(self, app: ASGIApp) -> None:
@@ -26,15 +28,14 @@ class HangUps:
         body, request = (await receive())["body"], _Request(receive, send)
         timer = asyncio.get_running_loop().call_later(GRACE_SECONDS, request.watch)
         try:
-            async with request.patience:
+            with request.wanted:
                 await self._app(scope, replaying(body, receive), request.send)
-        except TimeoutError:
-            if request.patience.expired():
-                raise ClientDisconnect from None
-            raise
         finally:
             timer.cancel()
             request.stop_watching()
+        if request.wanted.cancelled_caught:
+            raise ClientDisconnect
+        return None
 
 
 class _Request:
@@ -42,7 +43,7 @@ class _Request:
         self._receive, self._send = receive, send
         self._answered = False
         self._watcher: asyncio.Task[None] | None = None
-        self.patience = asyncio.timeout(None)
+        self.wanted = CancelScope()
 
     async def send(self, message: Message) -> None:
         self._answered = message["type"] == "http.response.body" and not message.get("more_body")
@@ -54,7 +55,7 @@ class _Request:
     async def _wait_for_hang_up(self) -> None:
         await self._receive()
         if not self._answered:  # a server says "disconnect" after a whole reply too
-            self.patience.reschedule(0)
+            self.wanted.cancel()
 
     def stop_watching(self) -> None:
         if self._watcher:

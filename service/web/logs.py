@@ -12,7 +12,7 @@ from service.settings import Settings
 
 class _Output(structlog.WriteLogger):
     def msg(self, message: str) -> None:
-        """A log on a full disk must not fail the request or the job that it tells of."""
+        """Write a line, or drop it: a full disk must not fail the request that it tells of."""
         with suppress(OSError):
             super().msg(message)
 
@@ -20,6 +20,7 @@ class _Output(structlog.WriteLogger):
 
 
 def configure_logs(settings: Settings) -> None:
+    """Send every log to standard error, at the level and in the format of the settings."""
     as_text = (
         sys.stderr.isatty() if settings.log_format == "auto" else settings.log_format == "text"
     )

@@ -8,7 +8,7 @@ from service import links
 
 
 class HeadAsGet:
-    """The server still sees a HEAD, and so sends the headers without the body."""
+    """Routes a HEAD as a GET. The server still sees a HEAD, and so sends no body."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
@@ -24,7 +24,7 @@ class HeadAsGet:
 
 
 def allowed_methods(request: Request) -> str:
-    """The `Allow` header, from every route of the path. A folder of files has no route."""
+    """Return the `Allow` header, from every route of the path. A folder of files has no route."""
     path = request.scope["path"].removeprefix(links.prefix.get())
     methods = {
         method

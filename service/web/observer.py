@@ -10,9 +10,10 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from service.errors import ServiceError, UnavailableError
+from service.web import open_files
 from service.web.metrics import Metrics
 from service.web.prefix import own_path
-from service.web.problems import error_response
+from service.web.problems import error_response, outage
 
 # Monitors call these every few seconds, so their successes are logged at debug level.
 PROBES = {"/healthz", "/readyz", "/metrics"}
@@ -26,6 +27,8 @@ log = structlog.get_logger()
 
 
 class Observer:
+    """Records each request, and answers one that fails in a way that nothing else handled."""
+
     def __init__(self, app: ASGIApp, metrics: Metrics) -> None:
         self._app, self._metrics = app, metrics
 
@@ -49,12 +52,11 @@ class Observer:
             status = CALLER_LEFT
         except asyncio.CancelledError:  # the server has stopped waiting for this request
             if not status:
-                stopping = UnavailableError("The service is stopping. Try again.")
+                stopping = UnavailableError("The service is stopping. Try again.", code="stopping")
                 await error_response(stopping)(scope, receive, send_with_id)
-        except Exception:
-            log.exception("request failed")
+        except Exception as error:
+            failed = _failure(error, request_id)
             if not status:
-                failed = ServiceError(f"The service failed. Its log has the cause at {request_id}.")
                 await error_response(failed)(scope, receive, send_with_id)
         finally:
             self._record(scope, path, status, time.perf_counter() - started)
@@ -64,12 +66,22 @@ class Observer:
         method = scope["method"]
         self._metrics.count(method, getattr(scope.get("route"), "path", "other"), status, seconds)
         write = log.debug if status == 200 and path in PROBES else log.info
-        milliseconds = round(seconds * 1000, 1)
-        write("request", method=method, path=path[:MAX_LOGGED_PATH], status=status, ms=milliseconds)
+        facts = {"path": path[:MAX_LOGGED_PATH], "status": status, "ms": round(seconds * 1000, 1)}
+        if caller := scope.get("caller"):
+            facts["caller"] = caller.id or caller.name  # a person has an id, so is never named
+        write("request", method=method, **facts)
+
+
+def _failure(error: Exception, request_id: str) -> ServiceError:
+    """Log an error that nothing handled, and return what the caller is told."""
+    if open_files.ran_out(error):
+        return outage(error)
+    log.exception("request failed")
+    return ServiceError(f"The service failed. Its log has the cause at {request_id}.")
 
 
 def _request_id(scope: Scope) -> str:
-    """The caller's or a proxy's, if it is harmless in a header and a log."""
+    """Return the caller's or a proxy's id if it is harmless in a log, or else a new one."""
     for name, value in scope["headers"]:
         if name == b"x-request-id" and _USABLE_ID.fullmatch(value):
             return str(value.decode())

@@ -29,7 +29,7 @@ UNIONS: dict[str, tuple[Any, bool, str]] = {
 API_KEY = {
     "type": "http",
     "scheme": "bearer",
-    "description": "One of the keys in `WORKSIGNAL_API_KEYS`. Not needed where none is set.",
+    "description": "A named key, or one of `WORKSIGNAL_API_KEYS`. A server with none needs none.",
 }
 RETRY_AFTER = {"description": "Seconds to wait before trying again.", "schema": {"type": "integer"}}
 
@@ -81,7 +81,8 @@ def _add_guards(path: str, operation: Json) -> None:
     if PUBLIC.fullmatch(path):
         operation["security"] = []
     else:
-        guards += [errors.UnauthorizedError, errors.ForbiddenError]
+        # A named key cannot be checked while the database is down.
+        guards += [errors.UnauthorizedError, errors.ForbiddenError, errors.UnavailableError]
     if "requestBody" in operation:
         # A large body waits for a solver process, whatever its route.
         guards += [errors.TooLargeError, errors.BusyError, errors.UnavailableError]

@@ -6,7 +6,7 @@ from service import links
 
 
 def own_path(scope: Scope) -> str:
-    """The path as our routes name it, without the prefix."""
+    """Return the path as our routes name it, without the prefix."""
     return str(scope["path"].removeprefix(scope.get("root_path", "")))
 
 

@@ -12,6 +12,7 @@ from schemas.problems import ProblemDetails
 from service.database import OUTAGES, cause_of
 from service.errors import ServiceError, UnavailableError, problem_details
 from service.links import link
+from service.web import open_files
 from service.web.methods import allowed_methods
 from service.web.validation import invalid_request
 
@@ -21,20 +22,32 @@ log = structlog.get_logger()
 
 
 def problem_response(problem: ProblemDetails, headers: Mapping[str, str] | None = None) -> Response:
+    """Return the reply that carries a problem."""
     return Response(problem.model_dump_json(), problem.status, headers, MEDIA_TYPE)
 
 
 def error_response(error: ServiceError) -> Response:
+    """Return the reply to an error, with the headers that go with it."""
     return problem_response(error.problem(), error.headers)
 
 
+def outage(error: Exception) -> UnavailableError:
+    """Log why the database or a file could not be used, and return the error for the caller."""
+    if open_files.ran_out(error) or open_files.none_left():
+        log.warning("out of open files", cause=cause_of(error), cure=open_files.CURE)
+        return open_files.refusal()
+    log.warning("database unavailable", cause=cause_of(error))
+    detail = "The database is unavailable. Try again shortly."
+    return UnavailableError(detail, code="database_unavailable")
+
+
 def documented(*errors: type[ServiceError]) -> dict[int | str, dict[str, Any]]:
-    """The `responses` of a route or router that may raise these errors."""
+    """Return the `responses` of a route or router that may raise these errors."""
     return {e.status: {"model": ProblemDetails, "description": e.__doc__} for e in errors}
 
 
 def handle_errors(app: FastAPI) -> None:
-    """Whatever these miss, the Observer logs and answers with a 500."""
+    """Answer each known error with a problem. The Observer logs the rest, and sends a 500."""
 
     @app.exception_handler(ServiceError)
     async def _service(_: Request, error: ServiceError) -> Response:
@@ -51,8 +64,7 @@ def handle_errors(app: FastAPI) -> None:
         return problem_response(problem_details(error.status_code, detail), headers)
 
     async def _outage(_: Request, error: Exception) -> Response:
-        log.warning("database unavailable", cause=cause_of(error))
-        return error_response(UnavailableError("The database is unavailable. Try again shortly."))
+        return error_response(outage(error))
 
-    for outage in OUTAGES:
-        app.add_exception_handler(outage, _outage)
+    for kind in OUTAGES:
+        app.add_exception_handler(kind, _outage)

@@ -1,5 +1,6 @@
-"""A database that turns read-only, fills its disk, or stands behind PgBouncer."""
+"""A database that is locked, turns read-only, fills its disk, or stands behind PgBouncer."""
 
+import asyncio
 import json
 import os
 import stat
@@ -17,7 +18,10 @@ from psycopg.conninfo import conninfo_to_dict
 from sqlalchemy import text
 
 from service import database
+from service.policies.migrations import migrate
 from service.processes.offload import LARGE_BYTES
+from service.web import quick_reads
+from service.web.quick_reads import read_quickly
 from tests.jobs import QUICK, SLOW, look, result, submit, wait_for
 from tests.servers import client_for, eventually, free_port, installed, listens, serving
 from tests.service.offices.workplace import GIVEN, MONDAY, Office, ok, points
@@ -186,4 +190,62 @@ def test_the_service_runs_through_pgbouncer_in_transaction_mode(pooled, tmp_path
     for _ in range(3):
         with engine.begin() as transaction:
             assert transaction.scalar(show) == "30s"
+    engine.dispose()
+
+
+def count_rows(connection):
+    return connection.scalar(text("SELECT count(*) FROM things"))
+
+
+def test_a_locked_table_is_an_outage_through_pgbouncer(pooled, postgres_url, monkeypatch):
+    monkeypatch.setattr(database, "BUSY_SECONDS", 0.1)
+    monkeypatch.setattr(database, "LOCKED_SECONDS", 0.1)
+    engine = database.connect(pooled)
+
+    async def read_often():
+        reads = [read_quickly(engine, count_rows) for _ in range(2 * quick_reads.THREADS)]
+        return await asyncio.gather(*reads, return_exceptions=True)
+
+    with psycopg.connect(postgres_url) as other:
+        other.execute("CREATE TABLE things AS SELECT 1; COMMIT")
+        assert set(asyncio.run(read_often())) == {1}
+        with engine.begin() as transaction:
+            database.require_unlocked(transaction)
+        other.execute("BEGIN; LOCK TABLE things")
+        for use in (count_rows, database.require_unlocked):
+            with pytest.raises(database.OUTAGES, match="lock timeout"), engine.begin() as each:
+                use(each)
+        with monkeypatch.context() as patch:
+            patch.setattr(quick_reads, "PATIENCE_SECONDS", 0.2)
+            assert all(isinstance(each, database.OUTAGES) for each in asyncio.run(read_often()))
+        # The reads that were given up have let go of their threads.
+        assert asyncio.run(read_quickly(engine, lambda reading: reading.scalar(text("SELECT 2"))))
+    assert set(asyncio.run(read_often())) == {1}
+    engine.dispose()
+
+
+def test_a_quick_read_is_one_statement_and_outlives_its_connection(postgres_url):
+    engine = database.connect(postgres_url)
+
+    def session(connection):
+        assert connection.scalar(text("SELECT now() = statement_timestamp()"))  # no BEGIN before it
+        return connection.scalar(text("SELECT pg_backend_pid()"))
+
+    first = asyncio.run(read_quickly(engine, session))
+    with psycopg.connect(postgres_url) as admin:
+        admin.execute("SELECT pg_terminate_backend(%s, 60000)", [first])
+    assert asyncio.run(read_quickly(engine, session)) != first
+    engine.dispose()
+
+
+def test_replicas_migrate_at_once_whatever_the_default_isolation(pooled, postgres_url):
+    name = conninfo_to_dict(postgres_url)["dbname"]
+    with psycopg.connect(postgres_url, autocommit=True) as admin:
+        admin.execute(f"ALTER DATABASE {name} SET default_transaction_isolation = serializable")
+    engine = database.connect(pooled)
+    with ThreadPoolExecutor(3) as threads:
+        list(threads.map(migrate, [engine] * 3))
+    with engine.begin() as transaction:
+        assert transaction.scalar(text("SHOW default_transaction_isolation")) == "serializable"
+        assert transaction.scalar(text("SHOW transaction_isolation")) == "read committed"
     engine.dispose()
