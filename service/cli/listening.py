@@ -20,7 +20,7 @@ def choose_address(settings: Settings) -> Address:
             f"--host: {settings.host!r} is not an address. Give one such as 127.0.0.1."
         ) from None
     family, *_, address = min(found, key=lambda each: each[0] != socket.AF_INET)
-    if not (ip_address(address[0]).is_loopback or settings.api_keys or settings.allow_no_keys):
+    if not (ip_address(address[0]).is_loopback or settings.is_guarded or settings.allow_no_keys):
         raise BadInputError(
             f"On {settings.host}, anyone who can reach this machine could use the service. "
             "Set WORKSIGNAL_API_KEYS, or pass --allow-no-keys if something else guards it."
