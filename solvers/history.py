@@ -8,14 +8,15 @@ must look ahead is regressed on
 
 The first two carry a wave on, and the third ends it. The prior is the latest z, plus the change
 that the regression expects, plus its past errors. Periods may be missing, as weekends are from a
-daily series.
+daily series. So a figure that looks like a slip is simply left out.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from solvers.arrays import TINY, Floats, Ints
+from solvers.arrays import TINY, Bools, Floats, Ints
 
 # Three winters of weeks.
 WINDOW = 160
@@ -30,19 +31,69 @@ SHRINKAGE = 5
 TAIL = 1.25
 # However the regression extrapolates, no risk is foreseen above this many times the highest seen.
 MAX_GROWTH = 100
+# Nor is it asked about anything further out than this many times what it was fitted to.
+MAX_REACH = 1.5
+# A slip is at least this factor from its neighbours, and in logs this many times a large step.
+SLIP_FACTOR, SLIP_STEPS = 5, 2.5
+# Here a large figure or step is one that this share do not pass. Slips are rarer than the rest.
+LARGE = 0.85
+# Fewer figures than this do not show what is usual.
+MIN_FOR_SLIPS = 6
 
 
 @dataclass(frozen=True)
 class Quantiles:
+    """A prior, by its ends and its quantiles."""
+
     low: float
     values: Floats
     """One for each of LEVELS."""
     high: float
 
 
+def slips(risk: Floats) -> Bools:
+    """Mark each figure that a sudden step has taken far from the median of the five around it.
+
+    An outbreak has figures on its way up, or lasts. The latest figure has only one side, so it is
+    marked until the next bears it out; and if it is twice as far out, until a third does.
+    """
+    found = np.zeros(len(risk), bool)
+    if len(risk) < MIN_FOR_SLIPS:
+        return found
+    usual = np.minimum(risk, _large(risk, 1)).mean()
+    if usual <= TINY:
+        return found
+    z = np.log(risk + OFFSET / 2 * usual)
+    steps = abs(np.diff(z))
+    limit = max(np.log(SLIP_FACTOR), SLIP_STEPS * _large(steps, 2))  # one slip makes two steps
+
+    padded = np.r_[[_middle(z[2:7])] * 2, z, [_middle(z[-7:-2])] * 2]
+    apart = z - _middle(sliding_window_view(padded, 5))
+    is_sudden = sliding_window_view(np.r_[0, 0, steps, 0], 3).max(axis=1) > limit
+    found = (abs(apart) > limit) & is_sudden
+    if found[-2:].all() and apart[-1] * apart[-2] > 0 and steps[-2] < 2 * limit:
+        found[-2:] = False
+    return found
+
+
+def _large(values: Floats, spared: int) -> float:
+    """Return the quantile LARGE of the values, once the highest few are set aside."""
+    return float(np.sort(values)[int(LARGE * (len(values) - 1 - spared))])
+
+
+def _middle(values: Floats) -> Floats:
+    """Return the median along the last axis; of an even number, the higher one."""
+    return np.sort(values)[..., values.shape[-1] // 2]
+
+
 def next_risk(period: Ints, risk: Floats, target: int) -> Quantiles | None:
-    """`period` numbers the periods of `risk`: rising, and below `target`. None with too few."""
+    """Return the prior for period number `target`, or None with too few risks.
+
+    `period` numbers the periods of `risk`: rising, and below `target`.
+    """
     period, risk = period[-WINDOW:], risk[-WINDOW:]
+    sound = ~slips(risk)
+    period, risk = period[sound], risk[sound]
     if len(risk) < MIN_PERIODS:
         return None
     # Each origin has two changes behind it, and a later period as far ahead as the target is.
@@ -67,6 +118,8 @@ def next_risk(period: Ints, risk: Floats, target: int) -> Quantiles | None:
     middle = np.median(errors)
     ends = middle + TAIL * (np.array([errors.min(), errors.max()]) - middle)
     spread = np.r_[ends[0], np.quantile(errors, LEVELS, method="weibull"), ends[1]]
-    foreseen = np.minimum(z[-1] + features[-1] @ slopes + spread, z.max() + np.log(MAX_GROWTH))
+    reach = MAX_REACH * abs(past).max(axis=0)
+    expected = z[-1] + features[-1].clip(-reach, reach) @ slopes
+    foreseen = np.minimum(expected + spread, z.max() + np.log(MAX_GROWTH))
     values = np.maximum.accumulate(np.maximum(np.exp(foreseen) - offset, 0))
     return Quantiles(float(values[0]), values[1:-1], float(values[-1]))

@@ -1,6 +1,6 @@
-"""Priors made from past risks, and how priors have fared."""
+"""Priors made from past risks, how priors have fared, and figures that look like slips."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
 import numpy as np
@@ -8,25 +8,32 @@ import numpy as np
 from schemas.base import MAX_MAGNITUDE
 from schemas.distributions import Distribution, QuantilesDistribution
 from schemas.histories import HistoryPrior, HistoryPriorRequest, PriorRecord
-from schemas.periods import RiskRange
+from schemas.office_options import Measure
+from schemas.offices import OfficeRequest
+from schemas.periods import Measurement, PeriodRule, RiskRange
 from service.errors import InvalidRequestError
-from service.numerals import percent
+from service.numerals import number, percent
 from service.offices.clock import Calendar
+from service.offices.estimates import Count, series_of
 from service.offices.past import by_period
-from service.readers.joining import period_of
+from service.readers.days import period_of
 from service.solving import translate
 from service.solving.replies import INTERVAL
-from solvers.history import LEVELS, MIN_CHANGES, MIN_PERIODS, WINDOW, next_risk
+from solvers.counts import hindsight
+from solvers.history import LEVELS, MIN_CHANGES, MIN_PERIODS, WINDOW, next_risk, slips
 
 MAX_JUDGED = 1_000
 # A record says little before this many periods, and a 90% range that holds less is too narrow.
 MIN_JUDGED, MIN_COVERAGE = 20, 0.8
+# A new risk is far out this many times beyond the 90% range, or without one, beyond the last risk.
+BEYOND_RANGE, BEYOND_LAST = 2, 3
+MAX_NAMED = 5
 
 
 def prior_from(
     calendar: Calendar, risks: Mapping[date, float], start: date
 ) -> QuantilesDistribution | None:
-    """For one period, from the risks before it. None if they are too few."""
+    """Return one period's prior, from the risks before it. None if they are too few."""
     earlier = sorted(each for each in risks if each < start)[-WINDOW:]
     numbers = np.array([calendar.number(each) for each in earlier], np.intp)
     found = next_risk(numbers, np.array([risks[each] for each in earlier]), calendar.number(start))
@@ -39,7 +46,7 @@ def prior_from(
 
 
 def what_is_lacking(calendar: Calendar, count: int) -> str:
-    """Why `count` earlier risks gave no prior."""
+    """Say why `count` earlier risks gave no prior."""
     periods = f"{calendar.period}s"
     if count < MIN_PERIODS:
         return (
@@ -47,18 +54,20 @@ def what_is_lacking(calendar: Calendar, count: int) -> str:
         )
     return (
         f"A forecast needs {MIN_CHANGES} pairs of earlier {periods} that lie as far apart as this "
-        "one does from the last known risk. The risks have too many gaps, or stop too long before."
+        "one does from the last known risk. The risks have too many gaps or slips, or stop too "
+        "long before."
     )
 
 
 def expected_risk(spec: Distribution) -> RiskRange:
+    """Return a prior's mean, its 90% range and its ends."""
     prior = translate.to_prior(spec)
     low, high = prior.quantile(np.array(INTERVAL)).tolist()
     return RiskRange(mean=prior.mean, low=low, high=high, min=prior.low, max=prior.high)
 
 
 def record_of(outcomes: Sequence[tuple[RiskRange, float]]) -> PriorRecord:
-    """From what each prior expected, and the risk that followed."""
+    """Return how priors fared, from what each expected and the risk that followed."""
     if not (count := len(outcomes)):
         return PriorRecord(periods=0)
     foreseen = sum(expected.mean for expected, _ in outcomes)
@@ -71,11 +80,12 @@ def record_of(outcomes: Sequence[tuple[RiskRange, float]]) -> PriorRecord:
 
 
 def ratio(part: float, whole: float) -> float | None:
-    """None where JSON would have to hold an infinity."""
+    """Return part / whole, or None where JSON would have to hold an infinity."""
     return part / whole if whole * MAX_MAGNITUDE > part else None
 
 
 def doubts(record: PriorRecord) -> list[str]:
+    """Return a warning if the priors' ranges held too seldom."""
     if record.periods < MIN_JUDGED or record.coverage is None or record.coverage >= MIN_COVERAGE:
         return []
     return [
@@ -84,15 +94,98 @@ def doubts(record: PriorRecord) -> list[str]:
     ]
 
 
+def suspects(
+    settings: OfficeRequest,
+    risks: Mapping[date, float],
+    counts: Mapping[date, Count],
+    among: Collection[date] | None = None,
+) -> list[str]:
+    """Return a warning that names the figures which look like slips, if there are any.
+
+    All the figures show what is usual, but only those of the periods `among` are named.
+    """
+    calendar = Calendar.of(settings)
+    if not settings.measure:
+        return _suspect_risks(calendar, risks, among)
+    if not counts:
+        return []
+    marks, late = (
+        hindsight.slips(series_of(calendar, counts)),
+        calendar.length * settings.measure.lag,
+    )
+    found = {
+        start - late: "{:,} of {:,}".format(*counts[start])
+        for start, is_slip in zip(sorted(counts), marks, strict=True)
+        if is_slip and (among is None or start in among)
+    }
+    return _named(calendar, found, "Estimates take every count as it stands.")
+
+
+def slipped(risks: Mapping[date, float]) -> list[date]:
+    """Return the periods whose risk looks like a slip, in date order."""
+    starts = sorted(risks)
+    return [starts[i] for i in slips(np.array([risks[each] for each in starts])).nonzero()[0]]
+
+
+def _suspect_risks(
+    calendar: Calendar, risks: Mapping[date, float], among: Collection[date] | None = None
+) -> list[str]:
+    named = [start for start in slipped(risks) if among is None or start in among]
+    found = {start: number(risks[start], 6) for start in named}
+    return _named(
+        calendar, found, "Forecasts leave such a figure out until later ones bear it out."
+    )
+
+
+def _named(calendar: Calendar, figures: Mapping[date, str], treatment: str) -> list[str]:
+    if not figures:
+        return []
+    when = "in the week from" if calendar.period == "week" else "on"
+    names = [f"{figure} {when} {start}" for start, figure in figures.items()][-MAX_NAMED:]
+    if len(figures) > MAX_NAMED:
+        names.append(f"and {len(figures) - MAX_NAMED:,} before those")
+    opening = "One figure is far from those around it"
+    if len(figures) > 1:
+        opening = "Some figures are far from those around them"
+    return [f"{opening}: {'; '.join(names)}. {treatment} If it was mistyped, put it right."]
+
+
+def is_far_out(
+    rule: PeriodRule, measurement: Measurement, measure: Measure | None, last: float | None
+) -> bool:
+    """Whether a person should look at a new measurement. `last` is the latest earlier risk."""
+    if measure:
+        assert measurement.cases is not None
+        assert measurement.out_of
+        rate, usual = measure.per * measurement.cases / measurement.out_of, rule.expected_rate
+        return usual is not None and not usual.min <= rate <= usual.max
+    assert measurement.risk is not None
+    if expected := rule.expected_risk:
+        low = max(expected.min, expected.low / BEYOND_RANGE)
+        high = min(expected.max, expected.high * BEYOND_RANGE)
+    elif last:
+        low, high = last / BEYOND_LAST, last * BEYOND_LAST
+    else:
+        return False
+    return not low <= measurement.risk <= high
+
+
 def history_prior(request: HistoryPriorRequest) -> HistoryPrior:
+    """Return the prior for one period, with how such priors did on the risks before it."""
     period = request.period or period_of([point.date for point in request.risks])
     calendar = Calendar(period, request.week_starts)
     risks, warnings = by_period(calendar, request.risks)
     start = calendar.start(request.date) if request.date else max(risks) + calendar.length
     earlier = [each for each in risks if each < start]
+    doubted = _suspect_risks(calendar, {each: risks[each] for each in earlier[-WINDOW:]})
     if not (prior := prior_from(calendar, risks, start)):
         lack = what_is_lacking(calendar, len(earlier))
-        raise InvalidRequestError.at("/risks", f"{lack} Add risks.")
+        raise InvalidRequestError.at(
+            "/risks",
+            " ".join([lack, "Add risks.", *doubted]),
+            code="too_little_history",
+            parameters={"periods": len(earlier), "needed": MIN_PERIODS},
+        )
 
     recent = {each: risks[each] for each in earlier[-MAX_JUDGED - WINDOW :]}
     made = [(prior_from(calendar, recent, each), risks[each]) for each in earlier[-MAX_JUDGED:]]
@@ -109,5 +202,5 @@ def history_prior(request: HistoryPriorRequest) -> HistoryPrior:
         period=period,
         expected_risk=expected_risk(prior),
         record=record,
-        warnings=warnings + doubts(record),
+        warnings=doubted + warnings + doubts(record),
     )

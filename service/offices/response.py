@@ -14,8 +14,7 @@ from schemas.workforce import Workforce
 from service.errors import InvalidRequestError
 from service.offices.clock import Calendar
 from service.offices.past import Past
-from service.readers.days import Day, open_days
-from service.readers.record import Record
+from service.readers.days import without_closed_days
 from service.solving import translate
 from service.solving.calibration import MIN_DAYS, calibrate_days
 from solvers import shifts
@@ -53,8 +52,7 @@ def working_days(settings: OfficeRequest, attendance: Mapping[date, int]) -> dic
     """In date order, without weekends and holidays. None has more than today's headcount."""
     if not (workers := settings.workers):
         return {}
-    days = [Day(day, min(count, workers)) for day, count in sorted(attendance.items())]
-    return {day.date: day.present for day in open_days(days, None, Record("days")) if day.date}
+    return without_closed_days({day: min(count, workers) for day, count in attendance.items()})
 
 
 def observe(settings: OfficeRequest, past: Past) -> Observed:
