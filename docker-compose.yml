@@ -11,6 +11,8 @@ x-worksignal: &worksignal
   stop_grace_period: 30s
   read_only: true
   tmpfs: [/tmp]
+  ulimits:
+    nofile: 65536
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   # Any WORKSIGNAL_* setting may go in this file.

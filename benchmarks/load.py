@@ -1,10 +1,12 @@
 """Five minutes of mixed requests against a server on loopback: no 5xx, and no growth in memory.
 
 Beside designs, jobs, policies and files, each client runs an office, sends large bodies and hangs
-up on long solves.
+up on long solves. LOAD_MINUTES sets the length, and LOAD_PAUSE the seconds that each client rests
+between its requests.
 """
 
 import json
+import os
 import tempfile
 import time
 from collections import Counter
@@ -25,8 +27,9 @@ from tests.servers import calling, client_for, serving
 from tests.service.offices.workplace import GIVEN, Office, ok, points, waves
 from tests.service.policies.offices import create
 
-SECONDS, CLIENTS, MAX_REQUESTS = 300, 6, 50_000
-# The second minute, once everything has warmed up, is compared with the last.
+MINUTES, PAUSE = int(os.getenv("LOAD_MINUTES", "5")), float(os.getenv("LOAD_PAUSE", "0"))
+SECONDS, CLIENTS, MAX_REQUESTS = 60 * MINUTES, 6, 10_000 * MINUTES
+# The run is cut into fifths. The second, once everything has warmed up, is compared with the last.
 GROWTH = 1.01
 BOOKING = Path(__file__).parents[1] / "examples" / "booking"
 CSV = {"Content-Type": "text/csv"}
@@ -84,6 +87,7 @@ class Visitor:
         while time.monotonic() < until and statuses.total() < MAX_REQUESTS:
             if reply := self.dice.one_of(*actions)():
                 statuses[reply.status_code] += 1
+            time.sleep(PAUSE)
         return statuses
 
     def announce(self):
@@ -163,8 +167,10 @@ def run():
         f"{statuses.total():,} requests by status: {dict(sorted(statuses.items()))}, "
         f"and {logged[499]} hang-ups",
     )
-    minutes = np.array([np.median(part, axis=0) for part in np.array_split(memory, 5)]).T
-    for name, sizes in zip(("server", "solver processes"), minutes, strict=True):
+    fifths = np.array([np.median(part, axis=0) for part in np.array_split(memory, 5)]).T
+    for name, sizes in zip(("server", "solver processes"), fifths, strict=True):
         figures = ", ".join(f"{size:.1f}" for size in sizes)
-        verdict(sizes[-1] <= GROWTH * sizes[1], f"{name}, MB in each minute: {figures}")
-    note(f"{CLIENTS} clients for {SECONDS} s")
+        verdict(sizes[-1] <= GROWTH * sizes[1], f"{name}, MB in each fifth: {figures}")
+    by_minute = [np.median(part[:, 0]) for part in np.array_split(np.array(memory), MINUTES)]
+    note(f"server, MB in each minute: {', '.join(f'{size:.1f}' for size in by_minute)}")
+    note(f"{CLIENTS} clients for {MINUTES} minutes, resting {PAUSE:g} s between requests")

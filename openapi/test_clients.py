@@ -79,8 +79,8 @@ def workspace(language):
     return shutil.copytree(HERE / language, folder)
 
 
-def generate(folder):
-    options = "--input-spec", SPEC, "--config", "settings.yml", "--output", "client"
+def generate(folder, *more):
+    options = "--input-spec", SPEC, "--config", "settings.yml", "--output", "client", *more
     run(folder, "java", "-XX:TieredStopAtLevel=1", "-jar", GENERATOR, "generate", *options)
 
 
@@ -110,3 +110,15 @@ def test_java(arguments, expected):
     sources = [folder / "Caller.java", *folder.glob("client/src/main/**/*.java")]
     run(folder, "javac", "-encoding", "UTF-8", "-proc:none", "-d", "compiled", *classpath, *sources)
     assert run(folder, "java", *classpath, "Caller", *arguments) == expected
+
+
+@pytest.mark.parametrize("is_set", [True, False])
+def test_javas_default_library_reads_new_fields_with_the_setting_that_we_name(tmp_path, is_set):
+    """The generated source is read, since to run it would take libraries from Maven."""
+    setting = "disallowAdditionalPropertiesIfNotPresent: false"
+    assert setting in (HERE / "README.md").read_text()
+    settings = f"additionalProperties: {{{setting if is_set else ''}}}"
+    (tmp_path / "settings.yml").write_text(f"generatorName: java\n{settings}\n")
+    generate(tmp_path, "--global-property", "models=Bands:PublicNotice,modelTests=false")
+    models = [path.read_text() for path in tmp_path.glob("client/src/main/**/*.java")]
+    assert ["in the JSON string is not defined" in each for each in models] == [not is_set] * 2

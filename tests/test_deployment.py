@@ -123,6 +123,6 @@ def test_a_stop_during_the_start_is_clean(tmp_path):
 
 
 def test_the_manual_gives_every_setting():
-    manual = (ROOT / "docs/operations.md").read_text()
+    manual = "".join((ROOT / f"docs/{page}.md").read_text() for page in ("operations", "access"))
     listed = set(re.findall(r"^\| `WORKSIGNAL_(\w+)`", manual, re.MULTILINE))
     assert listed == {name.upper() for name in Settings.model_fields}

@@ -9,6 +9,8 @@ additionalProperties:
   useJakartaEe: true
   # Null and absent mean the same in this API, so no wrapper library is needed.
   openApiNullable: false
+  # Replies may gain fields, which the default library (okhttp-gson) would otherwise refuse.
+  disallowAdditionalPropertiesIfNotPresent: false
   # Read a union by its `kind`, in place of trying each variant.
   useOneOfDiscriminatorLookup: true
 globalProperties:

@@ -12,6 +12,7 @@ from schemas.preferences import Preference
 from schemas.workforce import Cost
 from service import errors
 from service.web.access import PUBLIC
+from service.web.docs import serve_docs
 from service.web.problems import MEDIA_TYPE
 
 Json = dict[str, Any]
@@ -35,7 +36,8 @@ RETRY_AFTER = {"description": "Seconds to wait before trying again.", "schema": 
 
 
 def describe(app: FastAPI) -> None:
-    """Make `app.openapi()` give the document that generated clients need."""
+    """Make `app.openapi()` give the document that generated clients need, and serve /docs."""
+    serve_docs(app)
     generate = app.openapi
 
     def document() -> Json:
@@ -66,7 +68,7 @@ def _adjust(document: Json) -> Json:
 
 
 def _objects(node: object) -> Iterator[Json]:
-    """Every object in a part of the document, but those inside examples."""
+    """Yield every object in a part of the document, but those inside examples."""
     if isinstance(node, list):
         for child in node:
             yield from _objects(child)
@@ -76,7 +78,7 @@ def _objects(node: object) -> Iterator[Json]:
 
 
 def _add_guards(path: str, operation: Json) -> None:
-    """Keys, origins and sizes are checked by middleware, of which FastAPI's document is unaware."""
+    """Add the errors of the middleware that checks keys, origins and sizes."""
     replies, guards = operation["responses"], list[type[errors.ServiceError]]()
     if PUBLIC.fullmatch(path):
         operation["security"] = []
@@ -107,7 +109,7 @@ def _describe_replies(operation: Json, schemas: Json) -> None:
 
 
 def _name_body(operation: Json, schemas: Json) -> None:
-    """FastAPI spells out the model of a body that the route validates by itself."""
+    """Name the model of a body that the route validates by itself, which FastAPI spells out."""
     body = operation.get("requestBody", {}).get("content", {}).get("application/json")
     if body and "properties" in body["schema"]:
         name = _referenced(operation["responses"]["200"])[0] + "Request"
@@ -115,7 +117,7 @@ def _name_body(operation: Json, schemas: Json) -> None:
 
 
 def _leave_out_null(schema: Json) -> None:
-    """A parameter can be absent, but never null."""
+    """Take null out of a parameter's type, as it can be absent but never null."""
     if NULL in schema.get("anyOf", ()):
         (concrete,) = (option for option in schema.pop("anyOf") if option != NULL)
         schema |= concrete
@@ -126,7 +128,7 @@ def _referenced(node: Json) -> list[str]:
 
 
 def _allow_new_fields(node: Json, schemas: Json, seen: set[str]) -> None:
-    """A reply may gain fields. That goes for a request's model too, wherever a reply holds one."""
+    """Let each model in a reply gain fields, even one that requests use too."""
     for name in _referenced(node):
         if name not in seen:
             seen.add(name)
@@ -136,7 +138,7 @@ def _allow_new_fields(node: Json, schemas: Json, seen: set[str]) -> None:
 
 
 def _name_unions(schemas: Json) -> None:
-    """Otherwise a client gets a type of its own for each field that holds the same union."""
+    """Give each union one name, or a client gets a type for each field that holds it."""
     fields = [node for node in _objects(schemas) if "discriminator" in node]
     optional = {id(option) for node in _objects(schemas) for option in node.get("anyOf", ())}
     for name, (union, nullable, description) in UNIONS.items():
