@@ -65,5 +65,5 @@ $(BIN)/python:
 
 $(TOOLS)/.ready: Makefile | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --no-deps --upgrade --target $(TOOLS) openapi-generator-cli==7.26.0
-	npm install --silent --no-save --no-package-lock --prefix $(TOOLS) typescript@5.9.3
+	npm install --silent --no-save --no-package-lock --prefix $(TOOLS) typescript@5.9.3 oidc-provider@8.8.1
 	@touch $@

@@ -256,6 +256,9 @@ class PeriodRule(Reply):
     """What to know before relying on the rule."""
     out_of: int | None = None
     """The number of people or tests that it was designed for. Null unless the office counts."""
+    expected_rate: RiskRange | None = None
+    """What the count's own rate, in cases per `per`, is expected to be. Beyond `min` and `max` it
+    looks like a slip. Null unless the office counts."""
 
 
 class Period(Dates):
@@ -358,3 +361,7 @@ class PublicNotice(Reply):
     """The language of `label` and `message`."""
     record_hash: str | None = None
     """The latest hash of the office's record. Null while that is empty."""
+    dates: str | None = None
+    """The period's days, in words."""
+    text: str | None = None
+    """The dates, the label and the message as one line, under 512 characters."""

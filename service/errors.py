@@ -66,6 +66,12 @@ class ConflictError(ServiceError):
     status = 409
 
 
+class StaleError(ServiceError):
+    """What `If-Match` names has changed since it was read."""
+
+    status = 412
+
+
 class TooLargeError(ServiceError):
     """The body is larger than the service accepts."""
 

@@ -11,6 +11,9 @@ from typing import Literal
 from service.notices.draw import pick
 from service.notices.facts import Figures, Limits, Stored
 
+# A risk may pass `max_understatement` by this share, which is the rounding of a posterior mean.
+ROUNDING = 1e-9
+
 
 class Draw(Stored):
     """A signal that a segment may send."""
@@ -50,6 +53,10 @@ class Stretch:
     includes_high: bool
     odds: dict[int, float]
     """The chance of each signal. Empty where the risk itself is announced."""
+
+    def reaches(self, risk: float) -> bool:
+        """Whether it holds this risk, or a higher one."""
+        return risk < self.high or (risk == self.high and self.includes_high)
 
 
 class PublishedRule(Stored):
@@ -98,6 +105,19 @@ class PublishedRule(Stored):
     def signal_for(self, risk: float, lot: float) -> int | None:
         """Return the signal that a risk gets with this lot, or None if it is announced itself."""
         for stretch in self.stretches():
-            if risk < stretch.high or (risk == stretch.high and stretch.includes_high):
+            if stretch.reaches(risk):
                 break
         return pick(stretch.odds, lot) if stretch.odds else None
+
+    def is_safe(self, exact_from: float | None) -> bool:
+        """Whether every pooled risk keeps the safeguards, and is below `exact_from`."""
+        times, top = self.safeguards.max_understatement or inf, self.safeguards.reveal_above
+        for stretch in self.stretches():
+            for signal in stretch.odds:
+                if stretch.high > times * self.signals[signal].posterior_mean * (1 + ROUNDING):
+                    return False
+                if top is not None and stretch.high > top:
+                    return False
+                if exact_from is not None and stretch.reaches(exact_from):
+                    return False
+        return True

@@ -8,11 +8,11 @@ from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from random import Random
 from time import monotonic
 
 from schemas.distributions import Distribution
 from schemas.offices import OfficeRequest
+from schemas.periods import Measurement
 from schemas.reports import MAX_BACKTEST_PERIODS, BacktestRequest, Report
 from service.errors import InvalidRequestError, UnavailableError
 from service.offices import planning, report
@@ -102,11 +102,10 @@ def _live(settings: OfficeRequest, past: Past, cases: Sequence[Case]) -> list[Sc
     """As many of the cases as one turn has time for. Lots are seeded, so a rerun is the same."""
     calendar, scores, stop = Calendar.of(settings), [], monotonic() + TURN_SECONDS
     for case in cases:
-        start, chance = case.start, Random(case.start.toordinal())
+        start, now = case.start, calendar.begins(case.start)
         planned = planning.plan(settings, start, case.forecast, past)
-        period = planning.announce(
-            settings, planned, past.risks[start], calendar.begins(start), chance
-        )
+        fixed = planning.fixed(planned, now, secret=str(start), ahead=False)
+        period = planning.announce(fixed, Measurement(risk=past.risks[start]), now)
         scores.append(score(period, case.present, heard=False))
         if monotonic() > stop:
             break

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 import sqlalchemy as sa
-from sqlalchemy.dialects import postgresql, sqlite
 
 from schemas.distributions import Distribution
 from schemas.histories import HistoryRequest, StoredHistory
@@ -14,33 +13,41 @@ from schemas.offices import OfficeRequest
 from schemas.periods import (
     CorrectionRequest,
     OfficeNotice,
-    Period,
     PeriodForecast,
     PeriodPage,
     PeriodSummary,
+    StoredAttendance,
 )
 from schemas.series import AttendanceDay
+from service.caller import current_caller
+from service.channels import outbox
 from service.errors import ConflictError
-from service.offices import clock, planning, rows
-from service.offices.clock import Calendar
-from service.offices.past import ATTENDANCE_SPAN, Past, by_day, by_period, require_possible
-from service.offices.store import reading, writing
-from service.offices.tables import attendance, periods
+from service.notices import record
+from service.offices import planning, replies, rows
+from service.offices.history import add_history, is_rewritten, put_attendance
+from service.offices.past import ATTENDANCE_SPAN, Count, Past
+from service.offices.period import PeriodFacts
+from service.offices.settings import require_suitable
+from service.offices.tables import attendance, offices, periods
+from service.offices.transactions import Reading, Writing, reading, writing
 from solvers.history import WINDOW
 
 MAX_CORRECTIONS = 20
 
+_SUMMARY = (
+    *("start", "format", "risk", "cases", "out_of", "has_forecast"),
+    *("fixed_at", "valid_from", "valid_until", "terms", "published", "notice"),
+)
+
 
 @dataclass(frozen=True)
 class Draft:
-    """What the rule of a period without a notice would be made from now."""
+    """What the rule of a period would be made from, if it were fixed now."""
 
     settings: OfficeRequest
     start: date
     forecast: Distribution | None
     past: Past
-    risk: float | None
-    """From the history. It is for the planner to read, and no part of the rule."""
 
 
 @dataclass(frozen=True)
@@ -48,169 +55,284 @@ class Season:
     """Everything that a report judges."""
 
     settings: OfficeRequest
-    periods: Sequence[Period]
+    periods: Sequence[PeriodFacts]
     """Those with a notice, in date order."""
     past: Past
+    now: datetime
 
 
 class Ledger:
+    """Reads and writes the periods of one office. Each write is one transaction."""
+
     def __init__(self, engine: sa.Engine, office_id: str) -> None:
         self._engine, self._id = engine, office_id
 
     def add_history(self, history: HistoryRequest) -> StoredHistory:
-        with writing(self._engine, self._id) as (connection, settings):
-            risks, warnings = by_period(Calendar.of(settings), history.risks)
-            counts = by_day(settings, history.attendance)
-            noticed = self._select(periods.c["start", "risk"]).where(periods.c.notice.is_not(None))
-            disputed = [
-                row.start
-                for row in connection.execute(noticed)
-                if risks.pop(row.start, row.risk) != row.risk
-            ]
-            entries = [{"start": day, "risk": risk, "told": risk} for day, risk in risks.items()]
-            self._put(connection, periods, entries)
-            self._put(connection, attendance, [{"day": d, "present": n} for d, n in counts.items()])
-        if disputed:
-            warnings.append(
-                f"Periods whose notice was given for another risk keep it: {len(disputed):,} of "
-                f"them, the first from {min(disputed)}. To change one, make a correction."
-            )
-        return StoredHistory(periods=len(risks), days=len(counts), warnings=warnings)
+        """Store past risks or counts, and attendance."""
+        with writing(self._engine, self._id) as office:
+            return add_history(office, history)
 
-    def put_attendance(self, day: AttendanceDay) -> None:
-        with writing(self._engine, self._id) as (connection, settings):
-            require_possible(settings, day, "/present")
-            self._put(connection, attendance, [{"day": day.date, "present": day.present}])
+    def put_attendance(self, day: AttendanceDay) -> StoredAttendance:
+        """Store one day's attendance, in place of any earlier count."""
+        with writing(self._engine, self._id) as office:
+            before = _present(office, day.date, day.date)
+            warnings = put_attendance(office, [day], ["/present"])
+            old, new = {"present": before.get(day.date)}, {"present": day.present}
+            office.log("attendance.put", day.date, before=old, after=new)
+        return StoredAttendance(**dict(day), warnings=warnings)
+
+    def delete_attendance(self, day: date) -> None:
+        """Take back one day's attendance, if it has any."""
+        with writing(self._engine, self._id) as office:
+            if before := _present(office, day, day):
+                office.connection.execute(
+                    attendance.delete().filter_by(office_id=self._id, day=day)
+                )
+                office.log("attendance.deleted", day, before={"present": before[day]})
 
     def put_forecast(self, day: date, prior: Distribution) -> PeriodForecast:
-        with writing(self._engine, self._id) as (connection, settings):
-            calendar = Calendar.of(settings)
-            start = calendar.start(day)
-            if (row := self._row(connection, start)) and row.notice:
-                raise ConflictError(
-                    "This period has its notice, so its rule is fixed. Forecast a later period."
+        """Give a period a prior, in place of one from the history."""
+        with writing(self._engine, self._id) as office:
+            start = office.calendar.start(day)
+            _require_unfixed(office.period_row(start))
+            office.put(
+                periods, [{"start": start, "has_forecast": True, "prior": prior.model_dump_json()}]
+            )
+            office.log("forecast.put", start, after={"kind": prior.kind})
+        return PeriodForecast(start=start, end=office.calendar.end(start), prior=prior)
+
+    def delete_forecast(self, day: date) -> None:
+        """Take back a period's forecast, if it has one."""
+        with writing(self._engine, self._id) as office:
+            start = office.calendar.start(day)
+            if not ((row := office.period_row(start)) and row.has_forecast):
+                return
+            _require_unfixed(row)
+            if row.risk is None:
+                office.connection.execute(
+                    periods.delete().filter_by(office_id=self._id, start=start)
                 )
-            entry = {"start": start, "has_forecast": True, "prior": prior.model_dump_json()}
-            self._put(connection, periods, [entry])
-        return PeriodForecast(start=start, end=calendar.end(start), prior=prior)
+            else:
+                office.put(periods, [{"start": start, "has_forecast": False, "prior": None}])
+            office.log("forecast.deleted", start)
 
-    def look_up(self, day: date) -> Period | Draft:
-        with reading(self._engine, self._id) as (connection, settings):
-            calendar, now = Calendar.of(settings), clock.now()
-            start = calendar.start(day)
-            row = self._row(connection, start)
-            if row and row.notice:
+    def look_up(self, day: date) -> PeriodFacts | Draft:
+        """Return the period that holds a day if its rule is fixed, and otherwise its draft."""
+        with reading(self._engine, self._id) as office:
+            start = office.calendar.start(day)
+            row = office.period_row(start)
+            if row and row.fixed_at:
                 return rows.period_of(row)
-            # A risk is public once its period has ended, and a rule may use no other.
-            past = self._past(connection, min(start, calendar.current(now)), now.timestamp())
-            return Draft(settings, start, rows.prior_of(row), past, row.risk if row else None)
+            return Draft(office.settings, start, rows.prior_of(row), _public_past(office, start))
 
-    def fix(self, draft: Draft, drawn: Period) -> Period | None:
-        """The first draw that is stored wins, and no caller ever sees another.
+    def fix(self, found: PeriodFacts | Draft, made: PeriodFacts) -> PeriodFacts | None:
+        """Store a fixed rule, a notice or both, and return the period as it then stands.
 
-        None if the settings or the forecast have changed since the draft, so its rule is stale.
+        The first rule and the first notice to be stored win, and no caller ever sees another.
+        None means that what was `found` has changed, so the work must be done again.
         """
-        with writing(self._engine, self._id) as (connection, settings):
-            row = self._row(connection, draft.start)
-            if row and row.notice:
-                return rows.period_of(row)
-            if (settings, rows.prior_of(row)) != (draft.settings, draft.forecast):
-                return None
-            self._put(connection, periods, [rows.from_period(drawn)])
-        return drawn
+        with writing(self._engine, self._id) as office:
+            row = office.period_row(made.start)
+            if row and row.fixed_at:
+                if row.notice or not made.notice:
+                    return rows.period_of(row)
+                if row.secret != made.secret:
+                    return None
+            else:
+                assert isinstance(found, Draft)
+                if (office.settings, rows.prior_of(row)) != (found.settings, found.forecast):
+                    return None
+                _store_rule(office, made)
+            if made.notice:
+                _store_notice(office, made, row)
+        return made
 
     def correct(self, day: date, correction: CorrectionRequest) -> OfficeNotice:
-        with writing(self._engine, self._id) as (connection, settings):
-            row = self._row(connection, Calendar.of(settings).start(day))
+        """Replace a period's notice with one that gives the right figure exactly."""
+        with writing(self._engine, self._id) as office:
+            require_suitable(bool(office.settings.measure), correction)
+            row = office.period_row(office.calendar.start(day))
             if not (row and row.notice):
-                raise ConflictError("This period has no notice to correct. PUT its notice first.")
+                raise ConflictError(
+                    "This period has no notice to correct. PUT its notice first.", code="no_notice"
+                )
             period = rows.period_of(row)
-            trail = [(each.risk, each.reason) for each in period.corrections]
-            if trail[-1:] != [(correction.risk, correction.reason)]:  # or else it is a retry
-                if len(trail) >= MAX_CORRECTIONS:
-                    raise ConflictError(f"A period takes {MAX_CORRECTIONS} corrections at most.")
-                period = planning.corrected(period, correction, clock.now())
-                self._put(connection, periods, [rows.from_period(period)])
-        assert period.notice
-        return period.notice
+            if not _is_repeat(period, correction):
+                if len(period.corrections) >= MAX_CORRECTIONS:
+                    raise ConflictError(
+                        f"A period takes {MAX_CORRECTIONS} corrections at most.",
+                        code="too_many_corrections",
+                        parameters={"limit": MAX_CORRECTIONS},
+                    )
+                period = planning.corrected(period, correction, office.now)
+                _store_correction(office, period)
+        return replies.notice_reply(period)
 
-    def days(self, first: date, last: date) -> list[AttendanceDay]:
-        with self._engine.connect() as connection:
-            return _listed(self._counts(connection, first, last), first, last)
+    def summary(self, day: date) -> PeriodSummary:
+        """Return what is stored for the period that holds a day, without its rule."""
+        with reading(self._engine, self._id) as office:
+            start = office.calendar.start(day)
+            found = office.all(office.select(periods.c[_SUMMARY]).filter_by(start=start))
+            row = found[0] if found else None
+            if not _may_see(office, start, row):
+                raise replies.not_ended()
+            present = _present(office, start, office.calendar.end(start))
+        return replies.summary_reply(office.calendar, start, row, present)
 
-    def page(self, limit: int, cursor: str | None) -> PeriodPage:
-        query = self._select(
-            periods.c["start", "risk", "has_forecast", "fixed_at", "format", "notice"]
-        ).where(periods.c.start < rows.start_of(cursor))
-        with reading(self._engine, self._id) as (connection, settings):
-            found = connection.execute(query.order_by(periods.c.start.desc()).limit(limit + 1))
-            shown, end = found.all(), Calendar.of(settings).end
-            counts = self._counts(connection, shown[-1].start, end(shown[0].start)) if shown else {}
+    def page(self, limit: int, cursor: str | None, *, with_attendance: bool = False) -> PeriodPage:
+        """Return a page of the periods that the caller may see, latest first."""
+        before = rows.start_of(cursor)
+        with reading(self._engine, self._id) as office:
+            calendar = office.calendar
+            query = office.select(periods.c[_SUMMARY]).where(periods.c.start < before)
+            if not current_caller.get().sees_hidden_risks:
+                query = query.where(_has_ended(office))
+                before = min(before, calendar.current(office.now))
+            latest = office.all(query.order_by(periods.c.start.desc()).limit(limit + 1))
+            found = {row.start: row for row in latest}
+            attended = _attended(office, before, limit + 1) if with_attendance else set()
+            starts = sorted(found.keys() | attended, reverse=True)
+            present = _present(office, starts[-1], calendar.end(starts[0])) if starts else {}
         items = [
-            PeriodSummary(
-                start=row.start,
-                end=end(row.start),
-                risk=row.risk,
-                has_forecast=row.has_forecast,
-                fixed_at=row.fixed_at and rows.moment(row.fixed_at),
-                notice=rows.notice_of(row),
-                attendance=_listed(counts, row.start, end(row.start)),
-            )
-            for row in shown[:limit]
+            replies.summary_reply(calendar, start, found.get(start), present)
+            for start in starts[:limit]
         ]
-        more = len(shown) > limit
-        return PeriodPage(
-            items=items, next_cursor=rows.cursor_of(items[-1].start) if more else None
-        )
+        next_cursor = rows.cursor_of(items[-1].start) if len(starts) > limit else None
+        return PeriodPage(items=items, next_cursor=next_cursor)
 
     def season(self) -> Season:
-        query = self._select(rows.RECORD).where(periods.c.risk.is_not(None))
-        with reading(self._engine, self._id) as (connection, settings):
-            found = connection.execute(query.order_by(periods.c.start)).all()
-            past = _past_of(found, self._counts(connection, date.min, date.max))
-        return Season(settings, [rows.period_of(row) for row in found if row.notice], past)
+        """Return every period that the caller may see, and all real attendance."""
+        with reading(self._engine, self._id) as office:
+            query = office.select(rows.WITHOUT_PRIOR).where(periods.c.risk.is_not(None))
+            if not current_caller.get().sees_hidden_risks:
+                query = query.where(_has_ended(office))
+            found = office.all(query.order_by(periods.c.start))
+            past = _past_of(found, _present(office, date.min, date.max, ~attendance.c.ahead))
+        noticed = [rows.period_of(row) for row in found if row.notice]
+        return Season(office.settings, noticed, past, office.now)
 
-    def _past(self, connection: sa.Connection, before: date, now: float) -> Past:
-        """A notice keeps the end that it was given, even if the time zone has changed since."""
-        query = self._select(periods.c["start", "risk", "told"]).where(
-            periods.c.start < before,
-            periods.c.risk.is_not(None),
-            sa.func.coalesce(periods.c.valid_until, now) <= now,
+
+def _require_unfixed(row: Any) -> None:
+    if row and row.fixed_at:
+        state = "has its notice" if row.notice else "is sealed"
+        raise ConflictError(
+            f"This period {state}, so its rule is fixed. Forecast a later period.",
+            code="rule_is_fixed",
         )
-        enough = max(WINDOW, ATTENDANCE_SPAN.days)
-        found = connection.execute(query.order_by(periods.c.start.desc()).limit(enough)).all()
-        counts = self._counts(connection, before - ATTENDANCE_SPAN, before)
-        return _past_of(found, counts).before(before)
-
-    def _counts(self, connection: sa.Connection, first: date, last: date) -> dict[date, int]:
-        query = self._select(attendance.c["day", "present"])
-        found = connection.execute(query.where(attendance.c.day.between(first, last)))
-        return {day: present for day, present in found}  # noqa: C416 (a result is no mapping)
-
-    def _row(self, connection: sa.Connection, start: date) -> Any:
-        return connection.execute(self._select(periods.c).filter_by(start=start)).first()
-
-    def _select(self, columns: Any) -> sa.Select[*tuple[Any, ...]]:
-        return sa.select(*columns).filter_by(office_id=self._id)
-
-    def _put(
-        self, connection: sa.Connection, table: sa.Table, entries: Sequence[Mapping[str, Any]]
-    ) -> None:
-        """Add these rows, or set these columns of the rows that are there."""
-        if entries:
-            insert = (sqlite if connection.dialect.name == "sqlite" else postgresql).insert(table)
-            changes = {name: insert.excluded[name] for name in entries[0]}
-            connection.execute(
-                insert.on_conflict_do_update(index_elements=table.primary_key, set_=changes),
-                [{"office_id": self._id, **entry} for entry in entries],
-            )
 
 
-def _past_of(found: Sequence[Any], counts: Mapping[date, int]) -> Past:
-    told = {row.start: row.told for row in found if row.told is not None}
-    return Past({row.start: row.risk for row in found}, told, counts)
+def _is_repeat(period: PeriodFacts, correction: CorrectionRequest) -> bool:
+    """Whether this is the correction that was made last, sent again."""
+    assert period.notice
+    same_reason = [each.reason for each in period.corrections[-1:]] == [correction.reason]
+    return same_reason and planning.is_for(period.notice, correction)
 
 
-def _listed(counts: Mapping[date, int], first: date, last: date) -> list[AttendanceDay]:
-    days = map(date.fromordinal, range(first.toordinal(), last.toordinal() + 1))
-    return [AttendanceDay(date=day, present=counts[day]) for day in days if day in counts]
+def _store_rule(office: Writing, period: PeriodFacts) -> None:
+    assert period.fixed_at
+    office.put(periods, [rows.from_rule(period)])
+    office.record(record.seal_entry(period.fixed_at, period.start, period.terms, period.published))
+    if period.published.sealed_ahead:
+        office.log("rule.sealed", period.start, after={"pools": period.published.pools})
+
+
+def _store_notice(office: Writing, period: PeriodFacts, row: Any) -> None:
+    """Write a period's first notice. `row` may hold a risk from the history, which it replaces."""
+    notice, start = period.notice, period.start
+    assert notice
+    assert period.secret
+    columns = rows.from_notice(period)
+    if row and is_rewritten(office, row, notice.risk):
+        columns["rewrites"] = rows.with_rewrite(row, office.now)
+        office.record(record.history_entry(office.now, start, notice.risk, row.risk))
+    office.put(periods, [columns])
+    office.record(record.notice_entry(start, notice, period.secret, period.valid_until))
+    office.log("notice.issued", start, after={"label": notice.label, "message": notice.message})
+    _send(office, period)
+
+
+def _store_correction(office: Writing, period: PeriodFacts) -> None:
+    notice, start, correction = period.notice, period.start, period.corrections[-1]
+    assert notice
+    office.put(periods, [rows.from_notice(period)])
+    office.record(record.correction_entry(start, notice, correction, period.valid_until))
+    office.log(
+        "notice.corrected",
+        start,
+        before={"label": correction.replaced.label, "message": correction.replaced.message},
+        after={"label": notice.label, "message": notice.message, "reason": correction.reason},
+    )
+    _send(office, period, correction.reason)
+
+
+def _send(office: Writing, period: PeriodFacts, reason: str | None = None) -> None:
+    """Put a period's notice in the outbox, so that it is sent if and only if it is stored."""
+    assert period.notice
+    head = office.connection.scalar(sa.select(offices.c.head).filter_by(id=office.id))
+    facts = outbox.NoticeFacts(
+        office=office.settings.name,
+        terms=period.terms,
+        notice=period.notice,
+        record_hash=head,
+        reason=reason,
+    )
+    outbox.add_notice(
+        office.connection,
+        office.id,
+        office.settings,
+        period.start,
+        facts,
+        valid_until=period.valid_until,
+        now=office.now,
+    )
+
+
+def _has_ended(office: Reading) -> sa.ColumnElement[bool]:
+    """The condition for a period whose risk is public. It keeps the end that it was given."""
+    now = office.now.timestamp()
+    return sa.and_(
+        periods.c.start < office.calendar.current(office.now),
+        sa.func.coalesce(periods.c.valid_until, now) <= now,
+    )
+
+
+def _may_see(office: Reading, start: date, row: Any) -> bool:
+    """Whether the caller may read this period: any, or only one that has ended."""
+    ends = row.valid_until if row and row.valid_until else office.calendar.ends(start).timestamp()
+    return current_caller.get().sees_hidden_risks or ends <= office.now.timestamp()
+
+
+def _public_past(office: Reading, start: date) -> Past:
+    """Return what a period's rule may use: earlier periods whose risks are public."""
+    before = min(start, office.calendar.current(office.now))
+    query = office.select(periods.c["start", "risk", "told", "cases", "out_of"]).where(
+        periods.c.start < before, periods.c.risk.is_not(None), _has_ended(office)
+    )
+    enough = max(WINDOW, ATTENDANCE_SPAN.days)
+    found = office.all(query.order_by(periods.c.start.desc()).limit(enough))
+    present = _present(office, before - ATTENDANCE_SPAN, before, ~attendance.c.ahead)
+    return _past_of(found, present).before(before)
+
+
+def _present(
+    office: Reading, first: date, last: date, *conditions: sa.ColumnElement[bool]
+) -> dict[date, int]:
+    """Return how many were present on each of these days that has a count."""
+    query = office.select(attendance.c["day", "present"])
+    return dict(office.all(query.where(attendance.c.day.between(first, last), *conditions)))
+
+
+def _attended(office: Reading, before: date, count: int) -> set[date]:
+    """Return at least the latest `count` periods before a day that have attendance."""
+    query = office.select([attendance.c.day]).where(attendance.c.day < before)
+    latest = query.order_by(attendance.c.day.desc()).limit(count * office.calendar.length.days)
+    return {office.calendar.start(row.day) for row in office.all(latest)}
+
+
+def _past_of(found: Sequence[Any], present: Mapping[date, int]) -> Past:
+    return Past(
+        risks={row.start: row.risk for row in found},
+        told={row.start: row.told for row in found if row.told is not None},
+        attendance=present,
+        counts={row.start: Count(row.cases, row.out_of) for row in found if row.out_of},
+    )

@@ -14,8 +14,8 @@ from schemas.periods import OfficeNotice, PublicNotice, RuleStep
 from service.errors import NotFoundError
 from service.offices import rows
 from service.offices.clock import Calendar
-from service.offices.store import ID, reading
 from service.offices.tables import offices, periods
+from service.offices.transactions import ID, reading
 from service.policies.wording import guarantees
 
 MISSING = "No public office has this id."

@@ -6,17 +6,17 @@ from datetime import date
 from statistics import fmean
 
 from schemas.offices import OfficeRequest
-from schemas.periods import Period
 from schemas.reports import AttendanceRecord, AttendanceShift, Comparison, Report
 from service.numerals import percent
 from service.offices import priors, response, verdict, wording
 from service.offices.clock import Calendar
 from service.offices.past import Past
+from service.offices.period import PeriodFacts
 from service.offices.scoring import Score, score
 from service.offices.settings import counts_days
 
 
-def office_report(settings: OfficeRequest, periods: Sequence[Period], past: Past) -> Report:
+def office_report(settings: OfficeRequest, periods: Sequence[PeriodFacts], past: Past) -> Report:
     present = present_by_period(settings, past)
     scores = [score(period, present[period.start], heard=True) for period in periods]
     report = summarise(settings, scores, past, heard=True)
@@ -109,7 +109,7 @@ def _attendance(
     return record, warnings
 
 
-def _corrections(periods: Sequence[Period]) -> Iterator[str]:
+def _corrections(periods: Sequence[PeriodFacts]) -> Iterator[str]:
     """A corrected period counts as exact, which would hide what workers were told at first."""
     firsts = [(each, each.corrections[0].replaced) for each in periods if each.corrections]
     if firsts:

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schemas.periods import Period
 from schemas.reports import ReportRow
 from service.offices.outlook import Outlook
+from service.offices.period import PeriodFacts
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Score:
     """How many of the row's days were inside their 90% range, if they had one."""
 
 
-def score(period: Period, present: Sequence[int], *, heard: bool) -> Score:
+def score(period: PeriodFacts, present: Sequence[int], *, heard: bool) -> Score:
     """Workers have `heard` the notice in an office. In a backtest they knew the exact risk."""
     rule, notice, outlook = period.rule, period.notice, Outlook(period.rule)
     assert notice

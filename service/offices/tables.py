@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-FORMAT = 1
+FORMAT = 2
 """The layout of the JSON in these tables. A change that older readers would misread raises it."""
 
 metadata = sa.MetaData()
@@ -13,7 +13,7 @@ offices = sa.Table(
     metadata,
     sa.Column("number", sa.BigInteger().with_variant(sa.Integer, "sqlite"), primary_key=True),
     sa.Column("id", sa.Text, nullable=False, unique=True),
-    # Copies of two settings, so that a public notice is served without reading the rest.
+    # These two and `terms` are copies, so that workers are served without reading the settings.
     sa.Column("name", sa.Text, nullable=False),
     sa.Column("public", sa.Boolean, nullable=False),
     sa.Column("created_at", sa.Double, nullable=False),
@@ -21,6 +21,9 @@ offices = sa.Table(
     sa.Column("request_hash", sa.Text),
     sa.Column("format", sa.Integer, nullable=False),
     sa.Column("settings", sa.Text, nullable=False),
+    sa.Column("terms", sa.Text),
+    sa.Column("revision", sa.Integer, nullable=False, server_default="0"),  # rises with each write
+    sa.Column("head", sa.Text),  # the latest hash of the record
 )
 
 
@@ -29,8 +32,8 @@ def _office() -> sa.Column[str]:
     return sa.Column("office_id", sa.Text, owner, primary_key=True)
 
 
-# A row begins with a history's risk or with a forecast. The notice fills in the rest, and after
-# that only a correction changes it.
+# A row begins with a history's risk or with a forecast. A seal adds the rule, and the notice the
+# rest. After that only a correction changes it. `risk` is public from `valid_until`.
 periods = sa.Table(
     "office_periods",
     metadata,
@@ -42,11 +45,19 @@ periods = sa.Table(
     sa.Column("fixed_at", sa.Double),
     sa.Column("valid_from", sa.Double),
     sa.Column("valid_until", sa.Double),
-    sa.Column("format", sa.Integer, nullable=False, default=FORMAT),
+    sa.Column("format", sa.Integer, nullable=False),
     sa.Column("notice", sa.Text),
     sa.Column("corrections", sa.Text),
     sa.Column("rule", sa.Text),
     sa.Column("prior", sa.Text),
+    # The count that this period's notice takes. With a lag it describes the period before.
+    sa.Column("cases", sa.Integer),
+    sa.Column("out_of", sa.Integer),
+    sa.Column("terms", sa.Text),
+    sa.Column("published", sa.Text),  # what workers may read of `rule`
+    sa.Column("rewrites", sa.Text),
+    sa.Column("secret", sa.Text),
+    sa.Column("belief", sa.Text),
 )
 
 attendance = sa.Table(
@@ -55,4 +66,33 @@ attendance = sa.Table(
     _office(),
     sa.Column("day", sa.Date, primary_key=True),
     sa.Column("present", sa.Integer, nullable=False),
+    # Entered before its day, so it counts bookings, and is never fitted or scored.
+    sa.Column("ahead", sa.Boolean, nullable=False, server_default=sa.false()),
+)
+
+# The hash chain. Its key leaves no room for a fork: two entries cannot follow the same one.
+record = sa.Table(
+    "office_record",
+    metadata,
+    _office(),
+    sa.Column("number", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("body", sa.Text, nullable=False),
+    sa.Column("hash", sa.Text, nullable=False),
+    # A notice has these three. The last two are given out from `opens_at`.
+    sa.Column("opens_at", sa.Double),
+    sa.Column("secret", sa.Text),
+    sa.Column("risk", sa.Text),
+)
+
+log = sa.Table(
+    "office_log",
+    metadata,
+    _office(),
+    sa.Column("number", sa.Integer, primary_key=True, autoincrement=False),  # the revision
+    sa.Column("at", sa.Double, nullable=False),
+    sa.Column("caller", sa.Text, nullable=False),
+    sa.Column("action", sa.Text, nullable=False),
+    sa.Column("day", sa.Date),
+    sa.Column("before", sa.Text, nullable=False),
+    sa.Column("after", sa.Text, nullable=False),
 )

@@ -31,7 +31,7 @@ QUADRATURE_POINTS = 100_000
 
 
 @dataclass(frozen=True)
-class Record:
+class Announced:
     """The signal, or REVEAL, and the true risk of each announcement. It may be very long."""
 
     signal: Ints
@@ -39,16 +39,21 @@ class Record:
 
     @classmethod
     def of(cls, announcements: Iterable[Sequence[Any]]) -> Self:
+        """Gather pairs of a signal, or None, and a risk."""
         pairs = ((REVEAL if signal is None else signal, risk) for signal, risk in announcements)
         table = np.fromiter(pairs, [("signal", np.intp), ("risk", float)])
         return cls(table["signal"], table["risk"])
 
 
-def audit(commitment: Commitment, record: Record) -> Audit:
+Record = Announced  # its released name
+
+
+def audit(commitment: Commitment, record: Announced) -> Audit:
+    """Return how a policy's announcements compare with its promise."""
     rule, design, total = Rule(commitment), commitment.design, len(record.risk)
     outside = rule.is_outside(record.risk)
     overridden = (record.signal == REVEAL) & (outside | rule.is_pooled(record.risk)) & rule.guarded
-    by_design = Record(record.signal[~overridden], record.risk[~overridden])
+    by_design = Announced(record.signal[~overridden], record.risk[~overridden])
     heard, drawn = defaultdict(list), len(by_design.risk)
     for signal, risk in zip(by_design.signal.tolist(), by_design.risk.tolist(), strict=True):
         heard[signal].append(risk)
@@ -96,7 +101,7 @@ def _row(
 
 
 def _spreads(rule: Rule) -> list[float]:
-    """The standard deviation of the true risk behind each signal, under the prior."""
+    """Return the standard deviation of the true risk behind each signal, under the prior."""
     mechanism, prior = rule.mechanism, rule.problem.prior
     means = np.array([signal.posterior_mean for signal in rule.commitment.design.signals])
     levels = mechanism.cuts(prior)[0].level
@@ -111,8 +116,8 @@ def _spreads(rule: Rule) -> list[float]:
     return [float(each) ** 0.5 for each in variance]
 
 
-def _realised_value(rule: Rule, record: Record) -> float:
-    """A utility is known only on the prior's support, so other risks count as its nearest end."""
+def _realised_value(rule: Rule, record: Announced) -> float:
+    """Return the average utility. A risk outside the prior counts as its nearest end."""
     problem = rule.problem
     true = rule.snapped(record.risk)
     risks = true.clip(problem.prior.low, problem.prior.high)

@@ -11,7 +11,8 @@ import numpy as np
 from schemas.announcements import Announcement, Notice
 from schemas.designs import Design, DesignRequest
 from schemas.policies import Commitment, PolicyRequest
-from service.numerals import in_full, number
+from service.notices.draw import pick
+from service.numerals import in_full, number, rounded_down, rounded_up
 from service.policies import wording
 from service.solving import replies, translate
 from service.solving.printing import Step, printed_steps
@@ -28,12 +29,15 @@ UNPREDICTABLE = SystemRandom()
 
 
 def commit(body: PolicyRequest, request: DesignRequest, design: Design) -> Commitment:
+    """Return what a policy stores: its request, its design and the words for each signal."""
     prior_mean = translate.to_prior(request.prior).mean
     labels = wording.label_signals(design, prior_mean, body.risk_unit, body.labels)
     return Commitment(request=request, design=design, labels=labels, risk_unit=body.risk_unit)
 
 
 class Rule:
+    """Draws a policy's notices, and prints its steps."""
+
     def __init__(self, commitment: Commitment) -> None:
         self.commitment, design = commitment, commitment.design
         self.guarded = commitment.request.safeguards is not None
@@ -53,6 +57,7 @@ class Rule:
 
     @cached_property
     def problem(self) -> Problem:
+        """The design problem that the policy solved."""
         return translate.to_problem(self.commitment.request)
 
     @cached_property
@@ -65,7 +70,7 @@ class Rule:
         return _closed(steps, *self.mechanism.edges[[0, -1]].tolist()) if self.guarded else steps
 
     def draw(self, risk: float, chance: Random = UNPREDICTABLE) -> int | None:
-        """A signal, or None for the exact risk.
+        """Return a signal, or None for the exact risk.
 
         A signal that would break a safeguard is not drawn again, since a second lot would change
         the odds of the others.
@@ -76,11 +81,11 @@ class Rule:
         ].signals
         if not draws or (self.guarded and self.is_outside(risks)[0]):
             return None
-        [draw] = chance.choices(draws, [each.probability for each in draws])
-        return draw.signal if self._is_safe(draw.signal, float(risks[0])) else None
+        signal = pick({each.signal: each.probability for each in draws}, chance.random())
+        return signal if self._is_safe(signal, float(risks[0])) else None
 
     def announce(self, occasion: str, risk: float, chance: Random = UNPREDICTABLE) -> Announcement:
-        """A fresh draw. Only the store makes it the occasion's one."""
+        """Return the announcement of a fresh draw. Only the store makes it the occasion's one."""
         signal, risks = self.draw(risk, chance), np.array([risk])
         notice = self._reveal(risk) if signal is None else self.notices[signal]
         warnings = []
@@ -106,11 +111,13 @@ class Rule:
         )
 
     def snapped(self, risks: Floats) -> Floats:
+        """Return the risks, with any that differs from a knot of the prior by rounding on it."""
         knots = self.problem.prior.knots
         knot = knots[nearest(knots, risks)]
         return np.where(abs(risks - knot) <= SAME_RISK * knot, knot, risks)
 
     def is_outside(self, risks: Floats) -> Bools:
+        """Whether each risk is beyond the ends of the mechanism."""
         snapped, edges = self.snapped(risks), self.mechanism.edges
         outside: Bools = (snapped < edges[0]) | (snapped > edges[-1])
         return outside
@@ -121,7 +128,7 @@ class Rule:
         return pooled
 
     def _is_safe(self, signal: int, risk: float) -> bool:
-        """The design keeps its safeguards at the risks that the prior holds, but not in a gap."""
+        """Whether a signal keeps the safeguards. In a gap of the prior, the design's may not."""
         if not self.guarded:
             return True
         told = self.notices[signal].posterior_mean
@@ -142,8 +149,8 @@ class Rule:
 
 
 def _closed(steps: list[Step], low: float, high: float) -> list[Step]:
-    """Beyond the prior's ends a guarded rule announces the exact risk, so pools stop there."""
-    first, last = in_full(wording.rounded_down(low)), in_full(wording.rounded_up(high))
+    """Return the steps with their pools ending where the prior does, as a guarded rule's do."""
+    first, last = in_full(rounded_down(low)), in_full(rounded_up(high))
     steps = list(steps)
     if steps[0].odds and low > 0:
         steps[:1] = [Step(None, f"below {first}", {}), replace(steps[0], start=f"{first} or more")]

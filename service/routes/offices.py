@@ -1,19 +1,23 @@
 """Offices: their settings, their history and their report."""
 
-from fastapi import APIRouter, Request, Response
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Header, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from schemas.histories import HistoryPrior, HistoryPriorRequest, HistoryRequest, StoredHistory
 from schemas.offices import Office, OfficeChanges, OfficePage, OfficeRequest
+from schemas.records import LogPage
 from schemas.reports import BacktestRequest, Report
-from service.errors import BusyError, ConflictError, UnavailableError
+from service.channels import file
+from service.errors import BusyError, ConflictError, StaleError, UnavailableError
 from service.idempotency import Claim
 from service.links import link
 from service.offices import backtest, settings
 from service.offices.ledger import Ledger
 from service.offices.priors import history_prior
 from service.offices.report import office_report
-from service.offices.store import OfficeStore
+from service.offices.store import OfficeStore, Tagged, require_match
 from service.processes.pool import pool_of
 from service.routes import periods, public_offices
 from service.routes.common import POOL_ERRORS, Cursor, Database, IdempotencyKey, Limit, located
@@ -22,6 +26,17 @@ from service.web.problems import documented
 from service.web.routing import api_router
 
 _offices, _priors = api_router("offices"), api_router("priors")
+
+IfMatch = Annotated[
+    str | None,
+    Header(
+        alias="If-Match",
+        description="The ETag that the settings had when they were read. If they have changed "
+        "since, nothing is written and the reply is a 412.",
+    ),
+]
+_ETAG = {"description": "Names the settings, for If-Match.", "schema": {"type": "string"}}
+_TAGGED: dict[int | str, dict[str, Any]] = {200: {"headers": {"ETag": _ETAG}}}
 
 
 @_offices.post(
@@ -37,11 +52,12 @@ async def create_office(
     response: Response,
     idempotency_key: IdempotencyKey = None,
 ) -> Office:
-    """Set up an office. From then on, each period needs only its measured risk."""
+    """Set up an office. From then on, each period needs only its measurement."""
+    _require_connections(request, body)
     await pool_of(request).run(settings.check, body)
-    office = await run_in_threadpool(OfficeStore(engine).add, body, Claim.of(body, idempotency_key))
-    response.headers["Location"] = link(f"/v1/offices/{office.id}")
-    return office
+    made = await run_in_threadpool(OfficeStore(engine).add, body, Claim.of(body, idempotency_key))
+    response.headers["Location"] = link(f"/v1/offices/{made.office.id}")
+    return _with_etag(response, made)
 
 
 @_offices.get("/offices", operation_id="listOffices", responses=documented(UnavailableError))
@@ -50,26 +66,34 @@ def list_offices(engine: Database, limit: Limit = 50, cursor: Cursor = None) -> 
     return OfficeStore(engine).page(limit, cursor)
 
 
-@_offices.get("/offices/{id}", operation_id="getOffice", responses=ONE_OFFICE)
-def get_office(id: OfficeId, engine: Database) -> Office:
+@_offices.get("/offices/{id}", operation_id="getOffice", responses=ONE_OFFICE | _TAGGED)
+def get_office(id: OfficeId, engine: Database, response: Response) -> Office:
     """Give an office's settings, its current period and its public paths."""
-    return OfficeStore(engine).get(id)
+    return _with_etag(response, OfficeStore(engine).get(id))
 
 
 @_offices.patch(
     "/offices/{id}",
     operation_id="changeOffice",
-    responses=ONE_OFFICE | documented(ConflictError, BusyError),
+    responses=ONE_OFFICE | _TAGGED | documented(ConflictError, StaleError, BusyError),
 )
 async def change_office(
-    id: OfficeId, body: OfficeChanges, engine: Database, request: Request
+    id: OfficeId,
+    body: OfficeChanges,
+    engine: Database,
+    request: Request,
+    response: Response,
+    if_match: IfMatch = None,
 ) -> Office:
-    """Change the settings for the periods that have no notice yet."""
+    """Change the settings for the periods whose rule is not fixed yet."""
     store = OfficeStore(engine)
-    wanted = settings.changed(await run_in_threadpool(store.settings, id), body)
-    if body.workforce or body.preference or body.solver:
+    before = await run_in_threadpool(store.settings, id)
+    require_match(before, if_match)  # before any fault that only the other change has caused
+    wanted = settings.changed(before, body)
+    _require_connections(request, body)
+    if body.workforce or body.preference or body.solver or body.closed or body.language:
         await pool_of(request).run(settings.check, wanted)
-    return await run_in_threadpool(store.change, id, body)
+    return _with_etag(response, await run_in_threadpool(store.change, id, body, if_match))
 
 
 @_offices.delete(
@@ -78,14 +102,26 @@ async def change_office(
     status_code=204,
     responses=ONE_OFFICE | documented(ConflictError),
 )
-def delete_office(id: OfficeId, engine: Database) -> None:
-    """Forget an office and its whole record, for good. A public office is a 409."""
-    OfficeStore(engine).delete(id)
+def delete_office(
+    id: OfficeId,
+    engine: Database,
+    even_if_public: Annotated[
+        bool, Query(description="Delete it although workers may rely on its link.")
+    ] = False,
+) -> None:
+    """Forget an office and its whole record, for good. By default a public office is a 409."""
+    OfficeStore(engine).delete(id, even_if_public=even_if_public)
+
+
+@_offices.get("/offices/{id}/log", operation_id="getLog", responses=ONE_OFFICE)
+def get_log(id: OfficeId, engine: Database, limit: Limit = 50, cursor: Cursor = None) -> LogPage:
+    """List who wrote what to an office, and when, newest first. No route edits this."""
+    return OfficeStore(engine).log(id, limit, cursor)
 
 
 @_offices.post("/offices/{id}/history", operation_id="addHistory", responses=ONE_OFFICE)
 def add_history(id: OfficeId, body: HistoryRequest, engine: Database) -> StoredHistory:
-    """Add past risks and attendance, from which priors and the workforce are made.
+    """Add past risks or counts, and attendance, from which priors and the workforce are made.
 
     It is safe to repeat. A period that has a notice keeps the risk that it was given for.
     """
@@ -115,6 +151,16 @@ async def create_backtest(body: BacktestRequest, request: Request) -> Report:
 async def make_history_prior(body: HistoryPriorRequest, request: Request) -> HistoryPrior:
     """Make a prior for the next period from past risks, as an office without a forecast does."""
     return await pool_of(request).run(history_prior, body)
+
+
+def _with_etag(response: Response, tagged: Tagged) -> Office:
+    response.headers["ETag"] = tagged.etag
+    return tagged.office
+
+
+def _require_connections(request: Request, body: OfficeRequest | OfficeChanges) -> None:
+    """Refuse a source or a channel that the operator has not listed."""
+    file.load(request.app.state.settings.connections).require_known(body.sources, body.channels)
 
 
 router = APIRouter()

@@ -4,8 +4,11 @@ from pathlib import Path
 
 from sqlalchemy import Engine
 
+from service.channels import migrations as channels
 from service.database import upgrade
 
 
 def migrate(engine: Engine) -> None:
+    """Upgrade the offices' tables, and then those of the channels, which refer to them."""
     upgrade(engine, Path(__file__).parent)
+    channels.migrate(engine)

@@ -56,7 +56,7 @@ def test_the_list_shows_who_lacks_a_notice(client, set_clock):
 
 
 def test_a_change_leaves_given_notices_alone(client):
-    office = Office(client, bands={"amber": 3, "red": 6}, contact="the nurse")
+    office = Office(client, bands={"amber": 3, "red": 6, "exact_red": False}, contact="the nurse")
     notice, period = office.pooled(6), office.period()
     ok(office.change(bands={"amber": 1, "red": 2}, contact=None, risk_unit="cases"))
     assert (ok(office.notice(6)), office.period()) == (notice, period)

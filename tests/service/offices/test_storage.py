@@ -60,8 +60,11 @@ def test_replicas_and_a_kill_all_give_the_same_draw(released_url, tmp_path):
 
 
 def test_the_migrations_build_the_tables_that_the_code_uses(engine):
+    def is_ours(name, kind, _):
+        return kind != "table" or name in tables.metadata.tables
+
     with engine.connect() as connection:
-        context = MigrationContext.configure(connection, opts={"version_table": "office_version"})
+        context = MigrationContext.configure(connection, opts={"include_name": is_ours})
         assert compare_metadata(context, tables.metadata) == []
 
 
