@@ -35,6 +35,7 @@ from service.routes import (
     priors,
     public,
     series,
+    sign_in,
     sweeps,
 )
 from service.settings import Settings
@@ -47,6 +48,7 @@ from service.web.observer import Observer
 from service.web.openapi import describe
 from service.web.prefix import Prefix
 from service.web.problems import handle_errors
+from service.web.writers import WritersApart
 
 DESCRIPTION = (
     "Tells a workplace what to announce about infection risk, "
@@ -90,6 +92,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.add_middleware(FieldGuard, operations)
     app.add_middleware(Offload, settings, _app_in_solver)
     app.add_middleware(HangUps)
+    app.add_middleware(WritersApart)
     app.add_middleware(BodyLimit, settings)
     app.add_middleware(AccessGuard, settings, operations)
     app.add_middleware(Observer, app.state.metrics)
@@ -117,14 +120,14 @@ def _with_routes(settings: Settings) -> FastAPI:
         version=version("worksignal"),
         description=DESCRIPTION,
         lifespan=_lifespan,
+        docs_url=None,
         redoc_url=None,
         separate_input_output_schemas=False,
-        swagger_ui_parameters={"validatorUrl": None},
     )
     app.state.settings, app.state.callers = settings, Callers(settings)
     solving, reading = (designs, printouts, sweeps, jobs), (priors, series, calibrations)
     running = (offices, automation, exports, policies)
-    for resource in (*solving, *reading, *running, keys, public, health, page):
+    for resource in (*solving, *reading, *running, keys, sign_in, public, health, page):
         app.include_router(resource.router)
     handle_errors(app)
     return app

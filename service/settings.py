@@ -44,8 +44,12 @@ def _lower(value: object) -> object:
     return value.lower() if isinstance(value, str) else value
 
 
-def _from_json(value: object) -> object:
-    return from_json(value) if isinstance(value, str) else value
+def _read_roles(value: object) -> object:
+    try:
+        return from_json(value) if isinstance(value, str) else value
+    except ValueError as error:
+        example = '[{"group": "it", "role": "admin"}]'
+        raise ValueError(f"Give a JSON list such as {example}: {error}") from None
 
 
 COMMAS = BeforeValidator(_split)
@@ -57,8 +61,15 @@ class GroupRole(BaseModel, extra="forbid", frozen=True):
 
     group: str = Field(min_length=1)
     role: Role
-    offices: tuple[Annotated[str, Field(pattern="^[0-9a-f]{32}$")], ...] | None = None
+    offices: tuple[str, ...] | None = None
     """Their ids. None for all."""
+
+    @field_validator("offices")
+    @classmethod
+    def _check_ids(cls, ids: tuple[str, ...] | None) -> tuple[str, ...] | None:
+        if not all(re.fullmatch("[0-9a-f]{32}", each) for each in ids or ()):
+            raise ValueError("Give each office's id, as GET /v1/offices lists it")
+        return ids
 
 
 class Settings(BaseSettings):
@@ -106,7 +117,7 @@ class Settings(BaseSettings):
     oidc_issuer: str = ""
     oidc_client_id: str = ""
     oidc_client_secret: SecretStr | None = None
-    oidc_roles: Annotated[tuple[GroupRole, ...], NoDecode, BeforeValidator(_from_json)] = ()
+    oidc_roles: Annotated[tuple[GroupRole, ...], NoDecode, BeforeValidator(_read_roles)] = ()
     oidc_groups_claim: str = "groups"
     oidc_scopes: str = ""
     sign_in_seconds: float = Field(default=8 * 3600, gt=0, le=30 * DAY)
@@ -122,6 +133,12 @@ class Settings(BaseSettings):
         address = urlsplit(self.public_url)
         usual_port = ":443" if address.scheme == "https" else ":80"
         return f"{address.scheme}://{address.netloc.lower().removesuffix(usual_port)}"
+
+    @model_validator(mode="after")
+    def _check_public_path(self) -> Self:
+        if self.public_url and not self.public_url.endswith(self.root_path):
+            raise ValueError(f"End {PREFIX}PUBLIC_URL with the root path, {self.root_path}")
+        return self
 
     @model_validator(mode="after")
     def _check_sign_in(self) -> Self:

@@ -11,7 +11,7 @@ import structlog
 from sqlalchemy import Engine
 from starlette.requests import HTTPConnection
 
-from service.access.people import SIGN_IN_PATH, caller_of, sign_in_cookie
+from service.access.people import SIGN_IN_PATH, Cookies, caller_of
 from service.access.store import KEY_FORM, SIGN_IN_FORM, KeyStore, SignInStore
 from service.caller import Caller
 from service.database import BUSY_SECONDS, OUTAGES, cause_of
@@ -34,7 +34,7 @@ class Callers:
     """Identifies the callers of a server that has keys or sign-in."""
 
     def __init__(self, settings: Settings) -> None:
-        self._settings, self._cookie = settings, sign_in_cookie(settings).name
+        self._settings, self._cookie = settings, Cookies(settings).sign_in.name
         # Digests all have one length, so a comparison does not even reveal that of a key.
         self._server_keys = [
             (_digest(key.get_secret_value()), Caller(f"server key {number}", kind="server_key"))
@@ -100,6 +100,7 @@ class Callers:
                 return lookup.result()
             return await asyncio.wait_for(asyncio.shield(asyncio.wrap_future(lookup)), BUSY_SECONDS)
         except (TimeoutError, *OUTAGES) as error:
+            self._recent.pop(digest, None)  # the next request asks again
             log.warning("database unavailable", cause=cause_of(error) or "no answer")
             raise UnavailableError(
                 "The database is unavailable, so only the keys in WORKSIGNAL_API_KEYS can be "
