@@ -1,6 +1,7 @@
 """Each fault that validation finds has a stable code, and parameters that hold none of the body."""
 
 import json
+import re
 from datetime import date
 from typing import Annotated, Literal
 
@@ -10,6 +11,7 @@ from pydantic import AwareDatetime, Field, StrictBool
 from schemas.base import Count, Positive, Request, Share
 from schemas.distributions import Distribution
 from schemas.policies import Phrase
+from schemas.text import ONE_LINE_PATTERN
 from service.errors import InvalidRequestError
 from service.web.validation import parse_json, validate
 
@@ -96,3 +98,18 @@ def test_a_body_that_is_not_json_has_a_code_too():
     with pytest.raises(InvalidRequestError) as raised:
         parse_json(b"{")
     assert raised.value.errors[0].code == "not_json"
+
+
+@pytest.mark.parametrize("character", "\x85\x9b\u2028\u2029")
+def test_a_request_may_break_no_line_but_a_stored_document_still_opens(character):
+    body = {"unit": f"per{character}100"}
+    with pytest.raises(InvalidRequestError, match=f"U\\+{ord(character):04X} at position 4"):
+        validate(Form, body)
+    assert not re.search(ONE_LINE_PATTERN, body["unit"])
+    assert Form.model_validate_json(json.dumps(body)).unit == body["unit"]
+
+
+def test_other_text_is_one_line():
+    unit = "Fälle\xa0je 100 … 人"
+    assert validate(Form, {"unit": unit}).unit == unit
+    assert re.search(ONE_LINE_PATTERN, unit)
