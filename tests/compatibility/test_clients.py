@@ -19,6 +19,12 @@ DOCUMENTS = {release: json.loads(read(release, "openapi.json")) for release in R
 OLDEST, LATEST = DOCUMENTS[RELEASES[0]], DOCUMENTS[RELEASES[-1]]
 FLOORS = ("minimum", "exclusiveMinimum", "minItems", "minLength")
 CEILINGS = ("maximum", "exclusiveMaximum", "maxItems", "maxLength")
+# Operations that now have a model of their own, which must still hold the one that they shared.
+# openapi/README.md tells those who regenerate a client.
+SUCCESSORS = {
+    "putNotice.application/json": "Measurement",
+    "putAttendance.200.application/json": "StoredAttendance",
+}
 
 WELFARE = H_075 | {"preference": {"kind": "welfare", "weight": 1}}
 TABLE = {
@@ -87,13 +93,15 @@ class Breaks(set):
 
     def _compare(self, where, old, new, sent):
         """What a client sends may be loosened, and what it reads may gain fields."""
+        if sent and "anyOf" in new and "anyOf" not in old:  # it may now be null too
+            new = new["anyOf"][0]
         if "$ref" in old:
-            name = old["$ref"].rpartition("/")[2]
-            if new.get("$ref") != old["$ref"]:
+            name, now = (each.get("$ref", "").rpartition("/")[2] for each in (old, new))
+            if now not in (name, SUCCESSORS.get(where)):
                 self.add(f"{where}: another model")
-            elif (name, sent) not in self._seen:
-                self._seen.add((name, sent))
-                self._compare(name, self._before[name], self._now[name], sent)
+            elif (name, now, sent) not in self._seen:
+                self._seen.add((name, now, sent))
+                self._compare(name, self._before[name], self._now[now], sent)
             return
         for fault, found in self._faults(old, new, sent).items():
             if found:
