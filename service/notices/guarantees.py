@@ -12,8 +12,10 @@ def guarantees(terms: Terms, safeguards: Limits) -> list[str]:
     """
     language = language_of(terms.language)
     if terms.measure:
-        return _of_estimates(language, safeguards, terms.risk_unit)
+        return _of_estimates(language, safeguards, terms)
     promises = of_exact_risks(language, safeguards, terms.risk_unit)
+    if terms.exact_from is not None:
+        promises.insert(0, language.say("A risk in the Red band is always announced exactly."))
     if safeguards.max_understatement:
         bound = language.say(
             "The measured risk is never more than {times} times the average risk that your notice "
@@ -28,10 +30,10 @@ def of_exact_risks(language: Language, safeguards: Limits, unit: str | None) -> 
     """Return the promises that offices share with policies: all but `max_understatement`."""
     promises = []
     if safeguards.reveal_above is not None:
+        limit = f"{language.in_full(safeguards.reveal_above)} {unit or ''}".rstrip()
         promises.append(
             language.say(
-                "Whenever the risk is above {limit}, you are told the exact risk.",
-                limit=f"{language.in_full(safeguards.reveal_above)} {unit or ''}".rstrip(),
+                "Whenever the risk is above {limit}, you are told the exact risk.", limit=limit
             )
         )
     if safeguards.max_exposure == 1:
@@ -53,7 +55,7 @@ def of_exact_risks(language: Language, safeguards: Limits, unit: str | None) -> 
     return [*promises, outside]
 
 
-def _of_estimates(language: Language, safeguards: Limits, unit: str) -> list[str]:
+def _of_estimates(language: Language, safeguards: Limits, terms: Terms) -> list[str]:
     promises = []
     if safeguards.max_understatement:
         promises.append(
@@ -63,11 +65,14 @@ def _of_estimates(language: Language, safeguards: Limits, unit: str) -> list[str
                 times=language.in_full(safeguards.max_understatement),
             )
         )
+    if terms.exact_from is not None:
+        promises.append(language.say("An estimate in the Red band is always announced as it is."))
     if safeguards.reveal_above is not None:
+        limit = f"{language.in_full(safeguards.reveal_above)} {terms.risk_unit}"
         promises.append(
             language.say(
                 "Whenever the estimate is above {limit}, you are told the estimate itself.",
-                limit=f"{language.in_full(safeguards.reveal_above)} {unit}",
+                limit=limit,
             )
         )
     if safeguards.max_exposure:

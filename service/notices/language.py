@@ -28,7 +28,7 @@ class Language:
 
     def __init__(self, code: str, translations: NullTranslations) -> None:
         self.code, self.translations = code, translations
-        self._locale = Locale.parse("en_GB" if code == ENGLISH else code)
+        self._locale = Locale.parse(code)
         point = numbers.get_decimal_symbol(self._locale)
         self._symbols = str.maketrans({".": point, ",": numbers.get_group_symbol(self._locale)})
         self._percent_sign = self._locale.percent_formats[None].suffix[0]
@@ -105,6 +105,12 @@ _UNITS = {"day": timedelta(days=1), "hour": timedelta(hours=1), "minute": timede
 def available() -> tuple[str, ...]:
     """Return the codes of all languages, English first."""
     return (ENGLISH, *sorted(path.stem for path in CATALOGUES.glob("*.po")))
+
+
+def closest(tag: str) -> str | None:
+    """Return the code of the language in a tag such as `de` or `de-AT`, if there is one."""
+    code = tag.lower().replace("_", "-").partition("-")[0]
+    return code if code in available() else None
 
 
 def require(code: str, pointer: str, source: Literal["body", "query"] = "body") -> None:

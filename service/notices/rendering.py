@@ -13,11 +13,6 @@ def render(package: str, template: str, language: str = ENGLISH, /, **values: ob
     return _templates(package, language).get_template(template).render(values)
 
 
-def render_missing(language: str = ENGLISH) -> str:
-    """Return the page for an address that leads nowhere, or to something private."""
-    return render("service.notices", "missing.html", language)
-
-
 @cache
 def _templates(package: str, code: str) -> Environment:
     language = language_of(code)

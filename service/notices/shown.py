@@ -72,7 +72,7 @@ def no_notice(office: str, terms: Terms, day: date | None, record_hash: str | No
         label = language.say("No notice")
         message = language.say("No notice has been given for {day}.", day=language.day(day))
     if terms.synthetic:
-        message = f"{language.say('This is a sample with made-up figures.')} {message}"
+        message = " ".join([language.say("This is a sample with made-up figures."), message])
     return PublicNotice(
         office=office,
         current=False,

@@ -1,8 +1,10 @@
 """The words of a notice and of its rule, made from their facts in the language of their terms."""
 
 from collections.abc import Mapping
+from functools import reduce
 from math import inf
 
+from schemas.designs import Attendance
 from schemas.periods import RuleStep
 from schemas.policies import MAX_MESSAGE_LENGTH
 from service.notices.facts import Figures, Limits, Present, Terms
@@ -143,7 +145,7 @@ def _attendance(language: Language, terms: Terms, figures: Figures) -> str:
     )
 
 
-def may_be_full(terms: Terms, present: Present) -> bool:
+def may_be_full(terms: Terms, present: Present | Attendance) -> bool:
     """Return whether the likely range of a day's attendance reaches the number of desks."""
     return terms.desks is not None and present.high >= terms.desks
 
@@ -158,11 +160,11 @@ def _full_days(language: Language, terms: Terms, figures: Figures, desks: str) -
         high=language.whole(most),
         desks=desks,
     )
-    if not full:
-        return f"{busiest} {language.say('No day is likely to be full.')}"
-    warning = language.say_counted(
-        "{days} may be full.", "{days} may be full.", len(full), days=language.listed(full)
-    )
+    warning = language.say("No day is likely to be full.")
+    if full:
+        warning = language.say_counted(
+            "{days} may be full.", "{days} may be full.", len(full), days=language.listed(full)
+        )
     return f"{busiest} {warning[0].upper()}{warning[1:]}"
 
 
@@ -206,7 +208,9 @@ def step_outcome(
     if len(odds) == 1:
         return names[next(iter(odds))]
     lots = [f"{names[signal]} ({chance})" for signal, chance in odds.items()]
-    return language.say("Drawn by lot: {notices}", notices=language.listed(lots, "or"))
+    # With no commas between them, since a number may have one.
+    notices = reduce(lambda first, second: language.listed([first, second], "or"), lots)
+    return language.say("Drawn by lot: {notices}", notices=notices)
 
 
 def _name(terms: Terms, figures: Figures) -> str:

@@ -8,32 +8,27 @@ from fastapi.responses import HTMLResponse
 from schemas.mechanism import Mechanism
 from schemas.policies import PolicySummary
 from service.errors import InvalidRequestError, NotFoundError
-from service.notices.rendering import render_missing
 from service.policies import page
 from service.policies.store import PolicyStore
+from service.public.replies import HEADERS, PublicRoute
 from service.routes.common import Cursor, Store
 from service.routes.policies import ONE_POLICY, PolicyId
 from service.web.problems import documented
 
 NOTICES_ON_A_PAGE = 50
-HEADERS = {
-    "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'",
-    "Cache-Control": "no-cache",
-    "Referrer-Policy": "no-referrer",
-    "X-Content-Type-Options": "nosniff",
-    "X-Robots-Tag": "noindex",
-}
 
-router = APIRouter(prefix="/public", tags=["public"], responses=documented(InvalidRequestError))
+router = APIRouter(
+    prefix="/public",
+    tags=["public"],
+    route_class=PublicRoute,
+    responses=documented(InvalidRequestError),
+)
 
 
 @router.get("/policies/{id}", include_in_schema=False)
 def read_page(id: PolicyId, store: Store, cursor: Cursor = None) -> HTMLResponse:
     """Give a public policy's page."""
-    try:
-        policy = _public(store, id)
-    except NotFoundError:
-        return HTMLResponse(render_missing(), 404, HEADERS)
+    policy = _public(store, id)
     history = store.history(id, NOTICES_ON_A_PAGE, cursor)
     text = page.render(policy, store.rule(id), history, newest=cursor is None)
     return HTMLResponse(text, headers=HEADERS)
@@ -50,4 +45,4 @@ def _public(store: PolicyStore, policy_id: str) -> PolicySummary:
     with suppress(NotFoundError):
         if (policy := store.summary(policy_id)).public:
             return policy
-    raise NotFoundError("No public policy has this id.")
+    raise NotFoundError("No public policy has this id.", code="unknown_policy")

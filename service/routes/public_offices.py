@@ -1,117 +1,182 @@
-"""What workers may read of an office without a key, at addresses that never change."""
+"""What workers may read of an office, at addresses that never change."""
 
-from collections.abc import Mapping
-from hashlib import blake2b
+from datetime import date, datetime
+from pathlib import Path
+from typing import Annotated
 
-from fastapi import APIRouter, Request, Response
-from fastapi.responses import HTMLResponse
+import sqlalchemy as sa
+from fastapi import APIRouter, Query, Request, Response
 
+import service.public
+from schemas.offices import Day
 from schemas.periods import PublicNotice
-from service.errors import InvalidRequestError, NotFoundError
-from service.notices.rendering import render_missing
-from service.offices import clock, public, rows, views
-from service.routes.common import Cursor, Database
+from schemas.records import RecordPage
+from service.errors import InvalidRequestError
+from service.notices import language
+from service.offices import clock, journal, rows
+from service.public import reading, replies, views
+from service.public.replies import BADGE, BANNER, CALENDAR, JSON, PAGE, PublicRoute, tagged
+from service.public.shelf import Sheet, sheet_of
+from service.routes.common import Cursor, Database, Limit
 from service.routes.periods import ONE_OFFICE, OfficeId
-from service.routes.public import HEADERS
-from service.web.problems import documented, problem_response
+from service.web.assets import send_file
+from service.web.problems import documented
+from service.web.quick_reads import read_quickly
+from service.web.routing import api_router
 
-PERIODS_ON_A_PAGE, PERIODS_IN_A_FEED = 30, 60
-BANNER_SECONDS = 300
-# A notice can be corrected or withdrawn at any moment, so a cache asks each time, and the ETag
-# makes that cheap.
-SHARED = HEADERS | {
-    "Cache-Control": "max-age=0, must-revalidate",
-    "Access-Control-Allow-Origin": "*",
-    "Access-Control-Expose-Headers": "ETag",
-    "Cross-Origin-Resource-Policy": "cross-origin",
-}
-PREFLIGHT = SHARED | {
-    "Access-Control-Allow-Methods": "GET, HEAD",
-    "Access-Control-Allow-Headers": "*",
-    "Access-Control-Max-Age": "86400",
-}
-HTML = "text/html; charset=utf-8"
+CHECKER = Path(service.public.__file__).with_name("check-record.js")
 
-router = APIRouter(
-    prefix="/public/offices", tags=["public"], responses=documented(InvalidRequestError)
+ForDay = Annotated[
+    Day | None,
+    Query(
+        alias="date",
+        description="Any day of the period, in the office's time zone. The default is now.",
+        examples=["2026-01-12"],
+    ),
+]
+Lang = Annotated[
+    str | None,
+    Query(
+        max_length=35,
+        description="A language, such as `en`, `de`, `fr` or `es`. The default is the one that the "
+        "notice was given in.",
+        examples=["de"],
+    ),
+]
+
+_public = APIRouter(
+    prefix="/public/offices",
+    tags=["public"],
+    route_class=PublicRoute,
+    responses=documented(InvalidRequestError),
 )
+_private = api_router("offices")
 
 
-@router.get(
+@_public.get(
     "/{id}/notice",
     operation_id="getPublicNotice",
     response_model=PublicNotice,
     responses=ONE_OFFICE,
 )
-def read_notice(id: OfficeId, engine: Database, request: Request) -> Response:
-    """Give the notice that holds now, to any origin and without a key.
+async def read_notice(
+    id: OfficeId, engine: Database, request: Request, day: ForDay = None, lang: Lang = None
+) -> Response:
+    """Give the notice that holds now or on `date`, to any origin and without a key.
 
     Beside it are `notice.svg`, `banner` and `calendar.ics`. Each has an ETag, and a private office
     is a 404.
     """
-    try:
-        notice = public.current_notice(engine, id, clock.now())
-    except NotFoundError as error:
-        return problem_response(error.problem(), SHARED)
-    return _tagged(request, notice.model_dump_json(), "application/json")
+    sheet = await read_quickly(engine, _sheet, views.notice, id, clock.now(), day, _chosen(lang))
+    return tagged(request, sheet, JSON, {})
 
 
-@router.options("/{id}/notice", include_in_schema=False)
-async def allow_any_origin() -> Response:
-    """A script that sends If-None-Match by itself makes its browser ask first."""
-    return Response(status_code=204, headers=PREFLIGHT)
-
-
-@router.get("/{id}/notice.svg", include_in_schema=False)
-def read_badge(id: OfficeId, engine: Database, request: Request) -> Response:
-    try:
-        notice = public.current_notice(engine, id, clock.now())
-    except NotFoundError as error:
-        return problem_response(error.problem(), SHARED)
-    return _tagged(request, views.render_badge(notice), "image/svg+xml; charset=utf-8")
-
-
-@router.get("/{id}/banner", include_in_schema=False)
-def read_banner(id: OfficeId, engine: Database, request: Request) -> Response:
-    """It reloads itself, so a tab that is left open drops a notice when that runs out."""
-    now = clock.now()
-    try:
-        notice = public.current_notice(engine, id, now)
-    except NotFoundError:
-        return HTMLResponse(render_missing(), 404, SHARED)
-    left = (notice.valid_until - now).total_seconds() if notice.valid_until else BANNER_SECONDS
-    reload = {"Refresh": str(min(int(left) + 1, BANNER_SECONDS))}
-    return _tagged(request, views.render_banner(id, notice), HTML, reload)
-
-
-@router.get("/{id}/calendar.ics", include_in_schema=False)
-def read_calendar(id: OfficeId, engine: Database, request: Request) -> Response:
-    try:
-        board = public.board(engine, id, clock.now(), PERIODS_IN_A_FEED, rows.start_of(None))
-    except NotFoundError as error:
-        return problem_response(error.problem(), SHARED)
-    return _tagged(request, views.render_calendar(board), "text/calendar; charset=utf-8")
-
-
-@router.get("/{id}", include_in_schema=False)
-def read_page(id: OfficeId, engine: Database, request: Request, cursor: Cursor = None) -> Response:
-    now = clock.now()
-    try:
-        notice = public.current_notice(engine, id, now)
-        board = public.board(engine, id, now, PERIODS_ON_A_PAGE, rows.start_of(cursor))
-    except NotFoundError:
-        return HTMLResponse(render_missing(), 404, SHARED)
-    return _tagged(request, views.render_page(board, notice, now, newest=cursor is None), HTML)
-
-
-def _tagged(
-    request: Request, content: str | bytes, media_type: str, more: Mapping[str, str] | None = None
+@_public.get("/{id}/banner", include_in_schema=False)
+async def read_banner(
+    id: OfficeId, engine: Database, request: Request, day: ForDay = None, lang: Lang = None
 ) -> Response:
-    """The ETag is made from the body alone, so it tells nothing that the body does not."""
-    body = content.encode() if isinstance(content, str) else content
-    tag = f'"{blake2b(body, digest_size=16).hexdigest()}"'
-    headers = {**SHARED, "ETag": tag, **(more or {})}
-    known = request.headers.get("if-none-match", "")
-    if tag in known or known == "*":
-        return Response(status_code=304, headers=headers)
-    return Response(body, headers=headers, media_type=media_type)
+    """Give the notice for an iframe. It reloads itself, so an open tab drops an old notice."""
+    now = clock.now()
+    sheet = await read_quickly(engine, _sheet, views.banner, id, now, day, _chosen(lang))
+    return tagged(request, sheet, BANNER, replies.reload_header(now, sheet.runs_out))
+
+
+@_public.get("/{id}/notice.svg", include_in_schema=False)
+async def read_badge(
+    id: OfficeId, engine: Database, request: Request, day: ForDay = None, lang: Lang = None
+) -> Response:
+    """Give the notice as an image."""
+    sheet = await read_quickly(engine, _sheet, views.badge, id, clock.now(), day, _chosen(lang))
+    return tagged(request, sheet, BADGE, {})
+
+
+@_public.get("/{id}/calendar.ics", include_in_schema=False)
+async def read_calendar(
+    id: OfficeId, engine: Database, request: Request, lang: Lang = None
+) -> Response:
+    """Give the latest notices as a calendar."""
+    sheet = await read_quickly(engine, _sheet, views.calendar, id, clock.now(), None, _chosen(lang))
+    return tagged(request, sheet, CALENDAR, {})
+
+
+@_public.get("/{id}", include_in_schema=False)
+async def read_page(
+    id: OfficeId, engine: Database, request: Request, cursor: Cursor = None, lang: Lang = None
+) -> Response:
+    """Give the workers' page."""
+    before = rows.start_of(cursor)
+    sheet = await read_quickly(engine, _sheet, views.page, id, clock.now(), before, _chosen(lang))
+    return tagged(request, sheet, PAGE, replies.WITH_CHECKER)
+
+
+@_public.get(
+    "/{id}/record", operation_id="getRecord", response_model=RecordPage, responses=ONE_OFFICE
+)
+async def read_record(
+    id: OfficeId, engine: Database, request: Request, limit: Limit = 100, cursor: Cursor = None
+) -> Response:
+    """Give the hash chain of an office's seals, notices and corrections, oldest first.
+
+    It needs no key. A notice is `opened` once its period has ended, and `worksignal verify` checks
+    it all.
+    """
+
+    def read(connection: sa.Connection) -> Sheet:
+        """It is never kept on the shelf, since checkers must see what the database holds."""
+        office = reading.find_office(connection, id)
+        page = journal.read_record(connection, office.id, clock.now(), limit, cursor)
+        return sheet_of(page.model_dump_json())
+
+    return tagged(request, await read_quickly(engine, read), JSON, {})
+
+
+@_public.options("/{id}/notice", include_in_schema=False)
+@_public.options("/{id}/record", include_in_schema=False)
+async def allow_any_origin() -> Response:
+    """Answer a browser, which asks first if a script sends If-None-Match by itself."""
+    return Response(status_code=204, headers=replies.PREFLIGHT)
+
+
+@_private.get("/offices/{id}/notice", operation_id="getNotice", responses=ONE_OFFICE)
+async def read_private_notice(
+    id: OfficeId, engine: Database, day: ForDay = None, lang: Lang = None
+) -> PublicNotice:
+    """Give the notice that holds now or on `date`, as workers see it, of a private office too."""
+
+    def read(connection: sa.Connection) -> PublicNotice:
+        office = reading.find_office(connection, id, _chosen(lang), private_too=True)
+        return reading.notice_for(connection, office, clock.now(), day)
+
+    return await read_quickly(engine, read)
+
+
+router = APIRouter()
+router.include_router(_public)
+router.include_router(_private)
+
+
+@router.get("/public/check-record.js", include_in_schema=False)
+def read_checker(request: Request) -> Response:
+    """Give the script behind the page's button."""
+    return send_file(request, CHECKER, replies.HEADERS)
+
+
+def _chosen(lang: str | None) -> str | None:
+    """Return the language that was asked for. A browser's tag, such as de-AT, will do."""
+    if not lang:
+        return None
+    code = language.closest(lang) or lang
+    language.require(code, "/lang", "query")
+    return code
+
+
+def _sheet(
+    connection: sa.Connection,
+    view: views.View,
+    office_id: str,
+    now: datetime,
+    day: date | None,
+    lang: str | None,
+) -> Sheet:
+    office = reading.find_office(connection, office_id, lang)
+    return replies.SHELF.sheet(office, now, (view, day), lambda: view(connection, office, now, day))
