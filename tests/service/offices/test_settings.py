@@ -88,6 +88,12 @@ def test_periods_cannot_be_recut_once_they_hold_something(client):
         ({"headcount": 150}, "/headcount"),
         ({"workforce": None, "preference": WELFARE}, "/preference/kind"),
         ({"preference": {"kind": "expression", "expression": "desks"}}, "/preference/expression"),
+        ({"language": "tlh"}, "/language"),
+        ({"closed": {"country": "Atlantis"}}, "/closed/country"),
+        ({"closed": {"country": "DE", "subdivision": "XX"}}, "/closed/subdivision"),
+        ({"schedule": {"announce": {"at": "25:00"}}}, "/schedule/announce/at"),
+        ({"schedule": {"seal": {"at": "9:00"}, "announce": {"at": "8:00"}}}, "/schedule/seal"),
+        ({"channels": {"notices": ["unlisted"]}}, "/channels/notices/0"),
         ({"solver": {"method": "grid", "epsilon": 1}}, "/solver/method"),
     ],
 )
@@ -106,6 +112,7 @@ def test_only_a_private_office_can_be_deleted(client):
     ok(office.change(public=False))
     assert client.delete(office.path).status_code == 204
     assert client.get(office.path).status_code == office.notice(4).status_code == 404
+    assert client.delete(f"{Office(client).path}?even_if_public=true").status_code == 204
 
 
 def test_an_id_that_no_database_could_hold_is_a_404(client):
@@ -114,3 +121,57 @@ def test_an_id_that_no_database_could_hold_is_a_404(client):
         client.put("/v1/offices/%00/attendance/2026-01-12", json={"present": 1}).status_code == 404
     )
     assert client.get("/public/offices/%00/notice").status_code == 404
+
+
+def test_a_change_made_on_stale_settings_is_refused(client):
+    office = Office(client)
+    tag = client.get(office.path).headers["ETag"]
+
+    def change(if_match, **changes):
+        return client.patch(office.path, json=changes, headers={"If-Match": if_match})
+
+    ok(office.notice(4))  # no setting, so the tag holds
+    first = change(tag, public=False)
+    second = change(tag, public=True, contact="the nurse")
+    assert (first.status_code, second.status_code) == (200, 412)
+    now = client.get(office.path)
+    assert (now.json()["public"], now.json()["contact"]) == (False, None)
+    assert now.headers["ETag"] == first.headers["ETag"] != tag
+    assert ok(change(f"{tag}, W/{now.headers['ETag']}", contact="a"))["contact"] == "a"
+    assert ok(change("*", contact="b"))["contact"] == "b"
+
+
+@ON_SQLITE
+def test_a_red_risk_is_announced_exactly_unless_that_is_turned_off(client):
+    office = Office(client, bands={"amber": 3, "red": 6})
+    days = [MONDAY + n * WEEK for n in range(3)]
+    for day in days:
+        ok(office.forecast(day))
+    exact, below = ok(office.notice(6, days[0])), ok(office.notice(5.999, days[1]))
+    assert (exact["signal"], exact["posterior_mean"], exact["label"]) == (None, 6, "Red")
+    assert (below["signal"] is None, below["label"]) == (False, "Amber")
+    assert office.period()["rule"]["steps"][-1]["risk"] == "6 or more"
+
+    ok(office.change(bands={"amber": 3, "red": 5, "exact_red": False}))
+    assert ok(office.change(bands={"amber": 3, "red": 6}))["bands"]["exact_red"] is False
+    assert office.pooled(6.5, days[2])["label"] == "Amber"
+
+
+@ON_SQLITE
+def test_always_exact_keeps_the_limits_for_later(client):
+    office = Office(client, safeguards={"max_understatement": 1.2}, always_exact=True)
+    ok(office.forecast())
+    assert not office.period()["rule"]["pools"]
+    assert limits(ok(office.change(always_exact=False)))["max_understatement"] == 1.2
+    assert office.period()["rule"]["pools"]
+
+
+@ON_SQLITE
+def test_measure_is_fixed_by_a_measurement_or_a_seal(client):
+    counts = {"kind": "counts"}
+    measured, sealed, new = Office(client), Office(client), Office(client)
+    ok(measured.notice(4))
+    ok(sealed.seal())
+    for office in (measured, sealed):
+        assert office.change(measure=counts).json()["code"] == "measure_is_fixed"
+    assert limits(ok(new.change(measure=counts)))["max_exposure"] == 1.01

@@ -2,24 +2,18 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from itertools import pairwise
 
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
+from service.notices.record import chained
 from service.offices import tables
 from tests.compatibility.released import restore
 from tests.postgres import KINDS, database_of_kind
 from tests.servers import client_for, serving
-from tests.service.offices.workplace import GIVEN, MONDAY, ON_SQLITE, WEEK, Office, ok
-
-# At a risk of 0, each of two signals is drawn about half the time.
-LOTTERY = GIVEN | {
-    "workforce": {"response": {"risk": [0, 1], "occupancy": [1, 0]}},
-    "preference": {"kind": "ranges", "ranges": [{"max_occupancy": 0.5}]},
-    "safeguards": {"max_understatement": 2.5},
-}
-PRIOR = {"kind": "discrete", "values": [0, 1], "probabilities": [0.7, 0.3]}
+from tests.service.offices.workplace import LOTTERY, MONDAY, ON_SQLITE, TWO_RISKS, WEEK, Office, ok
 
 
 @pytest.fixture(params=KINDS)
@@ -42,7 +36,7 @@ def test_replicas_and_a_kill_all_give_the_same_draw(released_url, tmp_path):
         clients, processes = zip(*threads.map(start, [stack, stack]), strict=True)
         office, drawn = Office(clients[0], LOTTERY), {}
         for day in (MONDAY + n * WEEK for n in range(12)):
-            ok(office.forecast(day, PRIOR))
+            ok(office.forecast(day, TWO_RISKS))
             replies = list(threads.map(put, clients * 2, [day] * 4, [0] * 4))
             assert {(each.status_code, each.text) for each in replies} == {(200, replies[0].text)}
             drawn[day] = replies[0].json()
@@ -56,6 +50,10 @@ def test_replicas_and_a_kill_all_give_the_same_draw(released_url, tmp_path):
         client, _ = start(stack)
         assert {day: ok(put(client, day, 0)) for day in drawn} == drawn
         assert ok(client.get(f"{office.path}/report"))["periods"] == 13
+        entries = ok(client.get(f"{office.public}/record"))["entries"]
+        assert len(entries) == 2 * 13
+        for before, entry in pairwise(entries):
+            assert entry["hash"] == chained(before["hash"], entry["body"])
         assert ok(client.get("/v1/policies"))["items"]
 
 

@@ -22,6 +22,13 @@ FITTED = {
 GIVEN = FITTED | {"workforce": {"value": {"kind": "uniform", "low": 0, "high": 3}}}
 # Under GIVEN, one signal pools the risks from about 3.5 up to 7.
 FORECAST = {"kind": "uniform", "low": 2, "high": 7}
+# At a risk of 0, each of two signals is drawn about half the time.
+LOTTERY = GIVEN | {
+    "workforce": {"response": {"risk": [0, 1], "occupancy": [1, 0]}},
+    "preference": {"kind": "ranges", "ranges": [{"max_occupancy": 0.5}]},
+    "safeguards": {"max_understatement": 2.5},
+}
+TWO_RISKS = {"kind": "discrete", "values": [0, 1], "probabilities": [0.7, 0.3]}
 
 
 def occupancy(believed):
@@ -85,6 +92,9 @@ class Office:
     def forecast(self, day=MONDAY, prior=FORECAST):
         return self.client.put(f"{self.path}/periods/{day}/forecast", json={"prior": prior})
 
+    def seal(self, day=MONDAY, **body):
+        return self.client.post(f"{self.path}/periods/{day}/seal", json=body or None)
+
     def notice(self, risk, day=MONDAY):
         return self.client.put(f"{self.path}/periods/{day}/notice", json={"risk": risk})
 
@@ -106,6 +116,12 @@ class Office:
 
     def report(self):
         return ok(self.client.get(f"{self.path}/report"))
+
+    def log(self):
+        return ok(self.client.get(f"{self.path}/log?limit=500"))["items"]
+
+    def record(self):
+        return ok(self.client.get(f"{self.public}/record"))["entries"]
 
     def shown(self, tail="", **headers):
         return self.client.get(self.public + tail, headers=headers)
