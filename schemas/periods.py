@@ -310,6 +310,9 @@ class PeriodSummary(Dates):
     """The people or tests behind `risk`."""
     risk_unit: str | None = None
     """The unit that `risk` was given in."""
+    desks: int | None = None
+    """The desks that the office then had. Null without a risk or a rule, or for another
+    preference than `capacity`."""
 
 
 class PeriodPage(Reply):

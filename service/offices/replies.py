@@ -58,6 +58,7 @@ def summary_reply(
         terms, published, notice = rows.terms_of(row), rows.published_of(row), rows.notice_of(row)
         summary.risk, summary.risk_unit = row.risk, terms.risk_unit
         summary.cases, summary.out_of = row.cases, row.out_of
+        summary.desks = terms.desks
         if published:
             summary.fixed_at, summary.sealed = rows.moment(row.fixed_at), published.sealed_ahead
         if notice:

@@ -87,7 +87,7 @@ def office_row(connection: sa.Connection, office_id: str) -> Any:
     if ID.fullmatch(office_id):
         for row in connection.execute(offices.select().filter_by(id=office_id)):
             return row
-    raise NotFoundError(UNKNOWN)
+    raise NotFoundError(UNKNOWN, code="unknown_office")
 
 
 @contextmanager
