@@ -20,7 +20,7 @@ from schemas.policies import (
     PolicySummary,
     Visibility,
 )
-from schemas.text import ONE_LINE, ONE_LINE_PATTERN
+from schemas.text import ONE_LINE, ONE_LINE_PATTERN, STORED_LINE
 from service.errors import (
     BusyError,
     ConflictError,
@@ -49,6 +49,12 @@ Occasion = Annotated[
         json_schema_extra={"pattern": ONE_LINE_PATTERN},
     ),
     ONE_LINE,
+]
+# An earlier release took more characters in an occasion's name.
+StoredOccasion = Annotated[
+    str,
+    Path(max_length=MAX_OCCASION_LENGTH, description="Its name.", examples=["2026-01-12"]),
+    STORED_LINE,
 ]
 ONE_POLICY = documented(NotFoundError, UnavailableError)
 CREATED = located(201, "The policy is stored.")
@@ -141,7 +147,7 @@ def announce(
 @router.get(
     "/policies/{id}/announcements/{occasion}", operation_id="getAnnouncement", responses=ONE_POLICY
 )
-def get_announcement(id: PolicyId, occasion: Occasion, store: Store) -> Announcement:
+def get_announcement(id: PolicyId, occasion: StoredOccasion, store: Store) -> Announcement:
     """Give what was announced for an occasion."""
     return store.announcement(id, occasion)
 
