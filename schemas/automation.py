@@ -40,7 +40,7 @@ class ConnectionNames(Reply):
     """In the file's order."""
 
 
-class Measurement(Reply):
+class HeldMeasurement(Reply):
     """What a source gave for one period: a risk, or else a count."""
 
     risk: float | None = None
@@ -63,7 +63,7 @@ class Trouble(Reply):
     """The reader's faults or questions. The source's `options` answer them."""
     start: datetime.date | None = None
     """The first day of the period that waits. Null for attendance."""
-    held: Measurement | None = None
+    held: HeldMeasurement | None = None
     """With `far_out`: the figure that waits for a person. Put it as the notice to confirm it."""
     since: datetime.datetime
     """When the first of these tries failed."""
@@ -77,7 +77,7 @@ class Task(Reply):
     kind: TaskKind
     """`announce` also sends the reminder, and only that if the office has no source for it."""
     next_at: datetime.datetime
-    """When it runs next. In the past while it runs, or waits for a worker."""
+    """When it runs next. It is not in the future while it runs, or waits for a worker."""
     done_at: datetime.datetime | None = None
     """When it last sealed, announced or read attendance. Null if it never has."""
     trouble: Trouble | None = None

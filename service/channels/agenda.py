@@ -4,7 +4,7 @@ A row says only when to look. What is then due follows from the settings and the
 always safe to look too often.
 """
 
-from datetime import datetime
+from datetime import date, datetime
 
 import sqlalchemy as sa
 
@@ -29,14 +29,15 @@ def follow(
             connection.execute(agenda.insert().values(office_id=office_id, task=task, **values))
             continue
         if source != stored[task]:
-            values["trouble"] = None
+            values |= {"trouble": None, "read_through": None}
         connection.execute(agenda.update().where(ours, agenda.c.task == task).values(values))
 
 
-def wake(connection: sa.Connection, office_id: str, task: TaskKind, now: datetime) -> None:
-    """Make a task due for a look now, if the office has it."""
-    row = agenda.update().filter_by(office_id=office_id, task=task)
-    connection.execute(row.values(due_at=now.timestamp()))
+def note_notice(connection: sa.Connection, office_id: str, start: date, now: datetime) -> None:
+    """Stop waiting for a period that has got its notice, and look again at what else is due."""
+    overdue = sa.func.nullif(agenda.c.overdue, start)
+    row = agenda.update().filter_by(office_id=office_id, task="announce")
+    connection.execute(row.values(overdue=overdue, trouble=None, due_at=now.timestamp()))
 
 
 def _tasks_of(settings: OfficeRequest) -> dict[TaskKind, str | None]:

@@ -152,8 +152,6 @@ class Channel(_Table):
 class Connections(_Table):
     """The whole file."""
 
-    public_url: Address | None = None
-    """Where people reach this service, for the links in messages."""
     sources: dict[Name, Source] = Field(default_factory=dict)
     channels: dict[Name, Channel] = Field(default_factory=dict)
 

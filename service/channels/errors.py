@@ -25,3 +25,8 @@ def unlisted(kind: str) -> FailedConnectionError:
         "unknown_connection",
         f"The server's connections file has no {kind} of this name. Ask whoever runs the server.",
     )
+
+
+def too_slow(party: str, seconds: float) -> FailedConnectionError:
+    """Return the error for a source or a receiver that ran out of time."""
+    return failure("too_slow", f"The {party} did not finish within {seconds:g} seconds.")

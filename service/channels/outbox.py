@@ -5,7 +5,7 @@ of a thread is ever due, so a correction cannot overtake its notice.
 """
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -40,10 +40,9 @@ class ReminderFacts(Stored):
     """What a message to the managers is worded from."""
 
     office: str
-    end: date
+    terms: Terms
     record_hash: str | None
-    task: TaskKind | None = None
-    source: str | None = None
+    source: str | None
 
 
 def add_notice(
@@ -60,12 +59,13 @@ def add_notice(
 
     Once its period has ended, it goes only where the notice that it corrects went.
     """
-    agenda.wake(connection, office_id, "announce", now)  # which no longer waits for this period
+    agenda.note_notice(connection, office_id, start, now)
     event: Event = "notice.corrected" if facts.notice.corrected else "notice.issued"
     for channel in dict.fromkeys(settings.channels.notices if settings.channels else ()):
         thread = _thread(office_id, channel, start)
         if now < valid_until or connection.scalar(sa.select(sa.exists().where(thread))):
-            _insert(connection, office_id, channel, event, start, facts, valid_until, now)
+            address = {"office_id": office_id, "channel": channel, "event": event, "start": start}
+            _insert(connection, address, facts, valid_until, now)
             _restart(connection, thread & (outbox.c.status == "failed"), now)
             _advance(connection, thread, now)
 
@@ -73,15 +73,20 @@ def add_notice(
 def add_reminder(
     connection: sa.Connection,
     office_id: str,
-    channels: Sequence[str],
-    event: Event,
+    settings: OfficeRequest,
     start: date,
     facts: ReminderFacts,
+    *,
+    event: Event,
+    task: TaskKind,
     now: datetime,
 ) -> None:
-    """Write a message to the managers' channels."""
-    for channel in dict.fromkeys(channels):
-        _insert(connection, office_id, channel, event, start, facts, now, now)
+    """Write a message to the managers' channels. Each hears of a thing once in a period."""
+    for channel in settings.channels.reminders if settings.channels else ():
+        address = {"office_id": office_id, "channel": channel, "event": event, "start": start}
+        address["task"] = task
+        if not connection.scalar(sa.select(outbox.c.number).filter_by(**address)):
+            _insert(connection, address, facts, now, now)
 
 
 def record_try(connection: sa.Connection, row: Any, cause: str | None, now: datetime) -> None:
@@ -110,7 +115,9 @@ def send_again(connection: sa.Connection, row: Any, now: datetime) -> None:
     status = outbox.c.status
     ended = (status == "failed") | ((status == "delivered") & (outbox.c.number >= row.number))
     _restart(connection, thread & ended, now)
-    connection.execute(outbox.update().where(thread).values(due_at=None))
+    # A later message that is on its way now must still follow this one.
+    run = sa.case((outbox.c.number > row.number, None), else_=outbox.c.run)
+    connection.execute(outbox.update().where(thread).values(due_at=None, run=run))
     _advance(connection, thread, now)
 
 
@@ -132,27 +139,21 @@ def _thread(office_id: str, channel: str, start: date) -> sa.ColumnElement[bool]
 
 def _insert(
     connection: sa.Connection,
-    office_id: str,
-    channel: str,
-    event: Event,
-    start: date,
+    address: Mapping[str, object],
     facts: Stored,
     useful_until: datetime,
     now: datetime,
 ) -> None:
     connection.execute(
         outbox.insert().values(
+            **address,
             id=f"msg_{secrets.token_hex(16)}",
-            office_id=office_id,
-            channel=channel,
-            event=event,
-            start=start,
             facts=facts.model_dump_json(),
             created_at=now.timestamp(),
             status="pending",
             tries=0,
             give_up_at=max(useful_until, now + DAY).timestamp(),
-            due_at=None if event in THREADED else now.timestamp(),
+            due_at=None if address["event"] in THREADED else now.timestamp(),
         )
     )
 

@@ -6,7 +6,7 @@ import re
 from apprise import Apprise, AppriseAsset, NotifyBase, NotifyFormat
 from apprise.plugins.email import NotifyEmail
 
-from service.channels.errors import failure
+from service.channels.errors import failure, too_slow
 
 # Apprise escapes a body for the format that a service declares, but not a title, and chat services
 # find mentions and links even in plain text. An unseen space after these signs disarms them.
@@ -44,7 +44,7 @@ def send(url: str, message_id: str, subject: str, text: str, timeout: float) -> 
     sender = Apprise(service, asset=_ASSET)
     with sender.notify(text, subject, body_format=NotifyFormat.TEXT, timeout=timeout) as result:
         if result.timeout_count:
-            raise failure("too_slow", f"The receiver did not answer within {timeout:g} seconds.")
+            raise too_slow("receiver", timeout)
         if not result:
             said = " ".join(entry.message for entry in result.logs())
             detail = "The mail or chat service could not be reached, or refused the message."

@@ -17,6 +17,7 @@ outbox = sa.Table(
     sa.Column("channel", sa.Text, nullable=False),
     sa.Column("event", sa.Text, nullable=False),
     sa.Column("start", sa.Date, nullable=False),
+    sa.Column("task", sa.Text),  # that wrote a message to the managers
     sa.Column("facts", sa.Text, nullable=False),  # JSON, from which every try is worded
     sa.Column("created_at", sa.Double, nullable=False),
     sa.Column("status", sa.Text, nullable=False, index=True),
@@ -37,9 +38,8 @@ agenda = sa.Table(
     sa.Column("source", sa.Text),
     sa.Column("done_at", sa.Double),
     sa.Column("trouble", sa.Text),
-    # For `announce`, the last period that was reminded of. For `attendance`, the last day read.
-    sa.Column("reached", sa.Date),
-    sa.Column("overdue", sa.Date),
+    sa.Column("read_through", sa.Date),  # of `attendance`: the last day that it has seen
+    sa.Column("overdue", sa.Date),  # of `announce`: the current period, if its notice is late
     sa.Column("due_at", sa.Double, nullable=False, index=True),
     sa.Column("run", sa.Text),
 )

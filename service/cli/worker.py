@@ -13,6 +13,7 @@ from service.settings import Settings
 
 
 def run_worker(settings: Settings) -> None:
+    """Run jobs, schedules and deliveries until a signal says to stop."""
     if not settings.job_slots:
         raise BadInputError("A worker with no job slots would do nothing. Pass --job-slots 1.")
     share_one_heap()

@@ -22,6 +22,8 @@ WORKER_LOST = JobFailure(
 
 
 class Attempt:
+    """One try at a job. Each write returns whether the try was still wanted."""
+
     def __init__(self, engine: Engine, settings: Settings, job_id: str) -> None:
         self._engine, self._settings, self.job_id = engine, settings, job_id
         self.number = 0
@@ -55,21 +57,25 @@ class Attempt:
             return bytes(transaction.execute(request).scalar_one())
 
     def is_wanted(self) -> bool:
+        """Return whether the job is still running under this attempt."""
         with self._engine.connect() as connection:
             return connection.scalar(select(jobs.c.id).where(self._is_ours)) is not None
 
     def report(self, progress: Progress) -> bool:
-        """Like the writes below, return whether the attempt was still wanted."""
+        """Store how far the solve has come."""
         return self._write({"progress": progress.model_dump_json()})
 
     def succeed(self, design: bytes, progress: Progress | None) -> bool:
+        """Store the design, and end the job."""
         values = ending("succeeded", self._settings.job_retention_seconds)
         return self._write(values | {"progress": progress and progress.model_dump_json()}, design)
 
     def fail(self, failure: JobFailure) -> bool:
+        """End the job with this failure."""
         return self._write(ending("failed", self._settings.job_retention_seconds, failure))
 
     def hand_back(self) -> bool:
+        """Queue the job again, without counting this attempt."""
         return self._write({"status": "queued", "attempts": jobs.c.attempts - 1, "progress": None})
 
     def _write(self, values: dict[str, Any], design: bytes | None = None) -> bool:

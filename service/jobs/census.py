@@ -11,6 +11,8 @@ from service.jobs.tables import IS_ALIVE, IS_KEPT, NOW, jobs
 
 @dataclass(frozen=True)
 class Census:
+    """How many jobs and workers there are."""
+
     jobs: dict[str, int]
     """By status."""
     longest_wait: float
@@ -19,11 +21,13 @@ class Census:
 
 
 def count_workers(engine: Engine) -> int:
+    """Return how many workers are alive."""
     with engine.connect() as connection:
         return connection.execute(select(func.count()).where(IS_ALIVE)).scalar_one()
 
 
 def take_census(engine: Engine) -> Census:
+    """Return the counts that /metrics reports."""
     by_status = select(jobs.c.status, func.count()).where(IS_KEPT).group_by(jobs.c.status)
     oldest = select(NOW - func.min(jobs.c.created_at)).where(jobs.c.status == "queued")
     counts = dict.fromkeys(get_args(JobStatus), 0)

@@ -1,4 +1,4 @@
-"""DBOS does not notice a dead worker, so each worker keeps saying that it is alive."""
+"""Each worker keeps saying that it is alive, since DBOS does not notice a dead one."""
 
 from sqlalchemy import Engine, select
 
@@ -10,12 +10,15 @@ STEADY_BEATS = 2
 
 
 class Heartbeat:
+    """One worker's row among the living."""
+
     def __init__(self, engine: Engine, worker: str, timeout: float) -> None:
         self._engine, self._worker, self._timeout = engine, worker, timeout
         self.interval = timeout / BEATS_PER_TIMEOUT
         self._last = self._unbroken_since = 0.0
 
     def beat(self) -> None:
+        """Store that this worker is alive for one more timeout."""
         alive_until = NOW + self._timeout
         with self._engine.begin() as transaction:
             ours = workers.update().where(workers.c.id == self._worker)
@@ -29,7 +32,7 @@ class Heartbeat:
         self._last = now
 
     def living(self) -> set[str]:
-        """The workers not known to be dead.
+        """Return the workers not known to be dead.
 
         After an outage every heartbeat is late, so lateness counts only while ours is steady.
         """
@@ -42,5 +45,6 @@ class Heartbeat:
             return {self._worker, *transaction.scalars(select(workers.c.id))}
 
     def leave(self) -> None:
+        """Remove this worker's row, so that others take over its work at once."""
         with self._engine.begin() as transaction:
             transaction.execute(workers.delete().where(workers.c.id == self._worker))

@@ -11,7 +11,7 @@ SERIALIZER = DBOSPortableJSONSerializer()
 
 
 def client_for(engine: Engine) -> DBOSClient:
-    """A client that raises during an outage, where the default would block."""
+    """Return a client that raises during an outage, where the default would block."""
     return DBOSClient(
         system_database_engine=engine,
         application_name=APPLICATION,
@@ -22,11 +22,16 @@ def client_for(engine: Engine) -> DBOSClient:
 
 
 def enqueue(client: DBOSClient, transaction: Connection, job_id: str) -> None:
-    options: EnqueueOptions = {
-        "workflow_name": WORKFLOW,
-        "workflow_id": job_id,
-        "queue_name": QUEUE,
+    """Queue a job, if the transaction commits."""
+    client.enqueue_in_transaction(transaction, options_for(QUEUE, WORKFLOW, job_id), job_id)
+
+
+def options_for(queue: str, workflow: str, workflow_id: str) -> EnqueueOptions:
+    """Return how to queue a workflow. While DBOS knows the id, queueing it again does nothing."""
+    return {
+        "workflow_name": workflow,
+        "workflow_id": workflow_id,
+        "queue_name": queue,
         "app_version": VERSION,
         "serialization_type": WorkflowSerializationFormat.PORTABLE,
     }
-    client.enqueue_in_transaction(transaction, options, job_id)

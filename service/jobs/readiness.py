@@ -4,9 +4,10 @@ import secrets
 import threading
 import time
 
-from sqlalchemy import Engine, event
+from sqlalchemy import Connection, Engine, event
 from sqlalchemy.engine import ExceptionContext
 
+from service.database import require_unlocked
 from service.jobs.tables import workers
 
 # Anyone may ask, so a success stands this long, unless the database fails meanwhile.
@@ -16,10 +17,14 @@ _DISK_FULL = "53100"  # PostgreSQL's SQLSTATE
 
 def try_writing(engine: Engine) -> None:
     """Commit a row and its deletion. Raises one of OUTAGES if the database will not."""
-    name = secrets.token_hex(16)
     with engine.begin() as transaction:
-        transaction.execute(workers.insert().values(id=name, alive_until=0))
-        transaction.execute(workers.delete().where(workers.c.id == name))
+        _write(transaction)
+
+
+def _write(transaction: Connection) -> None:
+    name = secrets.token_hex(16)
+    transaction.execute(workers.insert().values(id=name, alive_until=0))
+    transaction.execute(workers.delete().where(workers.c.id == name))
 
 
 def _try_growing(engine: Engine) -> None:
@@ -30,6 +35,8 @@ def _try_growing(engine: Engine) -> None:
 
 
 class WriteProbe:
+    """Tries a write for /readyz, at most once in a while however many ask."""
+
     def __init__(self, engine: Engine) -> None:
         self._engine, self._trusted_until = engine, 0.0
         self._was_full = False
@@ -42,7 +49,10 @@ class WriteProbe:
             self._was_full = True
 
     def check(self, patience: float) -> None:
-        """Blocks. Raises TimeoutError if an earlier check hangs for `patience` seconds."""
+        """Raise one of OUTAGES unless the database takes writes. Blocks.
+
+        Raises TimeoutError if an earlier check hangs for `patience` seconds.
+        """
         if not self._probing.acquire(timeout=patience):
             raise TimeoutError
         try:
@@ -50,7 +60,9 @@ class WriteProbe:
                 _try_growing(self._engine)
                 self._was_full = False
             if time.monotonic() >= self._trusted_until:
-                try_writing(self._engine)
+                with self._engine.begin() as transaction:
+                    require_unlocked(transaction)
+                    _write(transaction)
                 self._trusted_until = time.monotonic() + TRUSTED_SECONDS
         finally:
             self._probing.release()

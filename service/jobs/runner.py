@@ -46,6 +46,8 @@ class _UnwantedError(Exception):
 
 
 class Runner:
+    """Runs one worker's attempts, each in a solver process that it can kill."""
+
     def __init__(self, engine: Engine, settings: Settings, worker: str) -> None:
         self._engine, self._settings, self._worker = engine, settings, worker
         self._stopping = threading.Event()
@@ -100,7 +102,7 @@ class Runner:
 
     @contextmanager
     def _solver(self) -> Iterator[SolverProcess]:
-        """A new process is slower at first, so one that did its last job well is used again."""
+        """Lend a solver. A new one is slower, so one that did its last job well is used again."""
         with self._changed:
             while self._idle and not self._idle[-1].alive:
                 self._idle.pop().close()

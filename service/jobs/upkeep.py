@@ -27,12 +27,15 @@ log = structlog.get_logger()
 
 
 class Upkeep:
+    """Recovers the work of dead workers, and deletes what has ended or expired."""
+
     def __init__(self, engine: Engine, settings: Settings, heartbeat: Heartbeat) -> None:
         self._engine, self._settings, self._heartbeat = engine, settings, heartbeat
         self._queue = queue.client_for(engine)
         self._runs = count()
 
     def run(self) -> None:
+        """Do one round of the chores."""
         self._recover()
         if next(self._runs) % RUNS_PER_TIDY == 0:
             self._forget_workflows()
@@ -51,7 +54,7 @@ class Upkeep:
             log.info("jobs recovered", worker=worker, job_ids=recovered)
 
     def _forget_workflows(self) -> None:
-        """DBOS would keep them for ever. One that ended before its job did fails the job."""
+        """Delete ended workflows from DBOS. One that ended before its job did fails the job."""
         ended = self._queue.list_workflows(
             status=["SUCCESS", "ERROR", "CANCELLED"],
             limit=BATCH,

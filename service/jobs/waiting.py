@@ -12,6 +12,8 @@ MAX_IDS = 30_000
 
 
 class WaitingRoom:
+    """The callers of one process who wait for jobs to finish."""
+
     def __init__(self, store: JobStore, poll_seconds: float) -> None:
         self._store, self._poll_seconds = store, poll_seconds
         self._waiting: dict[asyncio.Event, str] = {}
@@ -43,6 +45,7 @@ class WaitingRoom:
             await asyncio.sleep(self._poll_seconds)
 
     def close(self) -> None:
+        """End every wait, now and from now on."""
         self._closed = True
         for called in self._waiting:
             called.set()

@@ -37,7 +37,7 @@ def _is_news(record: logging.LogRecord) -> bool:
 
 
 class Worker:
-    """DBOS is a singleton, so a process has one worker at a time."""
+    """Runs jobs until it is stopped. DBOS is a singleton, so a process has one worker at a time."""
 
     def __init__(self, settings: Settings) -> None:
         self.id = f"{socket.gethostname()}-{os.getpid()}-{uuid4().hex[:8]}"
@@ -47,13 +47,12 @@ class Worker:
         self._runner = Runner(self._engine, settings, self.id)
         self._heartbeat = Heartbeat(self._engine, self.id, settings.worker_timeout_seconds)
         self._stopping = threading.Event()
-        self._chores = [
-            threading.Thread(target=self._repeat, args=[chore], daemon=True)
-            for chore in (self._heartbeat.beat, Upkeep(self._engine, settings, self._heartbeat).run)
-        ]
+        self._chores: list[threading.Thread] = []
+        for chore in (self._heartbeat.beat, Upkeep(self._engine, settings, self._heartbeat).run):
+            self._add_chore(chore, self._heartbeat.interval)
 
     def start(self) -> None:
-        """The database must have been migrated."""
+        """Begin to take work. The database must have been migrated."""
         self._heartbeat.beat()
         DBOS(
             config={
@@ -67,19 +66,22 @@ class Worker:
             }
         )
         DBOS.logger.addFilter(_is_news)
-        self._define_workflow()
+        self._define_workflows()
         DBOS.launch()
+        self._register_queues()
+        for chore in self._chores:
+            chore.start()
+        log.info("worker started", worker=self.id, job_slots=self._settings.job_slots)
+
+    def _register_queues(self) -> None:
         DBOS.register_queue(
             queue.QUEUE,
             worker_concurrency=self._settings.job_slots,
             polling_interval_sec=self._settings.poll_seconds,
             on_conflict="always_update",
         )
-        for chore in self._chores:
-            chore.start()
-        log.info("worker started", worker=self.id, job_slots=self._settings.job_slots)
 
-    def _define_workflow(self) -> None:
+    def _define_workflows(self) -> None:
         @DBOS.step(name="attempt")
         def attempt(job_id: str) -> bool:
             return self._runner.attempt(job_id)
@@ -90,19 +92,25 @@ class Worker:
             # Between steps, DBOS ends a run whose job has gone to another worker.
             while not attempt(job_id):
                 pass
-            threading.Thread(target=self._take_the_next, daemon=True).start()
+            self._take_the_next(queue.QUEUE)
 
-    def hurry(self) -> None:
-        """Look for a job now. Polls are far apart, so that an idle service costs little."""
+    def hurry(self, queue_name: str = queue.QUEUE) -> None:
+        """Look for work now. Polls are far apart, so that an idle service costs little."""
         with suppress(dbos_errors.DBOSException):  # it has stopped
-            DBOS.wake_queue(queue.QUEUE)
+            DBOS.wake_queue(queue_name)
 
-    def _take_the_next(self) -> None:
-        for pause in HURRIED_PAUSES:
-            if not self._stopping.wait(pause):
-                self.hurry()
+    def _take_the_next(self, queue_name: str) -> None:
+        def keep_looking() -> None:
+            for pause in HURRIED_PAUSES:
+                if not self._stopping.wait(pause):
+                    self.hurry(queue_name)
 
-    def _repeat(self, chore: Callable[[], None]) -> None:
+        threading.Thread(target=keep_looking, daemon=True).start()
+
+    def _add_chore(self, chore: Callable[[], None], pause: float) -> None:
+        self._chores.append(threading.Thread(target=self._repeat, args=[chore, pause], daemon=True))
+
+    def _repeat(self, chore: Callable[[], None], pause: float) -> None:
         while not self._stopping.is_set():
             try:
                 chore()
@@ -110,7 +118,7 @@ class Worker:
                 log.warning("database unavailable", cause=database.cause_of(error))
             except Exception:
                 log.exception("upkeep failed")
-            self._stopping.wait(self._heartbeat.interval)
+            self._stopping.wait(pause)
 
     def stop(self) -> None:
         """Hand running jobs back, for the next worker to take at once."""

@@ -11,6 +11,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 from sqlalchemy import Engine
 
 from schemas.health import Health, Readiness
+from service.automation.status import take_backlog
 from service.database import OUTAGES
 from service.errors import UnavailableError
 from service.jobs.census import count_workers, take_census
@@ -57,7 +58,8 @@ async def get_readiness(request: Request, engine: Database) -> Readiness:
 
 @router.get("/metrics", operation_id="getMetrics", response_class=PlainTextResponse)
 async def get_metrics(request: Request, engine: Database) -> PlainTextResponse:
-    """Give requests, solves, jobs and workers in Prometheus's text format."""
+    """Give requests, solves, jobs, workers and overdue notices in Prometheus's text format."""
     metrics: Metrics = request.app.state.metrics
-    text = metrics.render(pool_of(request).admitted, await _probe(take_census, engine))
+    stored = await _probe(lambda engine: (take_census(engine), take_backlog(engine)), engine)
+    text = metrics.render(pool_of(request).admitted, stored)
     return PlainTextResponse(text, media_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -29,7 +29,20 @@ class Census(Protocol):
     def workers(self) -> int: ...
 
 
+class Backlog(Protocol):
+    """What the gauges need to know of the offices that run by themselves."""
+
+    @property
+    def overdue(self) -> int: ...
+    @property
+    def failing(self) -> Mapping[str, int]: ...
+    @property
+    def deliveries(self) -> Mapping[str, int]: ...
+
+
 class Metrics:
+    """Counts one process's requests, and renders them with the database's gauges."""
+
     def __init__(self) -> None:
         disable_created_metrics()  # type: ignore[no-untyped-call]
         self._registry = CollectorRegistry()
@@ -49,32 +62,42 @@ class Metrics:
         )
 
     def count(self, method: str, route: str, status: int, seconds: float) -> None:
-        """`route` is a template, so that no caller can add labels without end."""
+        """Count a request. `route` is a template, so that no caller can add labels without end."""
         method = method if method in HTTPMethod.__members__ else "other"
         self._requests.labels(method, route, status).inc()
         self._seconds.labels(method, route).observe(seconds)
 
-    def render(self, solves: int, census: Census | None) -> bytes:
-        """`census` is None during a database outage."""
-        return generate_latest(self._registry) + generate_latest(_Gauges(solves, census))
+    def render(self, solves: int, stored: tuple[Census, Backlog] | None) -> bytes:
+        """Return Prometheus's text. `stored` is None during a database outage."""
+        return generate_latest(self._registry) + generate_latest(_Gauges(solves, stored))
 
 
 class _Gauges:
-    def __init__(self, solves: int, census: Census | None) -> None:
-        self._solves, self._census = solves, census
+    def __init__(self, solves: int, stored: tuple[Census, Backlog] | None) -> None:
+        self._solves, self._stored = solves, stored
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
-        census = self._census
         yield _gauge("solves", "Direct solves that run or wait.", self._solves)
-        yield _gauge("database_up", "Whether the database answers.", census is not None)
-        if census:
-            yield _gauge("workers", "Workers that are alive.", census.workers)
-            yield _gauge("queue_age_seconds", "Age of the oldest queued job.", census.longest_wait)
-            jobs = GaugeMetricFamily("worksignal_jobs", "Jobs that are kept.", labels=["status"])
-            for status, count in census.jobs.items():
-                jobs.add_metric([status], count)
-            yield jobs
+        yield _gauge("database_up", "Whether the database answers.", self._stored is not None)
+        if self._stored is None:
+            return
+        census, backlog = self._stored
+        yield _gauge("workers", "Workers that are alive.", census.workers)
+        yield _gauge("queue_age_seconds", "Age of the oldest queued job.", census.longest_wait)
+        yield _gauges("jobs", "Jobs that are kept.", "status", census.jobs)
+        yield _gauge("offices_overdue", "Offices whose notice is overdue.", backlog.overdue)
+        yield _gauges("tasks_failing", "Tasks whose last try failed.", "task", backlog.failing)
+        yield _gauges("deliveries", "Messages not delivered.", "status", backlog.deliveries)
 
 
 def _gauge(name: str, description: str, value: float) -> GaugeMetricFamily:
     return GaugeMetricFamily(f"worksignal_{name}", description, value)
+
+
+def _gauges(
+    name: str, description: str, label: str, counts: Mapping[str, int]
+) -> GaugeMetricFamily:
+    family = GaugeMetricFamily(f"worksignal_{name}", description, labels=[label])
+    for value, count in counts.items():
+        family.add_metric([value], count)
+    return family

@@ -1,0 +1,49 @@
+"""One try at one message of the outbox."""
+
+from typing import Any
+
+import sqlalchemy as sa
+import structlog
+
+from service.automation.messages import message_of
+from service.channels import outbox, tables
+from service.channels.errors import FailedConnectionError, unlisted
+from service.channels.file import load
+from service.channels.sending import send
+from service.offices.transactions import office_row, writing
+from service.settings import Settings
+
+log = structlog.get_logger()
+
+
+def deliver(engine: sa.Engine, settings: Settings, office_id: str, run: str) -> None:
+    """Send the message of a run, and store how that went. No lock is held while it is sent."""
+    ours = tables.outbox.select().filter_by(office_id=office_id, run=run)
+    with engine.connect() as connection:
+        is_public = office_row(connection, office_id).public
+        row = connection.execute(ours).first()
+    if row is None:
+        return
+    cause = _try(settings, row, is_public)
+    if cause:
+        log.warning("delivery failed", id=row.id, channel=row.channel, cause=cause)
+    else:
+        log.info("delivered", id=row.id, channel=row.channel, type=row.event)
+    with writing(engine, office_id) as office:
+        if row := office.connection.execute(ours).first():
+            outbox.record_try(office.connection, row, cause, office.now)
+
+
+def _try(settings: Settings, row: Any, is_public: bool) -> str | None:
+    """Return why the message was not delivered, or None if it was."""
+    channel = load(settings.connections).channels.get(row.channel)
+    if channel is None:
+        return unlisted("channel").detail
+    try:
+        send(channel, message_of(row, settings.public_url, is_public))
+    except FailedConnectionError as error:
+        return error.detail
+    except Exception:
+        log.exception("sending failed", id=row.id)
+        return "The server failed while sending. Its log has the cause."
+    return None
