@@ -1,6 +1,6 @@
 """Tries to break the solvers and the formula parser with seeded random input.
 
-python -m benchmarks.stress [problems|everyday|extremes|formulas] [COUNT] [FIRST_SEED]
+python -m benchmarks.stress [problems|everyday|pools|printed|extremes|formulas] [COUNT] [FIRST_SEED]
 """
 
 import json
@@ -14,12 +14,13 @@ import numpy as np
 
 from schemas.designs import DesignRequest
 from service.errors import InvalidRequestError
+from service.offices.printable import printable_design
 from service.solving import limits, tasks
 from service.web.validation import validate
-from tests.cases import design, formula, study
+from tests.cases import design, formula, problem_of, study
 from tests.everyday import everyday_request
 from tests.formulas import garbled, well_formed
-from tests.inspection import faults
+from tests.inspection import faults, printing_faults
 from tests.problems import Dice, extreme_request, random_request
 from tests.scoring import Scorer
 
@@ -58,6 +59,39 @@ def everyday(seed):
     reply = timed_design(request)
     yield reply.method, None
     yield from faults(request, reply)
+
+
+def _guarded_request(seed):
+    """Everyday and awkward problems in turn, mostly under `max_understatement`."""
+    dice, request = Dice([seed, 3]), (random_request if seed % 2 else everyday_request)(seed)
+    usual = {"max_understatement": dice.one_of(1.1, 1.5, 1.5, 3)} if dice.chance(0.7) else {}
+    if dice.chance(0.2):
+        usual["max_exposure"] = dice.one_of(1, 1.01)
+    return dice, request | {"safeguards": usual | request.get("safeguards", {})}
+
+
+def pools(seed):
+    dice, request = _guarded_request(seed)
+    request["solver"] = {"max_pools": dice.count(1, 5)}
+    reply = timed_design(request)
+    yield reply.method, None
+    yield from faults(request, reply)
+
+
+def printed(seed):
+    dice, request = _guarded_request(seed)
+    request["safeguards"] = {"max_understatement": 1.5} | request["safeguards"]
+    request.setdefault("solver", dice.one_of({}, {}, {"max_pools": dice.count(1, 9)}))
+    high = problem_of(request).prior.high
+    red = dice.one_of(None, float(f"{high * dice.between(0.3, 1):.{dice.one_of(1, 2, 9)}g}"))
+    started = time.perf_counter()
+    with warnings.catch_warnings(action="error"):
+        reply = printable_design(DesignRequest.model_validate(request), exact_from=red)
+    SECONDS.append(time.perf_counter() - started)
+    yield "pooled" if reply.signals else "exact", None
+    if not reply.converged:
+        yield "UNCONVERGED", reply.warnings[0]
+    yield from printing_faults(request, reply, red or np.inf)
 
 
 def problem(seed):
@@ -104,7 +138,14 @@ def formula_text(seed):
     return answer_or_refusal(study(formula((garbled if seed % 10 else well_formed)(Dice(seed)))))
 
 
-KINDS = {"problems": problem, "everyday": everyday, "extremes": extreme, "formulas": formula_text}
+KINDS = {
+    "problems": problem,
+    "everyday": everyday,
+    "pools": pools,
+    "printed": printed,
+    "extremes": extreme,
+    "formulas": formula_text,
+}
 SECONDS = []
 
 

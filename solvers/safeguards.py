@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from math import inf
+from typing import TypeVar
 
 from solvers.arrays import Floats
 
@@ -9,6 +10,8 @@ from solvers.arrays import Floats
 ALLOWANCE = 1e-9
 # A method that is free to choose stays this far inside a limit, so that rounding cannot cross it.
 INSIDE = 1 - 1e-8
+
+Risks = TypeVar("Risks", Floats, float)
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,7 @@ class Safeguards:
         """The highest risk that `max_understatement` lets each belief stand for."""
         return belief * (self.max_understatement * (1 + ALLOWANCE / 4))
 
-    def risk_for(self, belief: Floats) -> Floats:
+    def risk_for(self, belief: Risks) -> Risks:
         """Where to end the risks of a signal: just inside `highest_risk`."""
         return belief * (self.max_understatement * INSIDE)
 

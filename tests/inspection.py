@@ -1,5 +1,6 @@
 """Everything that brute force and the reference LP can hold against a design."""
 
+from itertools import groupby
 from math import inf
 
 from tests.printed import rule_of_summary
@@ -26,6 +27,32 @@ def faults(request, reply):
                 break
         found += suspected
     return found
+
+
+def printing_faults(request, reply, exact_from=inf):
+    """Yield what keeps a design from being printed as it is, and checked from its segments."""
+    segments, guards = _segments(reply), request.get("safeguards", {})
+    solver, pooled = request.get("solver", {}), [each for each in segments if each["signals"]]
+    steps = len(list(groupby([[], *(each["signals"] for each in segments), []])))
+    if steps > 10 or len(reply.signals) > solver.get("max_pools", solver.get("max_signals", 4)):
+        yield "TOO LONG", f"{len(reply.signals)} signals in {steps} steps"
+    for each, after in zip(segments, [*segments[1:], None], strict=True):
+        if each not in pooled:
+            continue
+        odds = [draw["probability"] for draw in each["signals"]]
+        ends_are_round = all(float(f"{each[end]:.5g}") == each[end] for end in ("low", "high"))
+        if not ends_are_round or any(round(chance, 2) != chance for chance in odds):
+            yield "NOT ROUND", each
+        belief = min(reply.signals[draw["signal"]].posterior_mean for draw in each["signals"])
+        most = guards.get("max_understatement", inf) * (belief or 1e-300) * (1 + 1e-9)
+        stops_short = after and after["high"] == each["high"] and not after["signals"]
+        is_red = each["high"] > exact_from or (each["high"] == exact_from and not stops_short)
+        if is_red or each["high"] > min(most, guards.get("reveal_above", inf)):
+            yield "UNSAFE IN A GAP", each
+    for cells in CELL_COUNTS:
+        if not (suspected := list(_of_the_mechanism(request, reply, Scorer(request, cells)))):
+            break
+    yield from suspected
 
 
 def broken(safeguards, scorer, score, accuracy=ACCURACY):
@@ -62,6 +89,8 @@ def _of_the_mechanism(request, reply, scorer):
     gain = score.value - full.value
     if score.signals and gain < safeguards.get("min_gain", -inf) - reply.tolerance:
         yield "SAFEGUARD BROKEN", {"min_gain": gain}
+    if len(score.signals) > request.get("solver", {}).get("max_pools", inf):
+        yield "NOT FEW POOLS", len(score.signals)
     levels = request.get("solver", {}).get("max_signals")
     if levels and (len(score.signals) > levels or any(len(s["signals"]) > 1 for s in segments)):
         yield "NOT FEW LEVELS", f"{len(score.signals)} signals on {len(segments)} segments"
@@ -97,9 +126,10 @@ def _against_the_reference(request, reply, scorer):
     rival = worth(best_mechanism(scorer, safeguards, edges[:HINTS], beliefs[:HINTS]))
     if rival > reply.upper_bound + BEATEN * reply.tolerance:
         yield "BOUND BEATEN", f"{reply.upper_bound}, where the LP attains {rival}"
-    if levels := request.get("solver", {}).get("max_signals"):
+    solver = request.get("solver", {})
+    if levels := solver.get("max_signals") or solver.get("max_pools"):
         # Levels are mixed with exact risks only where the safeguards leave no better way.
-        mixed = bool(reply.signals) and reply.reveal_probability > 0
+        mixed = "max_pools" in solver or (bool(reply.signals) and reply.reveal_probability > 0)
         rival = worth(best_levels(scorer, safeguards, levels, may_reveal=mixed))
     if rival > reply.value + reply.tolerance:
         yield f"SHORT OF THE {'LEVELS' if levels else 'LP'}", f"{reply.value}, not {rival}"

@@ -1,36 +1,49 @@
-"""A design short enough for the workers' page to print, so that they can check it."""
+"""An office's design: a rule in round numbers that is short enough for workers to check."""
 
-from math import nextafter
+from collections.abc import Callable
+from dataclasses import replace
+from math import inf, nextafter
 
-from schemas.designs import Design, DesignRequest, Safeguards, SolverOptions
-from service.solving import tasks
+from schemas.designs import Design, DesignRequest, SolverOptions
+from service.solving import tasks, translate
 from service.solving.limits import DIRECT
+from solvers.design import best_design, default_tolerance
+from solvers.evaluator import Evaluator
+from solvers.methods.pools import FewPools
+from solvers.preferences import Preference
 
-MAX_STEPS = 40
-# Most steps of a long rule serve its last bit of value, so a wider tolerance sheds them cheaply.
-WIDENINGS = (2, 8)
-# The last resort. Plain levels are always few, but can lose half of the gain.
-LEVELS = 8
-# For each further solve, so that all of them fit in the time that a solver process may overrun.
-RETRY_SECONDS = 3
+POOLS, MAX_STEPS = 4, 10
+# For a share of days. A rule of a few pools gives up about this much anyway.
+TOLERANCE = 0.005
 
 
-def printable_design(request: DesignRequest, *, exact_from: float | None = None) -> Design:
-    """Return a design that is short enough to print, and pools no risk of `exact_from` or more."""
+def printable_design(
+    request: DesignRequest,
+    *,
+    exact_from: float | None = None,
+    payoff: Callable[[Preference], Preference] | None = None,
+) -> Design:
+    """Return a design whose mechanism can be printed as it is, and attains what it reports.
+
+    Thresholds have at most 5 digits, and odds are whole percents. With the risks on both sides of
+    the segments, which are announced exactly, there are at most MAX_STEPS steps. Every risk in a
+    pooled segment keeps the safeguards, and is below `exact_from`.
+
+    `payoff` replaces the preference by what it is expected to be, given an estimate of the risk.
+    """
+    options = request.solver or SolverOptions()
+    deadline = DIRECT.deadline(options.time_limit)
+    problem = translate.to_problem(request)
+    if payoff:
+        problem = replace(problem, preference=payoff(problem.preference))
+    asked = problem.safeguards
     if exact_from is not None:
-        guards = request.safeguards or Safeguards()
-        limit = max(nextafter(exact_from, 0), 0)
-        if guards.reveal_above is None or limit < guards.reveal_above:
-            guards = guards.model_copy(update={"reveal_above": limit})
-        request = request.model_copy(update={"safeguards": guards})
-    design = tasks.design(request, DIRECT)
-    given = request.solver or SolverOptions()
-    seconds = {"time_limit": min(given.time_limit or RETRY_SECONDS, RETRY_SECONDS)}
-    changes = [{"tolerance": factor * design.tolerance} for factor in WIDENINGS]
-    changes.append({"max_signals": LEVELS})
-    for change in changes:
-        if len(design.mechanism.segments) <= MAX_STEPS:
-            break
-        solver = given.model_copy(update=seconds | change)
-        design = tasks.design(request.model_copy(update={"solver": solver}), DIRECT)
-    return design
+        limit = min(asked.reveal_above, nextafter(exact_from, -inf))
+        problem = problem.guarded_by(replace(asked, reveal_above=limit))
+    count = options.max_pools or options.max_signals or POOLS
+    shape = FewPools(count, MAX_STEPS, levels_only=options.max_signals is not None)
+    with translate.pointing_at():
+        usual = TOLERANCE if problem.preference.is_chance else default_tolerance(problem)
+        tolerance = options.tolerance or usual
+        solution = best_design(Evaluator(problem), shape, tolerance, deadline)
+    return tasks.design_reply(request, Evaluator(problem.guarded_by(asked)), solution, DIRECT)

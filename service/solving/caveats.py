@@ -27,6 +27,7 @@ RARE = 1e-6
 NOTICEABLE = 0.01
 # A goal that is met on fewer days than this is out of reach.
 HOPELESS = 0.01
+MANY_SIGNALS = 50
 # The methods that restrict a mechanism's shape, and so can lose to a benchmark.
 SHAPES = {
     "grid": ("this grid", "Use a finer grid, or the auto method."),
@@ -34,8 +35,11 @@ SHAPES = {
 }
 
 
-def about_solution(evaluator: Evaluator, solution: Solution, limits: Limits) -> Iterator[str]:
-    value, gap = solution.outcome.value, solution.upper_bound - solution.outcome.value
+def about_solution(
+    request: DesignRequest, evaluator: Evaluator, solution: Solution, limits: Limits
+) -> Iterator[str]:
+    """Yield warnings about where the solver fell short, and about a design that is too long."""
+    gap = solution.upper_bound - solution.outcome.value
     if solution.stopped:
         cure = "Raise solver.tolerance."
         if isinstance(solution.stopped, OutOfTimeError):
@@ -47,15 +51,26 @@ def about_solution(evaluator: Evaluator, solution: Solution, limits: Limits) -> 
     elif not solution.converged:
         cure = "Use a finer grid." if solution.method == "grid" else "Raise solver.tolerance."
         yield f"The value may be {number(gap, 3)} below the optimum, beyond the tolerance. {cure}"
+    if (signals := len(solution.outcome.probability)) > MANY_SIGNALS:
+        cure = "Use the auto method with" if solution.method == "grid" else "Set"
+        yield (
+            f"This design has {signals:,} signals, which is more than workers can follow. {cure} "
+            "solver.max_pools, such as 4, which usually keeps most of the gain."
+        )
+    if request.solver and (solution.method == "grid" or request.solver.max_signals):
+        yield from _lost_to_a_benchmark(evaluator, solution)
+
+
+def _lost_to_a_benchmark(evaluator: Evaluator, solution: Solution) -> Iterator[str]:
     benchmarks = {
         "announcing nothing": evaluator.no_information,
         "announcing the exact risk": evaluator.full_information,
     }
     for name, benchmark in benchmarks.items():
-        loss = benchmark.value - value
+        loss = benchmark.value - solution.outcome.value
         # A loss that the safeguards ask for is the planner's choice, and the summary shows it.
         chosen = solution.forgone is not None or evaluator.broken(benchmark)
-        if solution.method in SHAPES and loss > 1e-11 * evaluator.problem.spread and not chosen:
+        if loss > 1e-11 * evaluator.problem.spread and not chosen:
             cause, cure = SHAPES[solution.method]
             yield f"With {cause}, the value is {number(loss, 3)} worse than {name}. {cure}"
 

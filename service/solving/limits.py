@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass
 
+from solvers.search import Deadline
+
 
 @dataclass(frozen=True)
 class Limits:
+    """The time and the size of grid that one way of asking is allowed."""
+
     default_seconds: float
     max_seconds: float
     grid_variables: int
@@ -12,6 +16,10 @@ class Limits:
     """The most cells, and the most bins."""
     more_room: str
     """How to get beyond these limits, as the end of a sentence."""
+
+    def deadline(self, asked: float | None) -> Deadline:
+        """Start the clock for a solve that asks for this many seconds, or for the default."""
+        return Deadline(min(asked or self.default_seconds, self.max_seconds))
 
 
 DIRECT = Limits(10, 60, 2_000_000, 20_000, ", or send it to POST /v1/jobs.")

@@ -18,6 +18,8 @@ from solvers.mechanism import Mechanism
 # The significant digits of a threshold. With fewer, a reader would often find a risk on the other
 # side of the threshold that is really applied. Odds have two fewer: whole percents at first.
 DIGITS = range(4, 16)
+# A rule whose numbers have no more digits than this is printed as it is.
+ROUND = 5
 # How far rounding may move the value, or a signal's probability or occupancy. With the half point
 # that a printed percentage hides, the rule stays within 0.01 of its promise.
 DRIFT = 0.004
@@ -45,6 +47,8 @@ def printed_steps(evaluator: Evaluator, outcome: Outcome) -> list[Step]:
     """The outcome's mechanism as it may be printed: one step for each segment."""
     rule = _Rule(evaluator, outcome)
     numbers, trials = rule.numbers, 0
+    if all(float(f"{number:.{ROUND}g}") == number for number in numbers):
+        return rule.steps(numbers)
     for digits in DIGITS:
         roundings = [rule.roundings(index, value, digits) for index, value in enumerate(numbers)]
         nearest = [each[0] for each in roundings]

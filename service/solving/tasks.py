@@ -23,9 +23,9 @@ from service.solving.limits import Limits
 from service.solving.printing import printed_steps
 from solvers import design as solve
 from solvers.evaluator import Evaluator, Outcome
+from solvers.methods.pools import FewPools
 from solvers.problem import Problem
 from solvers.response import Equilibrium
-from solvers.search import Deadline
 
 # A mechanism may leave this much of the prior uncovered, for ends that were rounded.
 UNCOVERED = 1e-9
@@ -48,16 +48,27 @@ def _prepare(request: DesignRequest, limits: Limits) -> tuple[Problem, GridRun |
 def design(
     request: DesignRequest, limits: Limits, report: Callable[[Progress], None] | None = None
 ) -> Design:
-    """Solve in this process."""
+    """Return the best design for a request, solving in this process."""
     options = request.solver or SolverOptions()
-    deadline = Deadline(min(options.time_limit or limits.default_seconds, limits.max_seconds))
+    deadline = limits.deadline(options.time_limit)
     problem, grid = _prepare(request, limits)
     evaluator = Evaluator(problem)
     tell = partial(_tell, report) if report else None
     with translate.pointing_at():
         tolerance = options.tolerance or options.epsilon or solve.default_tolerance(problem)
-        shape = grid.lp if grid else options.max_signals
-        solution = solve.best_design(evaluator, shape, tolerance, deadline, tell)
+        few = FewPools(options.max_pools) if options.max_pools else options.max_signals
+        solution = solve.best_design(evaluator, grid.lp if grid else few, tolerance, deadline, tell)
+    return design_reply(request, evaluator, solution, limits, grid)
+
+
+def design_reply(
+    request: DesignRequest,
+    evaluator: Evaluator,
+    solution: solve.Solution,
+    limits: Limits,
+    grid: GridRun | None = None,
+) -> Design:
+    """Return a solution as its reply, with its summary and its warnings."""
     outcome, most = solution.outcome, solution.upper_bound + max(solution.forgone or 0, 0)
     return Design(
         **replies.evaluation_fields(evaluator, outcome, range(len(outcome.remote)), request),
@@ -70,7 +81,7 @@ def design(
         grid=grid.report() if grid else None,
         summary=summary.describe_design(evaluator, outcome, solution.forgone),
         warnings=[
-            *caveats.about_solution(evaluator, solution, limits),
+            *caveats.about_solution(request, evaluator, solution, limits),
             *(grid.warnings() if grid else ()),
             *caveats.about_outcome(request, evaluator, outcome, most),
         ],

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from solvers import glop
-from solvers.methods.general import nested
+from solvers.methods import nests
 from tests.cases import (
     TRACKING,
     design,
@@ -136,7 +136,7 @@ def test_they_hold_when_the_lp_fails(monkeypatch):
 def test_nested_pools_agree_with_column_generation_in_fewer_signals(monkeypatch):
     request = guarded(FLU, max_understatement=1.5)
     quick = design(request)
-    monkeypatch.setattr(nested, "candidates", lambda *_: ())
+    monkeypatch.setattr(nests, "applies", lambda _: False)
     general = design(request)
     assert quick.converged
     assert general.converged

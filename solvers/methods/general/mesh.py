@@ -43,6 +43,13 @@ class Mesh:
         tops = np.append(heaviest, problem.bulk[1])
         return cls._of(problem, [prior.cut_around(risks)], beliefs, beliefs, tops)
 
+    def including(self, beliefs: Floats, risks: Floats) -> Self:
+        """Return this mesh with these beliefs too, and with cuts at these risks."""
+        problem = self.problem
+        cuts = [self.cuts, problem.prior.cut_around(risks.clip(*problem.bulk))]
+        every = extended(self.beliefs, beliefs, problem.resolution)
+        return self._of(problem, cuts, every, beliefs, risks)
+
     @classmethod
     def _of(
         cls, problem: Problem, cuts: list[Cuts], beliefs: Floats, new: Floats, tops: Floats

@@ -28,11 +28,17 @@ def variants(plan: Plan, tolerance: float) -> list[Plan]:
 
 
 def by_lot(mesh: Mesh, plan: Plan) -> Mechanism:
-    """Each cell draws its signals with the plan's odds."""
-    draws, cuts = plan.draws(np.full(len(plan.lp.risk), REVEAL)), mesh.cuts
+    """Return the mechanism in which each cell draws its signals with the plan's odds."""
     if mesh.problem.safeguards.limits_pools:
-        return assemble(mesh.problem.prior, *_with_windows(mesh, plan, draws))
+        return by_window(mesh, plan)
+    draws, cuts = plan.draws(np.full(len(plan.lp.risk), REVEAL)), mesh.cuts
     return assemble(mesh.problem.prior, cuts.risk.tolist(), cuts.level.tolist(), draws)
+
+
+def by_window(mesh: Mesh, plan: Plan) -> Mechanism:
+    """Return the mechanism of `by_lot`, with no signal in place of a reveal but on an atom."""
+    draws = plan.draws(np.full(len(plan.lp.risk), REVEAL))
+    return assemble(mesh.problem.prior, *_with_windows(mesh, plan, draws))
 
 
 def _with_windows(

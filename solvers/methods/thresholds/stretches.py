@@ -51,9 +51,14 @@ class Stretches:
     stretch costs the exposure that it adds to that of revealing it.
     """
 
-    def __init__(self, pools: Pools, pattern: Sequence[Ways], tolerance: float) -> None:
-        """`pattern` has the ways of each stretch in turn. Any stretch may be left empty."""
-        self._pools, self.problem = pools, pools.problem
+    def __init__(
+        self, pools: Pools, pattern: Sequence[Ways], tolerance: float, *, printed: bool = False
+    ) -> None:
+        """`pattern` has the ways of each stretch in turn. Any stretch may be left empty.
+
+        A `printed` pool keeps `max_understatement` up to its cut, even where the prior has a gap.
+        """
+        self._pools, self.problem, self._printed = pools, pools.problem, printed
         self._reveals = any(Way.REVEAL in ways for ways in pattern)
         self._fee = FEES * tolerance / len(pattern)
         self._charge = self._fee / 4 / max(self.problem.revealed_exposure.total, TINY)
@@ -125,6 +130,6 @@ class Stretches:
             top = problem.prior.highest_below(upper)
             value[:, top > guards.reveal_above] = -inf
             if guards.max_understatement < inf:
-                value[top > guards.highest_risk(mean)] = -inf
+                value[(upper.risk if self._printed else top) > guards.highest_risk(mean)] = -inf
         exposure = problem.exposure if self._budget < inf else pools.rough_exposure
         return value, mass * exposure(mean)

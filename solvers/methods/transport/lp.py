@@ -15,7 +15,7 @@ MAX_ROUNDS = 200
 
 
 def solve(lp: Transport, coarser: Plan | None, allowance: float, deadline: Deadline) -> Plan:
-    """To within `allowance` of the optimum."""
+    """Return a plan within `allowance` of the optimum, starting from a `coarser` one."""
     noise, master = max(UNNOTICED * lp.problem.spread, allowance / 16), Master(lp)
     if coarser:
         master.add(coarser.nearby_columns(lp))
@@ -23,15 +23,27 @@ def solve(lp: Transport, coarser: Plan | None, allowance: float, deadline: Deadl
     for _ in range(MAX_ROUNDS):
         columns, (share, rent, toll) = master.columns, master.solve(deadline)
         tolled = lp.with_toll(toll)
-        price = tolled.alone + rent
-        gap, wanted = _price(tolled, price, noise, deadline)
+        gap, wanted = _price(tolled, tolled.alone + rent, noise, deadline)
         if gap <= allowance or not master.add(wanted):
             break
-    used = share > DUST
+    return _plan(lp, columns, share, rent, toll, gap)
+
+
+def solve_whole(lp: Transport, deadline: Deadline) -> Plan:
+    """Return the best plan for an LP of so few signals that it takes all its columns at once."""
+    master = Master(lp)
+    master.add(np.arange(len(lp.low) * len(lp.risk)))
+    return _plan(lp, master.columns, *master.solve(deadline), gap=0)
+
+
+def _plan(
+    lp: Transport, columns: Ints, share: Floats, rent: Floats, toll: float, gap: float
+) -> Plan:
+    used, tolled = share > DUST, lp.with_toll(toll)
     signal, state = np.divmod(columns[used], len(lp.risk))
     gains = (lp.payoff(signal, state) - lp.alone[state]) * lp.mass[state]
     value = float(lp.mass @ lp.alone + gains @ share[used])
-    return Plan(tolled, signal, state, share[used], price, value, gap)
+    return Plan(tolled, signal, state, share[used], tolled.alone + rent, value, gap)
 
 
 def _price(lp: Transport, price: Floats, noise: float, deadline: Deadline) -> tuple[float, Ints]:

@@ -1,0 +1,112 @@
+"""Runs the searches for a design of a few pools, the quickest first, until one settles it."""
+
+from solvers.evaluator import Evaluator
+from solvers.methods import nests, pools, thresholds
+from solvers.methods.pools import FewPools, any_shape
+from solvers.methods.pools.places import AnyPlaces, Places, RoundPlaces
+from solvers.methods.thresholds.stretches import EITHER, POOLED, REVEALED
+from solvers.optimum import (
+    BOUND_SHARE,
+    Solution,
+    better_benchmark,
+    optimal,
+    unrestricted_bound,
+)
+from solvers.search import Deadline, Report, Search
+from solvers.simplicity import fewest_signals
+
+# If a nest breaks the limit on exposure after all, so many times as much is left unused.
+CAUTIONS = (1, 10, 100, 1000)
+
+
+def few_pools(
+    evaluator: Evaluator,
+    shape: FewPools,
+    tolerance: float,
+    deadline: Deadline,
+    report: Report | None = None,
+) -> Solution:
+    """Return the best design of this shape that is found. Its bound is that of all mechanisms.
+
+    It has converged unless a search was stopped before it had settled.
+    """
+    if shape.steps is not None:
+        search = Search(evaluator, tolerance, evaluator.full_information, report)
+        _printed(search, shape, shape.steps, deadline)
+        return _solution(search)
+    problem = evaluator.problem
+    search = Search(evaluator, tolerance, better_benchmark(evaluator), report)
+    continuum = nests.Continuum(problem, tolerance) if nests.applies(problem) else None
+    if continuum and continuum.is_optimal and continuum.is_held_back:
+        search.bounds.append(continuum.proof.bound)
+        _nested(search, AnyPlaces(problem), continuum, shape.count, deadline)
+        if not search.converged and not continuum.rises:
+            _side_by_side(search, shape.count, deadline)
+        return _solution(search)
+
+    free = optimal(evaluator, tolerance, deadline.part(2 * BOUND_SHARE))
+    if free.converged and len(free.outcome.probability) <= shape.count:
+        return free
+    search.bounds.append(free.upper_bound)
+    if continuum:
+        _nested(search, AnyPlaces(problem), continuum, shape.count, deadline)
+    if not search.converged:
+        _side_by_side(search, shape.count, deadline)
+    if not search.converged and not search.stopped:
+        start = problem, free.outcome, search.best.value
+        search.run(any_shape.candidates(*start, shape.count, tolerance, deadline))
+    return _solution(search)
+
+
+def _solution(search: Search) -> Solution:
+    stopped = None if search.converged else search.stopped
+    outcome, bound = search.best.in_order(), search.bound
+    return Solution("thresholds", outcome, bound, search.tolerance, stopped is None, stopped)
+
+
+def _printed(search: Search, shape: FewPools, steps: int, deadline: Deadline) -> None:
+    """Search among round thresholds."""
+    evaluator, problem, tolerance = search.evaluator, search.evaluator.problem, search.tolerance
+    enough = search.best.value + (problem.safeguards.min_gain or 0)
+    if problem.preference.is_chance and enough > 1:
+        return
+    places, continuum = RoundPlaces(problem, steps - 2), None
+    if nests.applies(problem) and len(places.whole) > 2:
+        continuum = nests.Continuum(problem, tolerance, places.whole)
+        search.bounds.append(continuum.proof.bound)
+        if search.bound < enough:
+            return
+        if not shape.levels_only:
+            _nested(search, places, continuum, shape.count, deadline)
+            if continuum.rises and continuum.nest and search.winner:
+                return
+
+    patterns = pools.patterns(shape.count, steps) if len(places.whole) > 1 else []
+    if patterns and shape.levels_only and problem.safeguards.reveal_above >= problem.prior.high:
+        levels = [POOLED] * min(shape.count, steps - 2)
+        search.run(pools.printed_intervals(places, levels, tolerance, deadline))
+        patterns = [] if search.winner else patterns
+    for pattern in patterns:
+        search.run(pools.printed_intervals(places, pattern, tolerance, deadline))
+    if not (continuum and continuum.is_optimal):
+        search.bounds.append(unrestricted_bound(evaluator, tolerance, deadline, search.best))
+
+
+def _nested(
+    search: Search, places: Places, continuum: nests.Continuum, count: int, deadline: Deadline
+) -> None:
+    for caution in CAUTIONS:
+        search.run(pools.nests(places, continuum, count, deadline, caution))
+        if not search.latest or "max_exposure" not in search.evaluator.broken(search.latest):
+            return
+
+
+def _side_by_side(search: Search, count: int, deadline: Deadline) -> None:
+    """Offer the best pools that are intervals, and as few as do nearly as well."""
+    problem, tolerance = search.evaluator.problem, search.tolerance
+    own = Search(search.evaluator, tolerance, better_benchmark(search.evaluator), search.report)
+    own.bounds.append(search.bound)
+    pattern = [*[REVEALED, POOLED] * count, REVEALED]
+    own.run(thresholds.candidates(problem, pattern, tolerance, deadline))
+    search.offer(own.best if own.stopped else fewest_signals(own, EITHER, deadline))
+    search.stopped = search.stopped or own.stopped

@@ -1,0 +1,210 @@
+"""The commonest optimum under `max_understatement` k, found with no LP: nested pools.
+
+Without the safeguard, an affine utility with one S-bend pools all the risks above a cut. With it, a
+pool of mean μ must end at k·μ. Each higher risk θ can still lift some low ones to a mean of θ/k, so
+the best design is a main pool with rings around it:
+
+    revealed | ring 2 | ring 1 | main pool | ring 1 | ring 2 | revealed
+
+Given the main pool's mean and the rings' tops, everything else follows, so the search is in one
+variable. The optimum has a continuum of rings, which gives the bound. A design has as few rings as
+the tolerance allows, placed so that each loses the same.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import ceil, inf
+
+import numpy as np
+
+from solvers.arrays import Floats, at_most, extended, running_sum
+from solvers.distributions import Cuts
+from solvers.methods.nests.bound import proofs
+from solvers.methods.nests.nest import RAREST, Cells, Nest, Nests
+from solvers.methods.nests.samples import Samples
+from solvers.problem import Problem
+from solvers.search import Candidate, Deadline
+
+# For a tolerance of USUAL spreads. Each error falls with the square of these counts.
+CELLS, IDEAL_RINGS, USUAL, MAX_REFINEMENT = 96, 24, 1e-3, 8
+FIRST_MEANS, MAX_RINGS, MAX_TRIES = 28, 16_384, 8
+# A main pool's mean stays this share of the way inside the risks that may be pooled.
+END = 1e-4
+# With more rings than this, the continuum's main pool is as good as any.
+TUNED_RINGS = 24
+# As shares of the tolerance: a gap that needs no other proof, and one that leaves rings no room.
+TIGHT, TOO_LOOSE = 1 / 4, 7 / 8
+# The share of k − 1 that rings leave unused, for each unit of relative tolerance, and at most.
+SLACK, MAX_SLACK = 0.2, 1e-3
+
+
+def applies(problem: Problem) -> bool:
+    """Tell whether the problem is of the kind that nests are for, and has risks to pool."""
+    guards = problem.safeguards
+    return (
+        problem.affine
+        and 1 < guards.max_understatement < inf
+        and guards.reveal_above > problem.bulk[0] + 16 * problem.resolution
+        and not problem.is_known
+    )
+
+
+class Continuum:
+    """The best nest with a continuum of rings, and a bound on all mechanisms."""
+
+    def __init__(self, problem: Problem, tolerance: float, cuts: Cuts | None = None) -> None:
+        """`cuts` are fine cuts up to `reveal_above`, if the caller has some."""
+        self.problem, self.tolerance = problem, tolerance
+        self.budget = problem.exposure_budget if problem.safeguards.max_exposure < inf else inf
+        fineness = min(max(np.sqrt(USUAL * problem.spread / tolerance), 1 / 2), MAX_REFINEMENT)
+        samples = Samples(problem, tolerance)
+        cuts = cuts or fine_cuts(problem, ceil(CELLS * fineness), samples.beliefs)
+        self.cells = Cells(problem, samples, cuts)
+        nests = Nests(self.cells, problem.safeguards, tolerance, ideal=True)
+        self.nest = self._best_of(nests, ceil(IDEAL_RINGS * fineness)) if len(cuts) > 2 else None
+        self.gain = self.nest.gain if self.nest else 0.0
+        self.value = problem.revealed_worth.total + self.gain
+        found = []
+        for proof in proofs(self.cells, self.nest, nests.toll(self.budget)):
+            found.append(proof)
+            if proof.bound - self.value <= TIGHT * tolerance:
+                break
+        self.proof = min(found, key=lambda each: each.bound)
+
+    @property
+    def is_optimal(self) -> bool:
+        """Whether the bound shows that no mechanism of another shape does much better."""
+        return self.proof.bound - self.value <= TOO_LOOSE * self.tolerance
+
+    @property
+    def is_held_back(self) -> bool:
+        """Whether a safeguard shapes the nest."""
+        return self.proof.toll > 0 or (self.nest is not None and len(self.nest.means) > 1)
+
+    @property
+    def rises(self) -> bool:
+        """Whether a higher belief is never worth less. Pools side by side then add little."""
+        worth = self.cells.samples.worth
+        return bool((np.maximum.accumulate(worth) - worth).max() <= self.tolerance)
+
+    def cells_of(self, cuts: Cuts) -> Cells:
+        """Return the cells between these cuts."""
+        is_own = cuts is self.cells.cuts
+        return self.cells if is_own else Cells(self.problem, self.cells.samples, cuts)
+
+    def ring_tops(self, rings: int) -> Floats:
+        """Return the highest risks of so many rings that each loses the same."""
+        assert self.nest
+        position = self._positions()
+        even = position[-1] * np.arange(1, rings + 1) / max(rings, 1)
+        tops: Floats = np.interp(even, position, self.nest.upper.risk)
+        return tops
+
+    @property
+    def loss(self) -> float:
+        """About what n well-placed rings lose against the continuum, times n."""
+        return float(self._positions()[-1] ** 2)
+
+    def _positions(self) -> Floats:
+        """A ring's loss is the square of its length along these positions of the ideal rings.
+
+        Its high risks get a higher belief than they need, and so a flatter line than they might.
+        """
+        assert self.nest
+        upper, proof = self.nest.upper, self.proof
+        turn = np.abs(np.diff(proof.slopes))
+        loss = np.diff(upper.level) * turn * (upper.risk - proof.bottoms)[1:] / 2
+        return running_sum(np.sqrt(np.maximum(loss, 0)))
+
+    def _best_of(self, nests: Nests, rings: int) -> Nest | None:
+        """Look all over the prior, then closer, with all the rings above the main pool."""
+        means = self._first_means()
+        rough, closer = nests.best(means, self._even_tops(means[0], rings), self.budget)
+        if not len(closer):
+            if rough is None or (len(rough.means) == 1 and self.budget == inf):
+                return rough
+            row = int(means.searchsorted(rough.means[0]))
+            closer = means[max(row - 1, 0) : row + 2]
+        return nests.settled(closer, self._even_tops(closer[0], rings), self.budget)
+
+    def _first_means(self) -> Floats:
+        problem, cells = self.problem, self.cells
+        low, high = cells.risk[0], cells.risk[-1]
+        ends = low + (high - low) * np.array([END, 1 - END])
+        beliefs = cells.samples.beliefs
+        inside = at_most(FIRST_MEANS, beliefs[(beliefs > low) & (beliefs < high)])
+        means = extended(ends, at_most(2 * FIRST_MEANS, problem.corners), problem.resolution)
+        return extended(means, inside, END * (high - low))
+
+    def _even_tops(self, main_mean: float, count: int) -> Cuts:
+        """Return cuts above a main pool, evenly spaced in the sum of √(probability × width)."""
+        cells = self.cells
+        first = cells.risk.searchsorted(self.problem.safeguards.risk_for(main_mean))
+        cuts = cells.cuts[min(first, len(cells.risk) - 1) :]
+        position = running_sum(np.sqrt(np.diff(cuts.level) * np.diff(cuts.risk)))
+        even = position[-1] * np.arange(1, count) / count
+        return cuts[np.unique(np.append(position.searchsorted(even), len(cuts) - 1))]
+
+
+def fine_cuts(problem: Problem, count: int, risks: Floats) -> Cuts:
+    """Cut the prior up to `reveal_above` at these risks, and evenly in risk and probability."""
+    prior, limit = problem.prior, min(problem.safeguards.reveal_above, problem.prior.high)
+    risks = np.concatenate([spread_risks(problem, count), risks])
+    cuts = prior.cut_around(np.append(risks[risks < limit], limit))
+    return cuts[cuts.risk <= limit].distinct(RAREST / 100)
+
+
+def spread_risks(problem: Problem, count: int) -> Floats:
+    """Return risks up to `reveal_above` that are evenly spaced in probability, and some in risk."""
+    prior, limit = problem.prior, min(problem.safeguards.reveal_above, problem.prior.high)
+    share = float(prior.cdf(np.array([limit]))[0])
+    risks = prior.quantile(share * np.append(np.arange(count) / count, 1 - RAREST))
+    low = max(risks[0], problem.bulk[0])
+    return np.append(risks, np.linspace(low, risks[-1], count // 2))
+
+
+def candidates(best: Continuum, known_bound: float, deadline: Deadline) -> Iterator[Candidate]:
+    """Yield nests of ever more rings, or just a fair one if no bound leaves them room."""
+    problem, tolerance = best.problem, best.tolerance
+    bound = min(best.proof.bound, known_bound)
+    yield Candidate("a continuum of rings", (), bound)
+    if best.nest is None:
+        return
+    room, spare = tolerance - (bound - best.value), tolerance / 32
+    is_hopeless = room < (1 - TOO_LOOSE) * tolerance
+    room = max(room, (1 - TOO_LOOSE) * tolerance) - spare
+    rings = min(ceil(best.loss / room), TUNED_RINGS if is_hopeless else MAX_RINGS)
+    for _ in range(MAX_TRIES):
+        if (nest := _with_rings(best, rings, spare)) is None:
+            return
+        loss = best.nest.gain - nest.gain
+        if loss <= room or is_hopeless or rings == MAX_RINGS:
+            stage = f"nested pools with {len(nest.means) - 1} rings"
+            yield Candidate(stage, (nest.mechanism(problem.prior),), bound)
+            if is_hopeless or rings == MAX_RINGS:
+                return
+            spare *= 2
+        deadline.check(grace=True)
+        rings = min(ceil(rings * min(max(loss / room, 1.1), 4)) + 1, MAX_RINGS)
+
+
+def _with_rings(best: Continuum, rings: int, spare: float) -> Nest | None:
+    """Return the best real nest of so many rings. Exposure that is worth `spare` goes unused."""
+    assert best.nest
+    problem, guards, main = best.problem, best.problem.safeguards, best.nest.means[:1]
+    # Rings that stop a little short of the limit still keep it when their thresholds are rounded.
+    slack = min(SLACK * best.tolerance / problem.spread, MAX_SLACK)
+    limit = 1 + (guards.max_understatement - 1) * (1 - slack)
+    guards = replace(guards, max_understatement=limit)
+    risks = best.ring_tops(rings)
+    tops = problem.prior.cut_at(risks)
+    tops = tops[np.diff(tops.level, prepend=0) > RAREST]
+    toll = best.proof.toll
+    if not toll and not 0 < rings <= TUNED_RINGS:
+        means = main
+    else:
+        reach = guards.belief_for(risks[rings // 4]) - main if rings else problem.span / 64
+        means = np.unique((main + reach * np.linspace(-1 / 2, 1, 7)).clip(*problem.bulk))
+    budget = best.budget - spare / toll if toll else best.budget
+    nests = Nests(best.cells, guards, best.tolerance, ideal=False)
+    return nests.settled(means, tops, budget) if toll else nests.best(means, tops, budget)[0]

@@ -1,0 +1,248 @@
+"""The best nest of a few pools, by a beam search from the main pool outwards.
+
+A pool is chosen by its floor: the least mean that it is to have. It then takes the high risks up to
+k times that, and as many of the nearest low ones as leave its mean there. The first search has a
+few floors from all over the prior, and each later one has floors nearer to those of the best nest.
+"""
+
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from solvers.arrays import TINY, Floats, Ints, at_most, nearest, running_sum
+from solvers.methods.nests import Continuum
+from solvers.methods.nests.nest import RAREST
+from solvers.methods.pools.places import Layout, Places
+from solvers.search import Deadline
+
+FIRST_RINGS, FIRST_OTHERS, MAX_CORNERS, LOOSE_FLOORS = 16, 10, 16, 128
+# A zoom tries this many floors on each side of a pool's own.
+SIDE, MAX_ZOOMS = 3, 8
+_OFFSETS = np.arange(-SIDE, SIDE + 1)
+# About how many nests are carried on to the next pool.
+BEAM = 64
+# A pool must gain this share of the tolerance, or of the whole gain if that is less.
+FEE_OF_TOLERANCE, FEE_OF_GAIN = 1 / 8, 1 / 200
+
+
+@dataclass(frozen=True, slots=True)
+class _Beam:
+    """Nests with the same number of pools. Each array has one entry for each."""
+
+    parent: Ints
+    """The nest of one pool less that it grew from."""
+    floor: Ints
+    low: Ints
+    top: Ints
+    """The places between which every risk is pooled."""
+    steps: Ints
+    pooled: Floats
+    """The utility of its pools."""
+    exposure: Floats
+
+    def __getitem__(self, index: Ints) -> "_Beam":
+        whole = (each[index] for each in (self.parent, self.floor, self.low, self.top, self.steps))
+        parent, floor, low, top, steps = whole
+        return _Beam(parent, floor, low, top, steps, self.pooled[index], self.exposure[index])
+
+
+@dataclass(frozen=True)
+class Found:
+    """A nest, and what it gains over the exact risk, less a fee for each pool."""
+
+    layout: Layout
+    floors: list[int]
+    score: float
+
+
+class FewRings:
+    """The search on one set of places. The continuum's prices say which nests to carry on."""
+
+    def __init__(self, places: Places, best: Continuum, pools: int, budget: float) -> None:
+        """`budget` is the exposure that a nest may add."""
+        self._places, self._best, self._pools, self._budget = places, best, pools, budget
+        problem, cuts, cells = places.problem, places.cuts, best.cells_of(places.cuts)
+        self._worth, self._exposure = cells.worth, cells.exposure
+        rent = np.interp(cells.risk, best.proof.risks, best.proof.rent)
+        self._price = (
+            cells.worth - best.proof.toll * cells.exposure + running_sum(cells.mass * rent)
+        )
+        self._fee = min(FEE_OF_TOLERANCE * best.tolerance, FEE_OF_GAIN * best.gain)
+
+        whole = np.flatnonzero(places.is_whole)
+        self._has_lots = len(whole) < len(cuts)
+        self._next_cell = places.cell + ~places.is_whole
+        self._next_whole = whole[self._next_cell]
+        self._limits = places.tops[self._next_cell]
+        self._floors = self._all_floors()
+        reach = problem.safeguards.highest_risk(self._floors)
+        self._tops = whole[np.maximum(places.tops.searchsorted(reach, "right") - 1, 0)]
+
+    def best(self, deadline: Deadline) -> Found | None:
+        """Return the best nest that the search finds, or None if none gains."""
+        first = self._first_floors()
+        if (found := self._search([first] * self._pools)) is None:
+            return None
+        at = first.searchsorted(found.floors)
+        padded = np.concatenate([[0], first, [len(self._floors) - 1]])
+        stride = (padded[at + 2] - padded[at]) // (2 * SIDE) + 1
+        for _ in range(MAX_ZOOMS):
+            deadline.check(grace=True)
+            centres = np.array(found.floors)
+            floors = centres[:, None] + stride[: len(centres), None] * _OFFSETS
+            better = self._search(list(floors.clip(0, len(self._floors) - 1))) or found
+            gain, found = better.score - found.score, max(found, better, key=lambda x: x.score)
+            if stride.max() == 1 or 0 < gain < self._fee / 4:
+                break
+            stride = stride // (SIDE + 1) + 1
+        return found
+
+    def _all_floors(self) -> Floats:
+        """Those at which a top is just allowed, and others where these are far apart."""
+        problem, risks = self._places.problem, self._best.cells.risk
+        tight = problem.safeguards.belief_for(self._places.tops)
+        loose = np.linspace(risks[0], risks[-1], LOOSE_FLOORS)
+        loose = np.append(loose, at_most(LOOSE_FLOORS, self._best.cells.samples.beliefs))
+        after = np.append(tight, inf)[tight.searchsorted(loose)]
+        loose = loose[after - loose > (risks[-1] - risks[0]) / LOOSE_FLOORS]
+        main = self._best.nest.means[:1] if self._best.nest else loose[:0]
+        floors = np.concatenate([tight, loose, main, at_most(LOOSE_FLOORS, problem.corners)])
+        return np.unique(floors[(floors > risks[0]) & (floors < risks[-1])].tolist() or risks[:1])
+
+    def _first_floors(self) -> Ints:
+        best, problem = self._best, self._places.problem
+        wanted = [at_most(MAX_CORNERS, problem.corners)]
+        if best.nest:
+            tops = best.ring_tops(max(FIRST_RINGS, 2 * self._pools))
+            tops = self._places.tops[nearest(self._places.whole.risk, tops)]
+            wanted += [best.nest.means[:1], problem.safeguards.belief_for(tops)]
+        others = np.arange(0, len(self._floors), len(self._floors) // FIRST_OTHERS + 1)
+        return np.union1d(nearest(self._floors, np.concatenate(wanted)), others)
+
+    def _search(self, choices: list[Ints]) -> Found | None:
+        """Return the best nest whose pool j has one of the floors choices[j]."""
+        lows = _Lows(self._places, self._floors, np.unique(np.concatenate(choices)))
+        beams: list[_Beam] = []
+        winner, best_score = None, 0.0
+        for count, floors in enumerate(choices, start=1):
+            beam = self._grown(beams[-1] if beams else None, floors, lows)
+            if not len(beam.low):
+                break
+            index, score = self._best_of(beam, count)
+            if score > best_score:
+                winner, best_score = [*beams, beam[np.array([index])]], score
+            if count < len(choices):
+                beams.append(self._pruned(beam, max(BEAM // len(floors), 2)))
+        return self._traced(winner, best_score) if winner else None
+
+    def _grown(self, beam: _Beam | None, floors: Ints, lows: "_Lows") -> _Beam:
+        """Return every nest that adds a pool with one of these floors to one of the beam's."""
+        if beam is None:
+            parent, floor = np.zeros(len(floors), np.intp), floors
+            top = inner_low = inner_top = self._tops[floor]
+        else:
+            parent, chosen = np.nonzero(self._tops[floors] > beam.top[:, None])
+            floor, inner_low, inner_top = floors[chosen], beam.low[parent], beam.top[parent]
+            top = self._tops[floor]
+        low = lows.lowest(floor, inner_low, inner_top, top)
+        if self._has_lots:  # a pool may also leave a shared cell whole
+            again = np.flatnonzero(
+                (self._next_whole[low] > low) & (self._next_whole[low] <= inner_low)
+            )
+            both = np.append(np.arange(len(low)), again)
+            low = np.append(low, self._next_whole[low[again]])
+            parent, floor, top = parent[both], floor[both], top[both]
+            inner_low, inner_top = inner_low[both], inner_top[both]
+
+        cuts, guards = self._places.cuts, self._places.problem.safeguards
+        mass, moment = (
+            each[inner_low] - each[low] + each[top] - each[inner_top]
+            for each in (cuts.level, cuts.moment)
+        )
+        mean = cuts.origin + moment / np.maximum(mass, TINY)
+        worth, exposure = self._best.cells.samples.at(mean)
+        pooled, exposure = mass * worth, mass * exposure
+        steps = self._added_steps(low, inner_low, is_main=beam is None)
+        if beam:
+            pooled, exposure = pooled + beam.pooled[parent], exposure + beam.exposure[parent]
+            steps += beam.steps[parent]
+        is_allowed = (mass > RAREST) & (self._limits[top] <= guards.highest_risk(mean))
+        grown = _Beam(parent, floor, low, top, steps, pooled, exposure)
+        return grown[np.flatnonzero(is_allowed & (steps <= self._places.max_steps))]
+
+    def _added_steps(self, low: Ints, inner_low: Ints, *, is_main: bool) -> Ints:
+        """Count a pool's segments: its high risks, its own low ones, and a lottery below them."""
+        cell, is_whole = self._places.cell, self._places.is_whole
+        has_own = (self._next_cell[low] < cell[inner_low]).astype(np.intp)
+        steps = has_own if is_main else has_own + 1
+        if self._has_lots:
+            shares_inner_lottery = cell[low] == cell[inner_low]
+            steps += ~is_whole[low] & ~shares_inner_lottery
+        return steps
+
+    def _best_of(self, beam: _Beam, count: int) -> tuple[int, float]:
+        """Return the nest that is best as it stands, and its score."""
+        score = beam.pooled - self._worth[beam.top] + self._worth[beam.low] - count * self._fee
+        if self._budget < inf:
+            added = beam.exposure - self._exposure[beam.top] + self._exposure[beam.low]
+            score[added > self._budget] = -inf
+        if self._has_lots:
+            # No rule can reveal by lot, so the rest of a shared cell needs a signal of its own.
+            cuts, guards = self._places.cuts, self._places.problem.safeguards
+            fits = self._limits[beam.low] <= guards.highest_risk(cuts.risk[beam.low])
+            fee = np.where(fits & (count < self._pools), self._fee, inf)
+            score -= np.where(self._places.is_whole[beam.low], 0, fee)
+        index = int(score.argmax())
+        return index, float(score[index])
+
+    def _pruned(self, beam: _Beam, each: int) -> _Beam:
+        """Keep the best few for each floor, counting the price of the risks that they use up."""
+        if len(beam.low) <= BEAM:
+            return beam
+        used = self._price[beam.top] - self._price[beam.low]
+        loss = used - beam.pooled + self._best.proof.toll * beam.exposure
+        group = beam.floor
+        if self._has_lots and self._places.max_steps < inf:
+            group = group * int(self._places.max_steps + 1) + beam.steps
+        order = np.lexsort((loss, group))
+        group = group[order]
+        return beam[order[np.arange(len(order)) - group.searchsorted(group) < each]]
+
+    def _traced(self, beams: list[_Beam], score: float) -> Found:
+        """Return the first nest of the last beam."""
+        lows, tops, floors, index = list[int](), list[int](), list[int](), 0
+        for beam in reversed(beams):
+            lows.append(int(beam.low[index]))
+            tops.insert(0, int(beam.top[index]))
+            floors.insert(0, int(beam.floor[index]))
+            index = int(beam.parent[index])
+        signals = [*range(len(beams) - 1, 0, -1), *range(len(beams))]
+        if not self._places.is_whole[lows[0]]:
+            lows.insert(0, int(self._places.cell.searchsorted(self._places.cell[lows[0]])))
+            signals.insert(0, len(beams))
+        return Found(Layout([*lows, *tops], signals), floors, score)
+
+
+class _Lows:
+    """Finds how far down a pool can go, for pools of many floors in one search.
+
+    A floor's row holds ∫(floor − θ) dF up to each place. That rises as far as the floor itself,
+    and the rows are put end to end, each raised above the last.
+    """
+
+    def __init__(self, places: Places, floors: Floats, rows: Ints) -> None:
+        cuts, self._rows, self._length = places.cuts, rows, len(places.cuts)
+        deficit = (floors[rows, None] - cuts.origin) * cuts.level - cuts.moment
+        self._deficit = deficit.ravel()
+        self._lift = 2 * (floors[rows[-1]] - places.problem.prior.low) + TINY
+        lifts = self._lift * np.arange(len(rows))[:, None]
+        self._rising = (np.maximum.accumulate(deficit, axis=1) + lifts).ravel()
+
+    def lowest(self, floor: Ints, inner_low: Ints, inner_top: Ints, top: Ints) -> Ints:
+        """Return the lowest place that leaves each pool's mean at its floor or above."""
+        row, deficit = self._rows.searchsorted(floor), self._deficit
+        start = row * self._length
+        left = deficit[start + inner_low] + deficit[start + top] - deficit[start + inner_top]
+        low: Ints = self._rising.searchsorted(left + self._lift * row) - start
+        return np.minimum(np.maximum(low, 0), inner_low)
