@@ -57,7 +57,9 @@ class TriangularDistribution(Request):
     def _check(self) -> Self:
         require_below(self.low, self.high)
         if not self.low <= self.mode <= self.high:
-            reject("mode", f"mode must lie between low ({self.low}) and high ({self.high}).")
+            message = f"mode must lie between low ({self.low}) and high ({self.high})."
+            ends = {"low": self.low, "high": self.high}
+            reject("mode", message, code="mode_outside", parameters=ends)
         return self
 
 
@@ -150,7 +152,8 @@ class DiscreteDistribution(Request):
         require_length("probabilities", self.probabilities, len(self.values), "one for each value")
         total = fsum(self.probabilities)
         if abs(total - 1) > SUM_TOLERANCE:
-            reject("probabilities", f"They sum to {total:.8g}. Scale them to sum to 1.")
+            message = f"They sum to {total:.8g}. Scale them to sum to 1."
+            reject("probabilities", message, code="sum_not_one", parameters={"sum": total})
         return self
 
 
@@ -178,7 +181,7 @@ class HistogramDistribution(Request):
         require_rising("edges", self.edges)
         require_length("weights", self.weights, len(self.edges) - 1, "one fewer than the edges")
         if not any(self.weights):
-            reject("weights", "Give at least one bin a weight above 0.")
+            reject("weights", "Give at least one bin a weight above 0.", code="all_weights_zero")
         return self
 
 
@@ -201,10 +204,13 @@ class QuantilesDistribution(Request):
         require_length("values", self.values, len(self.levels), "one for each level")
         require_rising("levels", self.levels)
         require_rising("values", self.values, ties=True)
-        if self.low is not None and self.low > self.values[0]:
-            reject("low", f"low must be at most the first quantile, {self.values[0]}.")
-        if self.high is not None and self.high < self.values[-1]:
-            reject("high", f"high must be at least the last quantile, {self.values[-1]}.")
+        first, last = self.values[0], self.values[-1]
+        if self.low is not None and self.low > first:
+            message = f"low must be at most the first quantile, {first}."
+            reject("low", message, code="above_first_quantile", parameters={"value": first})
+        if self.high is not None and self.high < last:
+            message = f"high must be at least the last quantile, {last}."
+            reject("high", message, code="below_last_quantile", parameters={"value": last})
         return self
 
 
@@ -243,7 +249,11 @@ class MixtureDistribution(Request):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not any(component.weight for component in self.components):
-            reject("components", "Give at least one component a weight above 0.")
+            reject(
+                "components",
+                "Give at least one component a weight above 0.",
+                code="all_weights_zero",
+            )
         return self
 
 

@@ -40,12 +40,27 @@ class Segment(Request):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.high < self.low:
-            reject("high", f"high ({self.high}) must be at least low ({self.low}).")
+            reject(
+                "high",
+                f"high ({self.high}) must be at least low ({self.low}).",
+                code="below_low",
+                parameters={"low": self.low, "high": self.high},
+            )
         total = fsum(draw.probability for draw in self.signals)
         if self.action == "reveal" and self.signals:
-            reject("signals", "A segment that reveals sends no signal. Remove signals.")
+            reject(
+                "signals",
+                "A segment that reveals sends no signal. Remove signals.",
+                code="conflicting_fields",
+                parameters={"other": "action"},
+            )
         if self.action == "signal" and abs(total - 1) > SUM_TOLERANCE:
-            reject("signals", f"The probabilities sum to {total:.8g}. Scale them to sum to 1.")
+            reject(
+                "signals",
+                f"The probabilities sum to {total:.8g}. Scale them to sum to 1.",
+                code="sum_not_one",
+                parameters={"sum": total},
+            )
         return self
 
 
@@ -62,7 +77,14 @@ class Mechanism(Request):
                 reject(
                     f"segments/{index}/low",
                     f"Segments must join up in order. Start this one at {before.high}.",
+                    code="segments_apart",
+                    parameters={"expected": before.high},
                 )
             if before.low == segment.high:
-                reject(f"segments/{index}", f"Two segments own the point {before.low}. Remove one.")
+                reject(
+                    f"segments/{index}",
+                    f"Two segments own the point {before.low}. Remove one.",
+                    code="point_owned_twice",
+                    parameters={"point": before.low},
+                )
         return self

@@ -39,13 +39,17 @@ class OccupancyRange(Request):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.min_occupancy > self.max_occupancy:
-            reject("min_occupancy", "min_occupancy is above max_occupancy. Swap them.")
+            reject(
+                "min_occupancy",
+                "min_occupancy is above max_occupancy. Swap them.",
+                code="min_above_max",
+            )
         if (
             self.min_risk is not None
             and self.max_risk is not None
             and self.min_risk > self.max_risk
         ):
-            reject("min_risk", "min_risk is above max_risk. Swap them.")
+            reject("min_risk", "min_risk is above max_risk. Swap them.", code="min_above_max")
         return self
 
 
@@ -62,7 +66,12 @@ class RangesPreference(Request):
         if len(self.ranges) > MAX_RANGES_BY_RISK and any(
             each.min_risk is not None or each.max_risk is not None for each in self.ranges
         ):
-            reject("ranges", f"Give at most {MAX_RANGES_BY_RISK} ranges when any depends on risk.")
+            reject(
+                "ranges",
+                f"Give at most {MAX_RANGES_BY_RISK} ranges when any depends on risk.",
+                code="too_many_ranges",
+                parameters={"limit": MAX_RANGES_BY_RISK},
+            )
         return self
 
 
@@ -96,7 +105,12 @@ class CapacityPreference(Request):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.min_present > min(self.desks, self.headcount):
-            reject("min_present", "Lower min_present: it must not exceed desks or headcount.")
+            reject(
+                "min_present",
+                "Lower min_present: it must not exceed desks or headcount.",
+                code="min_present_too_high",
+                parameters={"limit": min(self.desks, self.headcount)},
+            )
         return self
 
 

@@ -91,6 +91,8 @@ class ResponseCurve(Request):
                     f"occupancy/{index}",
                     f"Occupancy must not rise with risk, but {share} follows {before}. "
                     "POST /v1/calibrations fits such a curve to noisy counts.",
+                    code="occupancy_rises",
+                    parameters={"value": share, "previous": before},
                 )
         return self
 
@@ -114,8 +116,17 @@ class Workforce(Request):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.response is None and self.value is None:
-            reject("value", "Give either value (a distribution) or response (an observed curve).")
+            reject(
+                "value",
+                "Give either value (a distribution) or response (an observed curve).",
+                code="missing",
+            )
         for field in ("value", "c1", "c2"):
             if self.response is not None and getattr(self, field) is not None:
-                reject(field, f"response already describes the workers. Remove it or {field}.")
+                reject(
+                    field,
+                    f"response already describes the workers. Remove it or {field}.",
+                    code="conflicting_fields",
+                    parameters={"other": "response"},
+                )
         return self

@@ -69,7 +69,9 @@ def check_cost(name: str, cost: Cost, *, strictly: bool) -> None:
     field = f"workforce/{name}"
     if isinstance(cost, PowerCost):
         if strictly and cost.scale == 0:
-            raise InvalidProblemError(field, f"{name} must fall strictly. Give a scale above 0.")
+            raise InvalidProblemError(
+                field, f"{name} must fall strictly. Give a scale above 0.", "cost_is_zero"
+            )
         return
     known = np.union1d(cost.knots, (0.0, 1.0))
     remote = known if len(cost.knots) else np.linspace(0, 1, CHECK_POINTS)
@@ -80,6 +82,8 @@ def check_cost(name: str, cost: Cost, *, strictly: bool) -> None:
             field,
             f"{name} must be 0 when everyone is remote, but at remote share 1 it is "
             f"{values[-1]:.6g}. Make it end at 0.",
+            "cost_ends_above_zero",
+            value=float(values[-1]),
         )
     if (steps > noise).any():
         faulty, fault, rule = steps > noise, "rises", "never rise"
@@ -93,6 +97,9 @@ def check_cost(name: str, cost: Cost, *, strictly: bool) -> None:
         field,
         f"{name} must {rule} as the remote share grows, but it {fault} between remote shares "
         f"{remote[first]:.4g} and {remote[last]:.4g}. Make it fall there.",
+        "cost_not_falling",
+        low=float(remote[first]),
+        high=float(remote[last]),
     )
 
 

@@ -76,4 +76,6 @@ def _refuse(formula: Formula, remote: float, risk: float, field: str) -> NoRetur
         f"The formula is not finite at {place} (occupancy = {1 - remote:.6g}). Keep denominators "
         "and the arguments of log and sqrt above 0, for example with max(x, 0.001), and the "
         f"result below {MAX_VALUE:g}.",
+        "formula_not_finite",
+        occupancy=float(1 - remote),
     )

@@ -115,7 +115,7 @@ def parse(text: str, variables: Sequence[str], field: str) -> Formula:
     """`field` is where errors point."""
 
     def refuse(message: str) -> NoReturn:
-        raise InvalidProblemError(field, message)
+        raise InvalidProblemError(field, message, "bad_formula")
 
     if stray := re.search(r"[^A-Za-z0-9_\s.,()+\-*/^]", text):
         refuse(f"{stray.group()!r} at character {stray.end()} is not allowed. {_ALLOWED}")

@@ -24,6 +24,7 @@ class GridRun:
                     f"/safeguards/{name}",
                     f"The paper's LP cannot honour {name}. Remove it, or remove "
                     '"method": "grid" and the grid\'s fields from solver.',
+                    code="grid_cannot_honour",
                 )
         given = options.lipschitz.model_dump(exclude_none=True) if options.lipschitz else {}
         self._constants = replace(theorem.estimate(problem), **given)
@@ -46,6 +47,8 @@ class GridRun:
                 f"and {cells * grid.tau:,} variables. The limits are {limits.grid_variables:,} "
                 f"variables and {limits.grid_side:,} cells or bins. "
                 f"Use a coarser grid or the auto method{limits.more_room}",
+                code="grid_too_large",
+                parameters={"variables": cells * grid.tau, "limit": limits.grid_variables},
             )
         self.lp = PaperLP(problem, grid)
         self.lp.check()

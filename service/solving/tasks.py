@@ -104,6 +104,8 @@ def _scored(request: EvaluationRequest) -> tuple[Evaluator, Outcome, list[int]]:
         raise InvalidRequestError.at(
             f"/mechanism/segments/{end}",
             f"Extend the segments to cover the prior, from {prior.low} to {prior.high}.",
+            code="prior_not_covered",
+            parameters={"low": prior.low, "high": prior.high},
         )
     ids, signal = np.unique(mechanism.signal, return_inverse=True)
     evaluator = Evaluator(problem)
@@ -128,7 +130,9 @@ def printout(request: EvaluationRequest) -> Printout:
         raise InvalidRequestError.at(
             "/mechanism/segments",
             f"A rule of over {MAX_PRINTED:,} segments and draws is too long to print. "
-            "Design a shorter one with solver.max_signals.",
+            "Design a shorter one with solver.max_pools or solver.max_signals.",
+            code="too_long_to_print",
+            parameters={"limit": MAX_PRINTED},
         )
     evaluator, outcome, ids = _scored(request)
     with translate.pointing_at():

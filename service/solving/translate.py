@@ -44,7 +44,10 @@ def pointing_at(pointer: str = "") -> Iterator[None]:
         yield
     except InvalidProblemError as error:
         raise InvalidRequestError.at(
-            f"{pointer}/{error.field}".rstrip("/"), error.message
+            f"{pointer}/{error.field}".rstrip("/"),
+            error.message,
+            code=error.code,
+            parameters=error.parameters,
         ) from None
 
 
@@ -77,9 +80,13 @@ def to_distribution(
     fields = {name: value for name, value in spec if name != "kind"}
     with pointing_at(pointer):
         if is_prior and spec.kind != "quantiles" and fields.get("high", 0) is None:
-            raise InvalidProblemError("high", "A prior must be bounded. Add high to truncate it.")
+            raise InvalidProblemError(
+                "high", "A prior must be bounded. Add high to truncate it.", "unbounded_prior"
+            )
         if is_prior and spec.kind == "normal" and spec.low is None:
-            raise InvalidProblemError("low", "A prior must be bounded. Add low, of 0 or more.")
+            raise InvalidProblemError(
+                "low", "A prior must be bounded. Add low, of 0 or more.", "unbounded_prior"
+            )
         distribution = _DISTRIBUTIONS[spec.kind](**fields)
         if is_prior and distribution.low < 0:
             field = next(
@@ -88,11 +95,14 @@ def to_distribution(
             raise InvalidProblemError(
                 field,
                 f"A risk cannot be negative, but this reaches {distribution.low:g}. Raise it to 0.",
+                "negative_risk",
+                value=distribution.low,
             )
         if is_prior and distribution.high > MAX_MAGNITUDE:
             raise InvalidProblemError(
                 "high",
                 f"The upper tail would reach {distribution.high:g}. Add high to end it sooner.",
+                "unbounded_prior",
             )
     return distribution
 
@@ -134,6 +144,7 @@ def _to_preference(spec: wanted.Preference, response: Response) -> preferences.P
                     "preference/kind",
                     "welfare adds up the workers' values, which a response curve does not give. "
                     "Give workforce.value, or choose another preference.",
+                    "welfare_needs_values",
                 )
             return preferences.Welfare(response, spec.weight, spec.balance)
         case wanted.TablePreference():

@@ -44,7 +44,9 @@ class Distribution:
         self.table = self._tabulate()
         if not (isfinite(self.table.moment[-1]) and abs(self.table.level[-1] - 1) < 1e-6):
             raise InvalidProblemError(
-                "", "This is too narrow to compute with. Widen it, or use the discrete kind."
+                "",
+                "This is too narrow to compute with. Widen it, or use the discrete kind.",
+                "no_spread",
             )
         self.mean = min(max(self._origin + float(self.table.moment[-1]), self.low), self.high)
 

@@ -141,6 +141,7 @@ def truncate(family: Family, low: float | None, high: float | None) -> Density:
             "" if low is None and high is None else "low" if high is None else "high",
             "The distribution has no spread of probability between its ends. Move low and high "
             "to where its values lie, or use the discrete kind for a single value.",
+            "no_spread",
         )
     if density.kept > NARROW * density.before:
         return density

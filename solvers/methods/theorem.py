@@ -44,6 +44,7 @@ class Constants:
                 "solver/epsilon",
                 f"Theorem 2 cannot derive a grid, because {' and '.join(self.faults)}. Give delta "
                 "and tau, or the constants in solver.lipschitz, or use the auto method.",
+                "theorem_fails",
             )
         length = highest_risk or 1.0
         cells = floor(min(8 * self._risk_slope * length / epsilon, HUGE)) + 1
