@@ -1,0 +1,29 @@
+"""Reads what an office shows, as a worker does."""
+
+import html
+import re
+
+from icalendar import Calendar
+
+from tests.service.offices.workplace import MONDAY, ok
+
+TAILS = ["", "/notice", "/notice.svg", "/banner", "/calendar.ics", "/record"]
+ONE_SIGNAL = {"solver": {"max_signals": 1}}
+COUNTS = {"measure": {"kind": "counts", "per": 100}, "risk_unit": "cases per 100"}
+
+
+def words(page):
+    text = re.sub(r"<style>.*?</style>|<[^>]+>", " ", page.text, flags=re.DOTALL)
+    return " ".join(html.unescape(text).split())
+
+
+def unfolded(reply):
+    return reply.text.replace("\r\n ", "")
+
+
+def events(office, query=""):
+    return Calendar.from_ical(office.shown(f"/calendar.ics{query}").content).events
+
+
+def seal(office, day=MONDAY):
+    return ok(office.client.post(f"{office.path}/periods/{day}/seal"))
