@@ -22,7 +22,8 @@ PAINT: dict[Colour, tuple[str, str]] = {
 LETTER_WIDTH, PADDING = 7, 9
 # The square pixels that a banner of 360 × 90 has for its message, and how many of its font's
 # squares a letter takes in a wide font, with the space lost between lines and at their ends.
-MESSAGE_AREA, LETTER_AREA = 348 * 66, 0.72
+MESSAGE_AREA, LETTER_AREA = 348 * 64, 0.76
+LINK_LETTERS = 20
 
 # Characters that XML cannot hold even when escaped. Control characters were refused on entry.
 _NOT_XML = re.compile("[\ufffe\uffff]")
@@ -57,7 +58,7 @@ def _banner(language: str, colour: Colour, label: str, message: str, **more: str
         paint=PAINT[colour],
         label=label,
         message=message,
-        narrow_size=sqrt(MESSAGE_AREA / (LETTER_AREA * len(message))),
+        narrow_size=sqrt(MESSAGE_AREA / (LETTER_AREA * (len(message) + LINK_LETTERS))),
         **more,
     )
 
