@@ -1,5 +1,6 @@
 """`worksignal verify`: fetches an office's record as any worker can, and checks it."""
 
+import json
 import re
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
@@ -15,6 +16,8 @@ LIMITS = (
     "This cannot prove that a measurement was honest, or that the planner knew nothing before a "
     "seal."
 )
+_SHOWN = re.compile('<script type="application/json" id="shown">(.*?)</script>')
+_FIELDS = ("start", "message", "figure", "risk", "covered")
 
 
 class UnreadError(CommandError):
@@ -25,27 +28,24 @@ class UnreadError(CommandError):
 
 def print_verdict(url: str, kept: Sequence[str]) -> None:
     """Check the record behind any of an office's public addresses, and say what was found."""
-    address, hashes = _record_address(url), [each.strip().lower() for each in kept]
+    page, hashes = _page_address(url), [each.strip().lower() for each in kept]
     if not all(re.fullmatch("[0-9a-f]{64}", each) for each in hashes):
         raise BadInputError("--hash: A hash has 64 characters, 0 to 9 and a to f. Copy it again.")
-    elsewhere = address.host not in LOOPBACK  # a proxy cannot reach this machine's loopback
+    elsewhere = page.host not in LOOPBACK  # a proxy cannot reach this machine's loopback
     with httpx.Client(timeout=TIMEOUT, trust_env=elsewhere, follow_redirects=True) as client:
+        shown, entries = _shown_at(client, page), entries_at(client, f"{page}/record")
         try:
-            checked = check_record(entries_at(client, address), hashes, datetime.now(UTC))
+            checked = check_record(entries, hashes, datetime.now(UTC), shown)
         except BrokenRecordError as error:
-            raise CommandError(f"The record does not hold. {error}") from None
-    click.echo("\n".join(_findings(checked, hashes)))
+            raise CommandError(f"The record does not hold. {printable(str(error))}") from None
+    click.echo("\n".join(_findings(checked, hashes, shown)))
 
 
 def entries_at(client: httpx.Client, address: httpx.URL | str) -> Iterator[Json]:
     """Yield the entries of the record at this address, through all of its pages."""
     query: dict[str, str] = {}
     while True:
-        try:
-            reply = client.get(address, params=query)
-        except httpx.HTTPError as error:
-            cause = printable(str(error)) or "no answer"
-            raise UnreadError(f"Cannot reach the server: {cause}. Check URL.") from None
+        reply = _get(client, address, query)
         if reply.status_code == httpx.codes.NOT_FOUND:
             raise UnreadError("No public office has this address. Check URL.")
         try:
@@ -61,7 +61,28 @@ def entries_at(client: httpx.Client, address: httpx.URL | str) -> Iterator[Json]
         query = {"cursor": str(cursor)}
 
 
-def _record_address(url: str) -> httpx.URL:
+def _shown_at(client: httpx.Client, page: httpx.URL) -> Json | None:
+    """Return what the workers' page says of its notices, unless only the record is served."""
+    found = _SHOWN.search(_get(client, page, {}).text)
+    try:
+        shown = json.loads(found[1]) if found else None
+        return shown and {
+            "head": str(shown["head"]),
+            "notices": [{name: each[name] for name in _FIELDS} for each in shown["notices"]],
+        }
+    except (LookupError, TypeError, ValueError):
+        raise UnreadError("The workers' page is not as worksignal makes it. Check URL.") from None
+
+
+def _get(client: httpx.Client, address: httpx.URL | str, query: dict[str, str]) -> httpx.Response:
+    try:
+        return client.get(address, params=query)
+    except httpx.HTTPError as error:
+        cause = printable(str(error)) or "no answer"
+        raise UnreadError(f"Cannot reach the server: {cause}. Check URL.") from None
+
+
+def _page_address(url: str) -> httpx.URL:
     try:
         address = httpx.URL(url.strip())
     except (httpx.InvalidURL, UnicodeError):
@@ -72,10 +93,10 @@ def _record_address(url: str) -> httpx.URL:
             "https://worksignal.example.com/public/offices/ID."
         )
     page = re.sub(r"/(record|notice|notice\.svg|banner|calendar\.ics)?/?$", "", address.path)
-    return address.copy_with(path=f"{page}/record", query=None, fragment=None)
+    return address.copy_with(path=page, query=None, fragment=None)
 
 
-def _findings(checked: Checked, kept: Sequence[str]) -> list[str]:
+def _findings(checked: Checked, kept: Sequence[str], shown: Json | None) -> list[str]:
     if not checked.entries:
         return ["The record is empty, so there is nothing to check yet."]
     counts = {
@@ -85,6 +106,7 @@ def _findings(checked: Checked, kept: Sequence[str]) -> list[str]:
         "Notices whose period has not ended": len(checked.notices) - checked.opened,
         "Notices that set their rule aside for a count of another size": checked.off_plan,
         "Corrections and rewritten risks": checked.rewritten,
+        "Notices on the workers' page that were compared": len(shown["notices"]) if shown else 0,
         "Kept hashes that it still holds": len(set(kept)),
     }
     return [

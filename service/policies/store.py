@@ -6,7 +6,7 @@ import time
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import lru_cache
-from typing import Any
+from typing import Any, Literal
 
 import sqlalchemy as sa
 from sqlalchemy.exc import IntegrityError
@@ -20,6 +20,7 @@ from service.idempotency import Claim
 from service.links import link
 from service.policies.audit import Record
 from service.policies.occasions import likeness, warnings_about
+from service.policies.page import printed
 from service.policies.rule import Rule
 from service.policies.tables import announcements, packed, policies, unpacked
 
@@ -28,7 +29,8 @@ ROWS_AT_ONCE = 500
 UNKNOWN = "No policy has this id. GET /v1/policies lists them."
 
 _ID = re.compile("[0-9a-f]{32}")
-_SUMMARY = [column for column in policies.c if column.name not in ("format", "document")]
+_DOCUMENTS = ("document", "printed", "mechanism")
+_SUMMARY = [column for column in policies.c if column.name not in ("format", *_DOCUMENTS)]
 
 
 class PolicyStore:
@@ -56,6 +58,7 @@ class PolicyStore:
             "created_at": time.time(),
             "owner": current_caller.get().id,
             **packed(commitment),
+            **(_shown(Rule(commitment)) if public else {}),
         }
         with self._engine.begin() as transaction:
             row = (claim or Claim()).insert_once(transaction, policies, "policy", values)
@@ -92,7 +95,17 @@ class PolicyStore:
 
     def set_public(self, policy_id: str, *, public: bool) -> PolicySummary:
         """Open or close a policy's public page."""
-        return self._update(policy_id, public=public)
+        shown = _shown(self.rule(policy_id)) if public else {}
+        return self._update(policy_id, public=public, **shown)
+
+    def shown(self, policy_id: str, part: Literal["printed", "mechanism"]) -> str:
+        """Return the JSON that a public route shows of a policy, without reading the rest."""
+        text: str | None = self._one(policy_id, sa.select(policies.c[part]))[0]
+        if text is None:  # an earlier version made it public
+            shown = _shown(self.rule(policy_id))
+            self._update(policy_id, **shown)
+            return shown[part]
+        return text
 
     def announce(self, policy_id: str, occasion: str, risk: float) -> Announcement:
         """Draw the announcement for an occasion, once.
@@ -184,6 +197,11 @@ class PolicyStore:
     def _run(self, statement: sa.Executable) -> list[Any]:
         with self._engine.begin() as connection:
             return list(connection.execute(statement))
+
+
+def _shown(rule: Rule) -> dict[str, str]:
+    mechanism = rule.commitment.design.mechanism
+    return {"printed": printed(rule), "mechanism": mechanism.model_dump_json()}
 
 
 def _policy(row: Any) -> Policy:

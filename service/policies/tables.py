@@ -16,7 +16,8 @@ Document = TypeVar("Document", bound=BaseModel)
 metadata = sa.MetaData()
 _SERIAL = sa.BigInteger().with_variant(sa.Integer, "sqlite")
 
-# Only `public` and `retired_at` ever change. Times are seconds since 1970.
+# Only `public` and `retired_at` ever change, and the last two are filled in once.
+# Times are seconds since 1970.
 policies = sa.Table(
     "policies",
     metadata,
@@ -31,6 +32,9 @@ policies = sa.Table(
     sa.Column("key_hash", sa.Text),
     sa.Column("request_hash", sa.Text),
     sa.Column("owner", sa.Text),  # the id of the caller who made it
+    # What the public routes show, as JSON, so that they need not read the whole `document`.
+    sa.Column("printed", sa.Text),
+    sa.Column("mechanism", sa.Text),
     sa.Index("one_policy_per_key", "key_hash", unique=True),
 )
 

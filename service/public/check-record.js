@@ -58,19 +58,35 @@ async function* entries(address) {
   }
 }
 
-async function check(address, kept) {
+// Whether a notice on the page is one that the record has for its period. A risk may be hidden.
+function isRecorded(shown, told = []) {
+  const agrees = ({ message, posterior_mean, risk }) =>
+    message === shown.message &&
+    (posterior_mean ?? risk) === shown.figure &&
+    (risk === undefined || shown.risk === null || Number(risk) === shown.risk);
+  return told.some(agrees) || (!told.length && !shown.covered);
+}
+
+async function check(address, kept, shown) {
   const seen = new Map();
-  const unseen = new Set(kept);
+  const unseen = new Set([...kept, shown.head]);
+  const told = {}; // by period: its notice as the page should know it, and later corrections
   let number = 0;
   let head = "";
   for await (const entry of entries(address)) {
     number += 1;
     const fault = await entryFault(entry, head, seen).catch(() => "form");
     if (fault) return { outcome: fault, number };
+    const body = { ...entry.opened, ...JSON.parse(entry.body) };
+    if (body.kind === "notice" || body.kind === "correction") {
+      told[body.start] = unseen.has(shown.head) ? [body] : [...(told[body.start] ?? []), body];
+    }
     head = entry.hash;
     unseen.delete(head);
   }
-  return unseen.size ? { outcome: "kept", hash: [...unseen][0] } : { outcome: "holds", number, head };
+  if (unseen.size) return { outcome: "kept", hash: [...unseen][0] };
+  const other = shown.notices.find((notice) => !isRecorded(notice, told[notice.start]));
+  return other ? { outcome: "shown", start: other.start } : { outcome: "holds", number, head };
 }
 
 // The rest is the button. This browser keeps the last hash that it checked, for the next time.
@@ -98,8 +114,9 @@ form.onsubmit = async (event) => {
   event.preventDefault();
   if (!crypto.subtle) return show({ outcome: "insecure" });
   show({ outcome: "checking" });
-  const kept = [form.kept.value.trim().toLowerCase(), remembered(), form.dataset.head];
-  const result = await check(address, kept.filter(Boolean)).catch(() => ({ outcome: "unread" }));
+  const kept = [form.kept.value.trim().toLowerCase(), remembered()].filter(Boolean);
+  const shown = JSON.parse(document.getElementById("shown").textContent);
+  const result = await check(address, kept, shown).catch(() => ({ outcome: "unread" }));
   remembered(result.head);
   show(result);
 };

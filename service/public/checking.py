@@ -39,15 +39,18 @@ FAULTS = {
     "kept": translatable(
         "The record does not hold the hash {hash}. It was rewritten or cut short."
     ),
+    "shown": translatable(
+        "For the period from {start}, the page shows another notice or risk than the record."
+    ),
 }
 
 
 class BrokenRecordError(Exception):
     """The record fails a check. `fault` is a key of `FAULTS`, and entries count from 1."""
 
-    def __init__(self, fault: str, number: int | None = None, kept: str | None = None) -> None:
-        super().__init__(FAULTS[fault].format(number=number, hash=kept))
-        self.fault, self.number = fault, number
+    def __init__(self, fault: str, **values: object) -> None:
+        super().__init__(FAULTS[fault].format(**values))
+        self.fault = fault
 
 
 @dataclass
@@ -65,26 +68,43 @@ class Checked:
     """The notices that set their rule aside, since the count was of another size."""
     rewritten: int = 0
     """Corrections, and risks in the history that were replaced."""
+    told: dict[str, list[Json]] = field(default_factory=dict)
+    """What each period's notice has said, first to last."""
 
 
-def check_record(entries: Iterable[Json], kept: Collection[str], now: datetime) -> Checked:
+def check_record(
+    entries: Iterable[Json], kept: Collection[str], now: datetime, shown: Json | None = None
+) -> Checked:
     """Check a whole record, oldest entry first, and that it holds each hash in `kept`.
 
-    Raises `BrokenRecordError` at the first entry that fails.
+    `shown` is what the workers' page said before the entries were fetched. Raises
+    `BrokenRecordError` at the first entry that fails.
     """
-    checked, unseen = Checked(), set(kept)
+    shown = shown or {"head": None, "notices": []}
+    checked, unseen = Checked(), [*kept, *filter(None, [shown["head"]])]
     for number, entry in enumerate(entries, start=1):
         try:
             fault = _fault_of(entry, checked, now)
         except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
             fault = "form"
         if fault:
-            raise BrokenRecordError(fault, number)
+            raise BrokenRecordError(fault, number=number)
         checked.entries, checked.head = number, entry["hash"]
-        unseen.discard(checked.head)
+        unseen = [each for each in unseen if each != checked.head]
+        if checked.head == shown["head"]:  # the page knew of every correction so far
+            checked.told = {start: told[-1:] for start, told in checked.told.items()}
     if unseen:
-        raise BrokenRecordError("kept", kept=min(unseen))
+        raise BrokenRecordError("kept", hash=unseen[0])
+    for notice in shown["notices"]:
+        told = checked.told.get(notice["start"], [])
+        if (told or notice["covered"]) and not any(_agree(notice, each) for each in told):
+            raise BrokenRecordError("shown", start=notice["start"])
     return checked
+
+
+def _agree(shown: Json, told: Json) -> bool:
+    risks = {shown["risk"], told["risk"]} - {None}  # either may still be hidden
+    return len(risks) < 2 and all(shown[name] == told[name] for name in ("message", "figure"))
 
 
 def _hash(text: str) -> str:
@@ -110,10 +130,20 @@ def _fault_of(entry: Json, checked: Checked, now: datetime) -> str | None:
             checked.notices.add(body["start"])
             checked.opened += bool(opened)
             checked.off_plan += _is_off_plan(seal, body)
+            risk = float(opened["risk"]) if opened else None
+            _note_told(checked, body, body["posterior_mean"], risk)
             return _notice_fault(seal, body, opened, now)
-        case "correction" | "history":
+        case "correction":
+            checked.rewritten += 1
+            _note_told(checked, body, body.get("risk"), body.get("risk"))
+        case "history":
             checked.rewritten += 1
     return None
+
+
+def _note_told(checked: Checked, body: Json, figure: float | None, risk: float | None) -> None:
+    told = {"message": body.get("message"), "figure": figure, "risk": risk}
+    checked.told.setdefault(body["start"], []).append(told)
 
 
 def _notice_fault(seal: Json, notice: Json, opened: Json | None, now: datetime) -> str | None:

@@ -11,9 +11,9 @@ from service.notices.language import available, language_of
 from service.notices.rendering import render
 from service.offices import rows
 from service.public import phrases, reading
-from service.public.checking import FAULTS, translatable
+from service.public.checking import FAULTS, Json, translatable
 from service.public.embeds import PAINT
-from service.public.reading import Office
+from service.public.reading import Entry, Office
 
 PERIODS_ON_A_PAGE = 30
 # What the button can say, by the outcome of `check-record.js`.
@@ -44,6 +44,7 @@ def render_page(connection: sa.Connection, office: Office, now: datetime, before
         next_cursor=rows.cursor_of(entries[-1].start) if len(found) > len(entries) else None,
         languages=[language_of(code) for code in available()],
         outcomes={name: language.translations.gettext(each) for name, each in OUTCOMES.items()},
+        shown=_for_checkers(office, [current, *others] if current else others),
         paint=PAINT,
         wording=wording,
         guarantees=guarantees,
@@ -51,6 +52,22 @@ def render_page(connection: sa.Connection, office: Office, now: datetime, before
         local_day=partial(phrases.local_day, language),
         sealing=partial(phrases.sealing, language),
     )
+
+
+def _for_checkers(office: Office, entries: list[Entry]) -> Json:
+    """Return the page's notices as data, for a checker to set against the record."""
+    notices = [
+        {
+            "start": str(entry.start),
+            "message": entry.posted.sent,
+            "figure": entry.posted.notice.posterior_mean,
+            "risk": entry.risk,
+            "covered": bool(entry.rule and entry.rule.secret_hash),
+        }
+        for entry in entries
+        if entry.posted
+    ]
+    return {"head": office.head, "notices": notices}
 
 
 def render_failure(language: str, headline: str, advice: str) -> str:

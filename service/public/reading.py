@@ -79,6 +79,8 @@ class Posted:
     """A period's notice, and how it came to read as it does."""
 
     notice: PublicNotice
+    sent: str
+    """The message in the words that were sent, whatever language the reader asked for."""
     signal: int | None
     off_plan: bool
     first_at: datetime
@@ -219,6 +221,7 @@ def _posted(office: Office, entry: Entry, notice: Notice, trail: tuple[Correctio
             valid_until=entry.valid_until,
             record_hash=office.head,
         ),
+        sent=notice.message,
         signal=notice.signal,
         off_plan=first.off_plan,
         first_at=first.announced_at,

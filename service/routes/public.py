@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Response
 from fastapi.responses import HTMLResponse
 
 from schemas.mechanism import Mechanism
@@ -30,14 +30,19 @@ def read_page(id: PolicyId, store: Store, cursor: Cursor = None) -> HTMLResponse
     """Give a public policy's page."""
     policy = _public(store, id)
     history = store.history(id, NOTICES_ON_A_PAGE, cursor)
-    text = page.render(policy, store.rule(id), history, newest=cursor is None)
+    text = page.render(policy, store.shown(id, "printed"), history, newest=cursor is None)
     return HTMLResponse(text, headers=HEADERS)
 
 
-@router.get("/policies/{id}/mechanism", operation_id="getPublicMechanism", responses=ONE_POLICY)
-def read_mechanism(id: PolicyId, store: Store) -> Mechanism:
+@router.get(
+    "/policies/{id}/mechanism",
+    operation_id="getPublicMechanism",
+    response_model=Mechanism,
+    responses=ONE_POLICY,
+)
+def read_mechanism(id: PolicyId, store: Store) -> Response:
     """Give the rule of a public policy. It needs no key, like the page at `public_path`."""
-    return store.rule(_public(store, id).id).commitment.design.mechanism
+    return Response(store.shown(_public(store, id).id, "mechanism"), media_type="application/json")
 
 
 def _public(store: PolicyStore, policy_id: str) -> PolicySummary:

@@ -1,5 +1,14 @@
 import re
 
+from schemas.designs import DesignRequest
+from schemas.policies import PolicyRequest
+from service import database
+from service.policies.migrations import migrate
+from service.policies.rule import commit
+from service.policies.store import PolicyStore
+from service.policies.tables import policies
+from service.solving import tasks
+from service.solving.limits import DIRECT
 from tests.service.policies.offices import LOTTERY, REVEALING, announce, create
 
 
@@ -74,3 +83,25 @@ def test_earlier_notices_are_a_link_away(client):
     earlier = client.get(policy["public_path"] + re.search(r'"(\?cursor=\d+)"', newest)[1]).text
     assert "day-00" not in newest
     assert re.findall(r"day-\d+", earlier) == ["day-00"]
+
+
+def test_a_public_policy_is_shown_without_its_document(tmp_path):
+    engine = database.connect(f"sqlite:///{tmp_path / 'policies.db'}")
+    migrate(engine)
+    request = DesignRequest.model_validate(LOTTERY)
+    design = tasks.design(request, DIRECT)
+    commitment = commit(PolicyRequest(name="Office", request=request), request, design)
+    store = PolicyStore(engine, cached_rules=0)
+    made, opened, older = (store.add("Office", commitment, public=not n).id for n in range(3))
+    store.set_public(opened, public=True)
+    with engine.begin() as connection:  # as an earlier version left it
+        connection.execute(policies.update().filter_by(id=older).values(public=True))
+    first = store.shown(older, "printed")
+    assert "Drawn by lot" in first
+
+    with engine.begin() as connection:
+        connection.execute(policies.update().values(document="unreadable"))
+    for each in (made, opened, older):
+        assert store.shown(each, "printed") == first
+        assert store.shown(each, "mechanism") == design.mechanism.model_dump_json()
+    engine.dispose()

@@ -11,7 +11,7 @@ from click.testing import CliRunner
 from playwright.sync_api import expect
 
 from service.cli import main
-from service.offices.tables import offices, record
+from service.offices.tables import offices, periods, record
 from service.public.checking import FAULTS
 from tests.servers import client_for, free_port, serving
 from tests.service.offices.workplace import WEEK, Office, ok, points
@@ -26,13 +26,17 @@ def hashed(text):
     return sha256(text.encode()).hexdigest()
 
 
-class Lived:
-    """An office with each kind of entry, whose record a test may rewrite in the database."""
+class Watched:
+    """An office whose record a test may rewrite in the database."""
 
     def __init__(self, url, client, engine, tab):
         self.engine, self.tab = engine, tab
         self.office = office = Office(client, bands={"amber": 3, "red": 9})
         self.url = url + office.public
+
+    def live(self):
+        """Gives it each kind of entry."""
+        office = self.office
         ok(office.forecast(PAST))
         seal(office, PAST)
         assert ok(office.notice(6, PAST))["signal"] is not None
@@ -41,10 +45,11 @@ class Lived:
             ok(office.history(points([risk], PAST)))
         ok(office.change(bands={"amber": 4, "red": 9}))
         ok(office.notice(2, date.today() + WEEK))
-        with engine.connect() as connection:
+        with self.engine.connect() as connection:
             query = record.select().filter_by(office_id=office.id).order_by(record.c.number)
             self._rows = [row._asdict() for row in connection.execute(query)]
         self.head = self._rows[-1]["hash"]
+        return self
 
     def rows(self):
         return [dict(row) for row in self._rows]
@@ -58,7 +63,8 @@ class Lived:
         with self.engine.begin() as connection:
             connection.execute(record.delete().filter_by(office_id=self.office.id))
             connection.execute(record.insert(), rows)
-            connection.execute(offices.update().filter_by(id=self.office.id).values(head=head))
+            written = {"head": head, "revision": offices.c.revision + 1}
+            connection.execute(offices.update().filter_by(id=self.office.id).values(written))
 
     def by_button(self, kept="", *, remembering=False):
         self.tab.goto(self.url)
@@ -73,19 +79,34 @@ class Lived:
     def expect(self, fault, number=None, kept=""):
         """That both checkers find this fault, or with None that the record holds."""
         command = CliRunner().invoke(main, ["verify", self.url, *(["--hash", kept] * bool(kept))])
-        said = FAULTS[fault].format(number=number, hash=kept) if fault else "The record holds."
+        said = (
+            FAULTS[fault].format(number=number, hash=kept, start=PAST)
+            if fault
+            else "The record holds."
+        )
         assert (command.exit_code, said in command.output) == (bool(fault), True), command.output
         assert said in self.by_button(kept)
 
 
 @pytest.fixture(scope="module")
-def lived(tmp_path_factory, browser):
+def place(tmp_path_factory, browser):
     folder = tmp_path_factory.mktemp("record")
     with serving(folder, job_slots=0, solver_processes=1) as (url, _), client_for(url) as client:
         engine, tab = sa.create_engine(f"sqlite:///{folder}/worksignal.db"), browser.new_page()
-        yield Lived(url, client, engine, tab)
+        yield url, client, engine, tab
         tab.close()
         engine.dispose()
+
+
+@pytest.fixture(scope="module")
+def lived(place):
+    return Watched(*place).live()
+
+
+@pytest.fixture(scope="module")
+def blank(place):
+    """Its page shows no notice that could differ from a record that a test makes up."""
+    return Watched(*place)
 
 
 def test_an_honest_record_holds(lived):
@@ -125,6 +146,31 @@ def test_a_kept_hash_catches_a_record_that_was_rewritten_whole(lived):
     lived.expect("kept", kept=lived.head)
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"risk": 4.5},
+        {"notice": sa.func.json_set(periods.c.notice, "$.message", "All is well.")},
+        {"notice": sa.func.json_extract(periods.c.corrections, "$[0].replaced"), "risk": 6},
+    ],
+    ids=["risk", "message", "a correction undone"],
+)
+def test_both_catch_a_page_that_differs_from_the_record(place, change):
+    lived = Watched(*place).live()
+    with lived.engine.begin() as connection:
+        period = periods.update().filter_by(office_id=lived.office.id, start=PAST)
+        connection.execute(period.values(change))
+    lived.expect("shown")
+
+
+def test_a_correction_since_the_page_was_loaded_is_no_fault(place):
+    lived = Watched(*place).live()
+    lived.tab.goto(lived.url)
+    ok(lived.office.correct(4, day=PAST))
+    lived.tab.get_by_role("button").press("Enter")
+    expect(lived.tab.locator("output")).to_have_text("The record holds. Entries checked: 8.")
+
+
 def secret_with(lot_is_low):
     """A secret whose draw falls in the first three tenths, or beyond them."""
     secrets = (f"{n:064x}" for n in count())
@@ -159,7 +205,7 @@ def period(risk, signal, *, low_lot=True, start="2024-01-08", told=None, sealed=
     return [{"body": json.dumps(body | when)} | opening for body in bodies]
 
 
-def test_both_follow_lots_shared_ends_points_and_pages(lived):
+def test_both_follow_lots_shared_ends_points_and_pages(blank):
     cases = [("5.0", 0, True), ("5.0", 1, False), ("5.1", 1, True), ("9.0", None, True)]
     cases += [("1e-05", None, True), ("9.5", None, False)]
     rows = [
@@ -168,9 +214,9 @@ def test_both_follow_lots_shared_ends_points_and_pages(lived):
         for row in period(risk, signal, low_lot=low_lot, start=str(PAST + n * WEEK))
     ]
     rows += period("3.0", None, start="2023-01-02", sealed={"out_of": 40}, off_plan=True)
-    lived.store(rows, rehash=True)
-    assert ok(lived.office.shown("/record"))["next_cursor"]
-    lived.expect(None, kept=rows[-1]["hash"])
+    blank.store(rows, rehash=True)
+    assert ok(blank.office.shown("/record"))["next_cursor"]
+    blank.expect(None, kept=rows[-1]["hash"])
 
 
 RED = {"bands": {"amber": 3, "red": 8, "exact_red": True}}
@@ -191,10 +237,10 @@ FORGERIES = {
 
 
 @pytest.mark.parametrize("forgery", FORGERIES)
-def test_both_catch_a_forgery_whose_chain_is_whole(lived, forgery):
+def test_both_catch_a_forgery_whose_chain_is_whole(blank, forgery):
     fault, number, rows = FORGERIES[forgery]
-    lived.store(rows, rehash=True)
-    lived.expect(fault, number)
+    blank.store(rows, rehash=True)
+    blank.expect(fault, number)
 
 
 def test_a_record_that_cannot_be_read_is_no_verdict(lived):
