@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from service.offices import printable
+from service.offices import planning, printable
 from service.offices.ledger import Ledger
 from tests.printed import rule_of_steps
 from tests.service.offices.workplace import (
@@ -270,18 +270,26 @@ def test_the_rule_attains_its_promise_as_printed(client):
 
 
 @ON_SQLITE
-def test_a_rule_too_long_to_print_gives_way_to_a_shorter_one(client, monkeypatch):
-    office = Office(client)
-    ok(office.forecast(prior={"kind": "uniform", "low": 1, "high": 12}))
-    designs = [office.period()["rule"]["design"]]
-    limit = len(designs[0]["mechanism"]["segments"]) - 1
-    for steps in (limit, 0):
-        monkeypatch.setattr(printable, "MAX_STEPS", steps)
-        designs.append(office.period()["rule"]["design"])
-    best, shorter, levels = designs
-    assert len(levels["signals"]) <= printable.LEVELS
-    assert len(shorter["mechanism"]["segments"]) <= limit
-    assert levels["value"] < shorter["value"] == pytest.approx(best["value"], abs=0.04)
+def test_a_rule_is_short_and_round(client):
+    office = Office(client, bands={"amber": 3, "red": 11.5})
+    ok(office.forecast(prior={"kind": "uniform", "low": 1.23456789, "high": 12.3456789}))
+    rule = office.period()["rule"]
+    thresholds = re.findall(r"[\d.]+\d", " ".join(step["risk"] for step in rule["steps"]))
+    assert 1 <= len(rule["notices"]) <= 4
+    assert len(rule["steps"]) <= 10
+    assert 0 < max(len(each.replace(".", "")) for each in thresholds) <= 5
+
+
+@ON_SQLITE
+def test_a_design_that_breaks_a_safeguard_as_printed_is_not_used(client, monkeypatch):
+    def ignoring_red(request, **_):
+        return printable.printable_design(request)
+
+    monkeypatch.setattr(planning, "printable_design", ignoring_red)
+    office = Office(client, bands={"amber": 3, "red": 6})
+    ok(office.forecast())
+    notice = ok(office.notice(6.5))
+    assert (notice["signal"], notice["reason"]) == (None, "no_design")
 
 
 @ON_SQLITE

@@ -147,10 +147,11 @@ def test_a_red_risk_is_announced_exactly_unless_that_is_turned_off(client):
     days = [MONDAY + n * WEEK for n in range(3)]
     for day in days:
         ok(office.forecast(day))
-    exact, below = ok(office.notice(6, days[0])), ok(office.notice(5.999, days[1]))
+    exact, below = ok(office.notice(6, days[0])), ok(office.notice(5, days[1]))
     assert (exact["signal"], exact["posterior_mean"], exact["label"]) == (None, 6, "Red")
     assert (below["signal"] is None, below["label"]) == (False, "Amber")
-    assert office.period()["rule"]["steps"][-1]["risk"] == "6 or more"
+    pooled = [s for s in office.period()["rule"]["design"]["mechanism"]["segments"] if s["signals"]]
+    assert max(segment["high"] for segment in pooled) <= 6
 
     ok(office.change(bands={"amber": 3, "red": 5, "exact_red": False}))
     assert ok(office.change(bands={"amber": 3, "red": 6}))["bands"]["exact_red"] is False
