@@ -1,7 +1,9 @@
 """The OpenAPI document: FastAPI's, with what it cannot know and what client generators need."""
 
+import json
 from collections.abc import Iterator
 from importlib.metadata import entry_points
+from pathlib import Path
 from typing import Any
 
 from fastapi import FastAPI
@@ -18,6 +20,8 @@ from service.web.problems import MEDIA_TYPE
 Json = dict[str, Any]
 
 SCHEMAS = "#/components/schemas/"
+# Real replies by operation, without which /docs would make some up from the limits of each field.
+EXAMPLE_REPLIES = Path(__file__).with_name("example_replies.json")
 NULL = {"type": "null"}
 # Each name stands for a union, in fields that may be null or in those that may not.
 UNIONS: dict[str, tuple[Any, bool, str]] = {
@@ -63,6 +67,7 @@ def _adjust(document: Json) -> Json:
     _name_unions(schemas)
     for node in _objects(document):
         _ease_generation(node)
+    _add_example_replies(document)
     document["components"]["schemas"] = dict(sorted(schemas.items()))
     return document
 
@@ -108,16 +113,38 @@ def _describe_replies(operation: Json, schemas: Json) -> None:
             reply["description"] = next(described, "Done.")
 
 
+def _add_example_replies(document: Json) -> None:
+    recorded = json.loads(EXAMPLE_REPLIES.read_text("utf-8"))
+    for operations in document["paths"].values():
+        for operation in operations.values():
+            for status, reply in operation["responses"].items():
+                if int(status) >= 400:
+                    example = _example_problem(int(status), reply["description"])
+                    reply["content"][MEDIA_TYPE]["example"] = example
+                elif example := recorded.get(operation["operationId"]):
+                    reply["content"]["application/json"]["example"] = example
+
+
+def _example_problem(status: int, description: str) -> Json:
+    problem = errors.problem_details(status, description.replace("`", ""))
+    if status == errors.InvalidRequestError.status:
+        fault = errors.InvalidRequestError.at("/name", "This is required. Add it.", code="missing")
+        problem = fault.problem()
+    return problem.model_dump(mode="json")
+
+
 def _name_body(operation: Json, schemas: Json) -> None:
     """Name the model of a body that the route validates by itself, which FastAPI spells out."""
     body = operation.get("requestBody", {}).get("content", {}).get("application/json")
+    if body:
+        _leave_out_null(body["schema"])
     if body and "properties" in body["schema"]:
         name = _referenced(operation["responses"]["200"])[0] + "Request"
         schemas[name], body["schema"] = body["schema"], {"$ref": SCHEMAS + name}
 
 
 def _leave_out_null(schema: Json) -> None:
-    """Take null out of a parameter's type, as it can be absent but never null."""
+    """Take null out of the type of a parameter or a body, which is simply left out."""
     if NULL in schema.get("anyOf", ()):
         (concrete,) = (option for option in schema.pop("anyOf") if option != NULL)
         schema |= concrete

@@ -41,6 +41,8 @@ def before_call(context, case, kwargs):
         path["id"] = KNOWN_IDS.get(case.operation.label) or KNOWN_IDS[case.path.split("/")[2]]
         if "occasion" in path and case.method == "GET" and draw % 2:
             path["occasion"] = "today"
+        if "delivery_id" in path and draw % 2:
+            path["delivery_id"] = KNOWN_IDS["delivery_id"]
         if "date" in path and case.path.endswith("/corrections"):
             path["date"] = "2026-01-12"
 

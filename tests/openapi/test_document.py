@@ -83,10 +83,28 @@ def test_every_example_runs(client, name):
                 content=example if isinstance(example, str) else json.dumps(example),
                 headers={"Content-Type": media_type},
             )
+            if name == "createKey":  # which this server, having no keys, refuses after its checks
+                assert reply.json()["code"] == "no_keys"
+                continue
             assert reply.is_success, reply.text
             assert not reply.json().get("failed")
             promised = operation["responses"][str(reply.status_code)]["content"]["application/json"]
             validate(reply.json(), promised["schema"])
+
+
+def test_every_reply_has_an_example_so_that_the_reference_invents_none():
+    lacking = [
+        f"{name} {status}"
+        for name, operation in OPERATIONS.items()
+        for status, reply in operation["responses"].items()
+        for media_type, content in reply.get("content", {}).items()
+        if media_type.endswith("json") and "example" not in content
+    ]
+    assert lacking == [], "Run `python -m tests.openapi.record_replies`, and `make openapi`."
+
+
+def test_the_reference_links_back_to_the_page(client):
+    assert '<a href="/">' in client.get("/docs").text
 
 
 def test_every_union_is_named_and_maps_each_kind():
@@ -110,12 +128,11 @@ def test_a_reply_may_gain_fields_anywhere(client):
 
 
 def test_each_operation_has_one_success_and_errors_of_one_shape():
-    problem = {
-        "application/problem+json": {"schema": {"$ref": "#/components/schemas/ProblemDetails"}}
-    }
+    problem = {"application/problem+json": {"$ref": "#/components/schemas/ProblemDetails"}}
     for name, operation in OPERATIONS.items():
         success, *errors = operation["responses"].items()
         assert success[0] < "300", name
-        assert all(status >= "400" and reply["content"] == problem for status, reply in errors), (
-            name
-        )
+        for status, reply in errors:
+            shapes = {kind: content["schema"] for kind, content in reply["content"].items()}
+            assert status >= "400", name
+            assert shapes == problem, name

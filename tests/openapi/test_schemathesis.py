@@ -6,17 +6,15 @@ import re
 import shutil
 import subprocess
 import sys
+from datetime import date, timedelta
 from pathlib import Path
 
-import httpx
-
 from schemas.designs import EXAMPLE
-from tests.servers import serving
+from tests.openapi.connected import CONNECTED, KEY, connected_server
 from tests.service.offices.workplace import FITTED, Office, attendance_under, ok, points, waves
 
 ROOT = Path(__file__).parents[2]
 LONG = bool(os.getenv("FUZZ_LONG"))
-KEY = "key-for-schemathesis"
 CHECKS = (
     "not_a_server_error",
     "status_code_conformance",
@@ -48,6 +46,9 @@ def populate(client):
     client.post(f"/v1/jobs/{cancelled}/cancel").raise_for_status()
     office = fitted(client)
     office.pooled(6)
+    connected = Office(client, **CONNECTED)
+    ok(connected.notice(6, connected.created["current"]["end"]))
+    key = ok(client.post("/v1/keys", json={"name": "Desks", "role": "booking"}))
     return {
         "jobs": jobs[0],
         "DELETE /v1/jobs/{id}": jobs[1],
@@ -60,15 +61,20 @@ def populate(client):
         "PUT /v1/offices/{id}/periods/{date}/notice": fitted(client).id,
         "PATCH /v1/offices/{id}": Office(client).id,
         "DELETE /v1/offices/{id}": Office(client, public=False).id,
+        "POST /v1/offices/{id}/periods/{date}/seal": fitted(client).id,
+        "DELETE /v1/offices/{id}/periods/{date}/forecast": Office(client).id,
+        "POST /v1/offices/{id}/sync": connected.id,
+        "GET /v1/offices/{id}/deliveries": connected.id,
+        "POST /v1/offices/{id}/deliveries/{delivery_id}/retry": connected.id,
+        "delivery_id": ok(client.get(f"{connected.path}/deliveries"))["items"][0]["id"],
+        "keys": key["id"],
     }
 
 
 def test_no_request_gets_a_500_or_a_reply_outside_the_schema(tmp_path):
-    authorization = {"Authorization": f"Bearer {KEY}"}
-    with (
-        serving(tmp_path, api_keys=KEY, job_slots=1, log_format="json") as (url, _),
-        httpx.Client(base_url=url, headers=authorization, timeout=90, trust_env=False) as client,
-    ):
+    last_week = date.today() - timedelta(7)
+    with connected_server(tmp_path, last_week, job_slots=1, log_format="json") as (client, _):
+        url = str(client.base_url).rstrip("/")
         # The server makes the document once, and schemathesis would not wait long for that.
         paths = client.get("/openapi.json").json()["paths"]
         variables = {
