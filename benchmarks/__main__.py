@@ -11,7 +11,7 @@ from importlib.metadata import version
 
 from benchmarks.measuring import MISSED
 
-USUAL = ("speedups", "race", "latency", "scaling", "reading", "stalls", "idle")
+USUAL = ("speedups", "race", "latency", "scaling", "reading", "stalls", "idle", "keys")
 LONG = ("offices", "load")
 SECTIONS = USUAL + LONG
 

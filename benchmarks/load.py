@@ -24,22 +24,25 @@ from benchmarks.stalls import badge_log, compact, evaluation, sampled_design
 from tests.cases import h_rho, segment
 from tests.problems import Dice, extreme_request, random_request
 from tests.servers import calling, client_for, serving
-from tests.service.offices.workplace import GIVEN, Office, ok, points, waves
+from tests.service.offices.workplace import GIVEN, Office, attendance_under, ok, points, waves
 from tests.service.policies.offices import create
 
 MINUTES, PAUSE = int(os.getenv("LOAD_MINUTES", "5")), float(os.getenv("LOAD_PAUSE", "0"))
 SECONDS, CLIENTS, MAX_REQUESTS = 60 * MINUTES, 6, 10_000 * MINUTES
 # The run is cut into fifths. The second, once everything has warmed up, is compared with the last.
 GROWTH = 1.01
-BOOKING = Path(__file__).parents[1] / "examples" / "booking"
 CSV = {"Content-Type": "text/csv"}
 
-ATTENDANCE = (BOOKING / "synthetic-attendance.csv").read_bytes()
 FORECAST = "type,quantile,value\n" + "".join(
     f"quantile,{level},{value}\n"
     for level, value in zip(QUANTILES["levels"], QUANTILES["values"], strict=True)
 )
 WEEKS = points(waves(156))
+ATTENDANCE = "date,risk,present\n" + "".join(
+    f"{day['date']},{week['risk']},{day['present']}\n"
+    for seed, week in enumerate(WEEKS[:52])
+    for day in attendance_under([week], seed=seed)
+)
 BACKTEST = GIVEN | {"risks": WEEKS[:40]}
 # Each is one or two megabytes.
 LARGE = [
