@@ -106,7 +106,8 @@ def test_a_large_policy_is_read_by_a_solver(in_solver):
     policy = make(lambda: client.post("/v1/policies", content=body)).json()
     path = f"/v1/policies/{policy['id']}"
     assert make(client.get, path).json() == policy
-    assert make(client.head, policy["public_path"]).headers["content-length"] != "0"
+    assert make(client.head, path).headers["content-length"] != "0"
+    assert "The rule" in client.get(policy["public_path"]).text
     drawn = make(announce, client, policy, "today", 5).json()
     assert client.get(f"{path}/announcements").json()["items"] == [drawn]
     assert len(client.get("/v1/policies").json()["items"]) == 1
