@@ -21,7 +21,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Floats, Ints, sum_by
 
 KNOTS = 25
 # Up to this many different risks, such as a banner's levels, each is a knot.
@@ -32,12 +32,22 @@ FREEDOM_COST = 1.4
 # Risks closer than this share of their size are one risk, rounded in two ways.
 RESOLUTION = 1e-9
 # The curve and the factors barely depend on each other, so they settle in a few rounds.
-ROUNDS = 3
+ROUNDS, SETTLED = 3, 1e-4
+# A mean squared error below this is rounding, and the smoothest such curve is taken.
+ROUNDING = 1e-14
 MAX_CORRELATION = 0.99
+MIN_PER_KIND = 2
+SIGNIFICANCE = 0.05
+# A smaller fall, in shares of the workforce, is no use to a planner however sure it is.
+MIN_FALL = 0.01
+# Beyond this many days Kendall's test is by the normal law, so that its two sides add up to 1.
+EXACT_TEST = 33
 
 
 @dataclass(frozen=True)
 class CurveFit:
+    """A response curve at its knots, and how well it fits."""
+
     risk: Floats
     occupancy: Floats
     rmse: float
@@ -51,6 +61,22 @@ class CurveFit:
     """One for each kind of day."""
     correlation: float = 0
 
+    @property
+    def responds(self) -> bool:
+        """Whether occupancy surely falls with the risk, and by enough to be of use."""
+        return bool(self.p_falling < SIGNIFICANCE and np.ptp(self.occupancy) >= MIN_FALL)
+
+
+def kinds_of(label: Ints) -> tuple[list[int], Ints]:
+    """Return the labels, such as weekdays, that get a factor, and each day's place among them.
+
+    A day with a negative label, or a rare one, gets −1.
+    """
+    seen = (np.bincount(label[label >= 0]) >= MIN_PER_KIND).nonzero()[0]
+    if len(seen) < 2:
+        return [], np.full(len(label), -1)
+    return seen.tolist(), np.where(np.isin(label, seen), seen.searchsorted(label), -1)
+
 
 def has_spread(risk: Floats) -> bool:
     """Whether there are the two different risks that a curve needs."""
@@ -60,40 +86,53 @@ def has_spread(risk: Floats) -> bool:
 def fit_response(
     risk: Floats, present: Floats, workers: Floats, kind: Ints | None = None
 ) -> CurveFit:
-    """Each array has one entry for each day, and `has_spread(risk)` holds.
+    """Fit the curve. Each array has one entry for each day, and `has_spread(risk)` holds.
 
     `kind` numbers the kinds of day from 0. A day of kind −1 has the factor 1.
     """
-    from scipy import stats  # here, as it is slow to load and the server seldom needs it
-
     share, weight = present / workers, workers / workers.mean()
     kind = np.full(len(risk), -1) if kind is None else kind
     knots = _knots(risk)
-    curve, freedom = _smooth(knots, risk, share, weight)
+    smoother = _Smoother(knots, risk)
+    curve, freedom = smoother.fit(share, weight)
     factors = np.ones(kind.max() + 2)  # the last entry serves kind −1
     for _ in range(ROUNDS if kind.max() > 0 else 0):
         usual = np.interp(risk, knots, curve)
-        factors[:-1] = _factors(usual, share, weight, kind)
+        better = _factors(usual, share, weight, kind)
+        if abs(better - factors[:-1]).max() < SETTLED:
+            break
+        factors[:-1] = better
         # On a day that is full, the factor counts only as far as it fills the office.
         scale = np.maximum(factors[kind] / np.maximum(1, factors[kind] * usual), RESOLUTION)
-        curve, freedom = _smooth(knots, risk, share / scale, weight * scale)
+        curve, freedom = smoother.fit(share / scale, weight * scale)
 
     fitted = np.interp(risk, knots, curve)
     error = np.average((share - fitted) ** 2, weights=weight)
     variance = np.average((share - np.average(share, weights=weight)) ** 2, weights=weight)
     varies = np.ptp(share) > 0
     expected = np.minimum(1, factors[kind] * fitted)
+    p_falling, p_rising = _trend(risk, share) if varies else (1, 1)
     return CurveFit(
         risk=knots,
         occupancy=curve,
         rmse=float(np.sqrt(error)),
         chance_rmse=float(np.sqrt(np.average(fitted * (1 - fitted) / workers, weights=weight))),
         r_squared=float(max(0, 1 - error / variance)) if varies else 0,
-        p_falling=stats.kendalltau(risk, share, alternative="less").pvalue if varies else 1,
-        p_rising=stats.kendalltau(risk, share, alternative="greater").pvalue if varies else 1,
+        p_falling=p_falling,
+        p_rising=p_rising,
         factors=factors[:-1],
         correlation=_correlation(expected, share, workers, freedom + np.sum(factors != 1)),
     )
+
+
+def _trend(risk: Floats, share: Floats) -> tuple[float, float]:
+    """Return the p-values of Kendall's tests that the share falls with the risk, and rises."""
+    from scipy import stats  # here, as it is slow to load and the server seldom needs it
+
+    falling = stats.kendalltau(risk, share, alternative="less").pvalue
+    if len(risk) > EXACT_TEST:
+        return falling, 1 - falling
+    return falling, stats.kendalltau(risk, share, alternative="greater").pvalue
 
 
 def _factors(usual: Floats, share: Floats, weight: Floats, kind: Ints) -> Floats:
@@ -142,35 +181,45 @@ def _knots(risk: Floats) -> Floats:
     return np.append(knots[:-1][apart], knots[-1])
 
 
-def _smooth(knots: Floats, risk: Floats, share: Floats, weight: Floats) -> tuple[Floats, float]:
-    """The curve at the knots, and its degrees of freedom."""
-    from scipy import optimize, sparse
+class _Smoother:
+    """Fits the curve at given knots to days with given risks."""
 
-    size, days = len(knots), np.arange(len(risk))
-    position = np.interp(risk, knots, np.arange(size))
-    left = np.minimum(position.astype(int), size - 2)
-    entries = np.r_[left + 1 - position, position - left] * np.tile(np.sqrt(weight), 2)
-    basis = sparse.csr_array(
-        (entries, (np.tile(days, 2), np.r_[left, left + 1])), (len(days), size)
-    )
-    target = np.sqrt(weight) * share
-    gram, moment = (basis.T @ basis).toarray(), basis.T @ target
+    def __init__(self, knots: Floats, risk: Floats) -> None:
+        self._size = size = len(knots)
+        position = np.interp(risk, knots, np.arange(size))
+        self._left = np.minimum(position.astype(int), size - 2)
+        self._right_share = position - self._left
+        gaps, identity = np.diff(knots), np.eye(size)
+        lean = (gaps[:-1] / (gaps[:-1] + gaps[1:]))[:, None]
+        bend = identity[1:-1] - (1 - lean) * identity[:-2] - lean * identity[2:]
+        self._penalty = bend.T @ bend
 
-    gaps, identity = np.diff(knots), np.eye(size)
-    lean = (gaps[:-1] / (gaps[:-1] + gaps[1:]))[:, None]
-    bend = identity[1:-1] - (1 - lean) * identity[:-2] - lean * identity[2:]
-    penalty = bend.T @ bend
+    def fit(self, share: Floats, weight: Floats) -> tuple[Floats, float]:
+        """Return the curve at the knots, and its degrees of freedom."""
+        from scipy import linalg, optimize
 
-    def cross_validation(smoothing: float) -> float:
-        inverse = np.linalg.inv(gram + smoothing * penalty)
-        spare = len(days) - FREEDOM_COST * np.trace(inverse @ gram)
-        residual = basis @ (inverse @ moment) - target
-        return float(residual @ residual / spare**2) if spare > 0 else np.inf
+        left, size, right = self._left, self._size, self._right_share
+        on_left, on_right = weight * (1 - right), weight * right
+        moment = self._by_knot(on_left * share, on_right * share)
+        beside = np.diag(np.bincount(left, on_left * right, size - 1), 1)
+        gram = np.diag(self._by_knot(on_left * (1 - right), on_right * right)) + beside + beside.T
 
-    smoothing = min(SMOOTHING[::-1], key=cross_validation)
-    # The unknowns are the drops from each knot to the next and from the last to 0, none negative.
-    factor = np.linalg.cholesky(gram + smoothing * penalty)
-    sums = np.triu(np.ones((size, size)))
-    drops, _ = optimize.nnls(factor.T @ sums, np.linalg.solve(factor, moment))
-    freedom = np.trace(np.linalg.solve(gram + smoothing * penalty, gram))
-    return np.minimum(np.cumsum(drops[::-1])[::-1], 1), float(freedom)
+        # On these axes both matrices are diagonal, so every smoothing is tried at once.
+        data, axes = linalg.eigh(gram, gram + self._penalty, check_finite=False)
+        data, along = data.clip(0, 1), moment @ axes
+        inverse = 1 / (data + SMOOTHING[::-1, None] * (1 - data))
+        freedoms = inverse @ data
+        errors = weight @ share**2 - (inverse * (2 - inverse * data)) @ along**2
+        spare = len(share) - FREEDOM_COST * freedoms
+        scores = np.maximum(errors, ROUNDING * weight.sum()) / np.maximum(spare, RESOLUTION) ** 2
+        best = int(np.where(spare > 0, scores, np.inf).argmin())
+
+        # The unknowns are the drops from knot to knot and from the last to 0, none negative.
+        root = np.sqrt(inverse[best])
+        from_drops = (axes.T @ (gram + self._penalty) / root[:, None]).cumsum(axis=1)
+        drops, _ = optimize.nnls(from_drops, along * root)
+        return np.minimum(np.cumsum(drops[::-1])[::-1], 1), float(freedoms[best])
+
+    def _by_knot(self, on_left: Floats, on_right: Floats) -> Floats:
+        """Sum what the days give to the knots on either side of them."""
+        return sum_by(self._left, on_left, self._size) + sum_by(self._left + 1, on_right, self._size)

@@ -28,6 +28,8 @@ MIN_DEGREE, MAX_DEGREE = 2, 4
 
 @dataclass(frozen=True)
 class Offsets:
+    """Weekly attendance, split into lasting shifts and scatter."""
+
     week: Ints
     """The number of each week, rising."""
     offset: Floats
@@ -45,6 +47,7 @@ class Offsets:
 
     @property
     def weeks_like_now(self) -> int:
+        """How many weeks were at about the latest level."""
         return int((abs(self.offset - self.offset[-1]) < MIN_SHIFT).sum())
 
     @property
@@ -67,7 +70,7 @@ def without_weekdays(week: Ints, weekday: Ints, share: Floats) -> Floats:
 
 
 def offsets_around_curve(week: Ints, share: Floats, risk: Floats, headcount: int) -> Offsets:
-    """When the response is unknown. Only differences between offsets mean anything."""
+    """Find the shifts when the response is unknown. Only differences between offsets count."""
     z = np.log(risk + max(risk.mean() / 10, TINY))
     degree = min(max(ceil(np.ptp(z)), MIN_DEGREE), MAX_DEGREE)
     z = (z - z.mean()) / max(z.std(), 1e-6)
@@ -75,7 +78,7 @@ def offsets_around_curve(week: Ints, share: Floats, risk: Floats, headcount: int
 
 
 def offsets_around(week: Ints, share: Floats, expected: Floats, headcount: int) -> Offsets:
-    """When the response is known. An offset is how far attendance ran above it."""
+    """Find the shifts when the response is known. An offset is attendance's lead over it."""
     return _offsets(week, share - expected, np.empty((len(week), 0)), _chance(share, headcount))
 
 

@@ -28,6 +28,8 @@ _WEIGHTS = special.softmax(-(_SCORES**2) / 2)
 
 @dataclass(frozen=True)
 class Turnout:
+    """A workforce of a given size, whose decisions have this correlation."""
+
     headcount: int
     correlation: float = 0.0
 
@@ -38,6 +40,7 @@ class Turnout:
 
     @property
     def independent(self) -> bool:
+        """Whether the number present is binomial."""
         return self.correlation * (self.headcount - 1) < NO_EFFECT
 
     def at_most(self, count: int, remote: Floats) -> Floats:
@@ -49,26 +52,39 @@ class Turnout:
         return _tabulated(self, count)(remote)
 
     def quantiles(self, levels: Sequence[float], occupancies: Floats) -> list[int]:
-        """Of the number present, on a day that has one of these occupancies at random."""
-        everyone = self.headcount
-        if self.independent:
-            means = everyone * occupancies
-            reach = 3 + 2 * sqrt((means * (1 - occupancies)).max())  # holds 5% to 95%
-            first, last = max(int(means.min() - reach), 0), int(means.max() + reach) + 1
-            if last - first <= SUMMED:
-                counts = np.arange(first, min(last, everyone))[:, None]
-                chances = special.betainc(everyone - counts, counts + 1, 1 - occupancies)
-                return [first + int(n) for n in chances.mean(axis=1).searchsorted(levels)]
-        elif everyone <= SUMMED:
-            cdf = self.summed(occupancies).mean(axis=0)
-            return [int(count) for count in cdf[:-1].searchsorted(levels)]
+        """Return those of the number present, on a day with one of these occupancies at random."""
+        if table := self._cdfs(occupancies):
+            first, cdfs = table
+            return [first + int(count) for count in cdfs.mean(axis=0).searchsorted(levels)]
 
         def chance(count: int) -> float:
             if self.independent:
                 return float(self.at_most(count, 1 - occupancies).mean())
             return float(self.integrated(count, occupancies).mean())
 
-        return [bisect_left(range(everyone), level, key=chance) for level in levels]
+        return [bisect_left(range(self.headcount), level, key=chance) for level in levels]
+
+    def quantiles_by_day(self, levels: Sequence[float], occupancies: Floats) -> list[list[int]]:
+        """Return `quantiles`, followed by the same for each of the occupancies alone."""
+        if len(occupancies) == 1:
+            return 2 * [self.quantiles(levels, occupancies)]
+        if table := self._cdfs(occupancies):
+            first, cdfs = table
+            return [(first + cdf.searchsorted(levels)).tolist() for cdf in (cdfs.mean(0), *cdfs)]
+        return [self.quantiles(levels, each) for each in (occupancies, *occupancies[:, None])]
+
+    def _cdfs(self, occupancies: Floats) -> tuple[int, Floats] | None:
+        """Return a first count, and each occupancy's cdf from there. None if it would be long."""
+        everyone = self.headcount
+        if not self.independent:
+            return (0, self.summed(occupancies)[:, :-1]) if everyone <= SUMMED else None
+        means = everyone * occupancies
+        reach = 3 + 2 * sqrt((means * (1 - occupancies)).max())  # holds 5% to 95%
+        first, last = max(int(means.min() - reach), 0), int(means.max() + reach) + 1
+        if last - first > SUMMED:
+            return None
+        counts = np.arange(first, min(last, everyone))
+        return first, special.betainc(everyone - counts, counts + 1, 1 - occupancies[:, None])
 
     def _shapes(self, occupancy: Floats) -> tuple[Floats, Floats]:
         """α and β, as columns."""

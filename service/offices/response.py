@@ -1,6 +1,6 @@
 """How an office's workers respond: as its settings say, or as its attendance shows."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
 
@@ -8,16 +8,20 @@ import numpy as np
 
 from schemas.offices import OfficeRequest
 from schemas.periods import Reason
-from schemas.preferences import Preference
-from schemas.series import AttendanceDay
-from schemas.workforce import Workforce
-from service.errors import InvalidRequestError
+from schemas.preferences import DayFactor, Preference
+from schemas.workforce import ResponseCurve, Workforce
 from service.offices.clock import Calendar
+from service.offices.closures import closed_among
+from service.offices.outlook import WEEKDAYS
 from service.offices.past import Past
+from service.offices.priors import slipped
+from service.readers.stamps import weekday_of
 from service.readers.days import without_closed_days
 from service.solving import translate
-from service.solving.calibration import MIN_DAYS, calibrate_days
+from service.solving.calibration import DECIMALS, MIN_DAYS
 from solvers import shifts
+from solvers.arrays import Floats, Ints
+from solvers.calibration import fit_response, has_spread, kinds_of
 
 # The days of one week were told one figure, so a curve needs several periods too.
 MIN_PERIODS = 6
@@ -25,10 +29,14 @@ MIN_PERIODS = 6
 SETTLED_WEEKS = 4
 # A fitted curve is relied on up to a little beyond the risk that was reached on this many days.
 DAYS_AT_TOP, BEYOND_TOP = 15, 1.1
+# Two years of days tell the correlation to about a tenth, so further digits would be noise.
+CORRELATION_DIGITS = 2
 
 
 @dataclass(frozen=True)
 class Response:
+    """The workforce that a rule is designed for, and the preference with what a fit adds."""
+
     preference: Preference
     workforce: Workforce | None = None
     departure: float = 0
@@ -40,36 +48,51 @@ class Response:
 
 @dataclass(frozen=True)
 class Observed:
-    """The open days on which workers had been told something."""
+    """The open days on which workers had been told something, in date order."""
 
-    days: list[date]
-    present: list[int]
-    told: list[float]
+    day: Ints
+    """As ordinals."""
+    present: Floats
+    told: Floats
     periods: int
+
+    @property
+    def weekday(self) -> Ints:
+        """Monday is 0."""
+        return (self.day - 1) % 7
 
 
 def working_days(settings: OfficeRequest, attendance: Mapping[date, int]) -> dict[date, int]:
-    """In date order, without weekends and holidays. None has more than today's headcount."""
-    if not (workers := settings.workers):
-        return {}
-    return without_closed_days({day: min(count, workers) for day, count in attendance.items()})
+    """Return the counts in date order, without weekends and the days that the office was shut."""
+    if closed := closed_among(settings, attendance):
+        attendance = {day: count for day, count in attendance.items() if day not in closed}
+    return without_closed_days(attendance)
 
 
 def observe(settings: OfficeRequest, past: Past) -> Observed:
-    calendar, counts = Calendar.of(settings), working_days(settings, past.attendance)
-    starts = {day: start for day in counts if (start := calendar.start(day)) in past.told}
-    told = [past.told[start] for start in starts.values()]
-    return Observed(list(starts), [counts[day] for day in starts], told, len(set(starts.values())))
+    """Set attendance beside what workers were told. No day has more than today's headcount."""
+    calendar, workers = Calendar.of(settings), settings.workers or 0
+    counts = working_days(settings, past.attendance) if workers else {}
+    slips = set(slipped(past.told)) if counts else ()
+    beliefs = {start.toordinal(): risk for start, risk in past.told.items() if start not in slips}
+    day = np.array([each.toordinal() for each in counts], np.intp)
+    start = _starts(calendar, day)
+    told = np.array([beliefs.get(each, np.nan) for each in start.tolist()])
+    known, present = ~np.isnan(told), np.minimum(list(counts.values()), workers).astype(float)
+    return Observed(day[known], present[known], told[known], len(np.unique(start[known])))
+
+
+def _starts(calendar: Calendar, day: Ints) -> Ints:
+    """Return `calendar.start` of each day, in ordinals."""
+    return day - (day - calendar.start(date.max).toordinal()) % calendar.length.days
 
 
 def offsets_of(settings: OfficeRequest, seen: Observed) -> shifts.Offsets | None:
-    """A week's number is the ordinal of its first day."""
-    if not (seen.days and (workers := settings.workers)):
+    """Return the shifts in attendance. A week's number is the ordinal of its first day."""
+    if not (len(seen.day) and (workers := settings.workers)):
         return None
-    weeks, told = Calendar("week", settings.week_starts), np.array(seen.told)
-    week = np.array([weeks.start(day).toordinal() for day in seen.days])
-    weekday = np.array([day.weekday() for day in seen.days])
-    share = shifts.without_weekdays(week, weekday, np.array(seen.present) / workers)
+    week, told = _starts(Calendar("week", settings.week_starts), seen.day), seen.told
+    share = shifts.without_weekdays(week, seen.weekday, seen.present / workers)
     if not settings.workforce:
         return shifts.offsets_around_curve(week, share, told, workers)
     usual, wish = 1 - translate.to_response(settings.workforce).remote(told), settings.preference
@@ -79,6 +102,7 @@ def offsets_of(settings: OfficeRequest, seen: Observed) -> shifts.Offsets | None
 
 
 def response_of(settings: OfficeRequest, past: Past) -> Response:
+    """Return how workers respond, as far as this past shows."""
     seen = observe(settings, past)
     offsets = offsets_of(settings, seen)
     if not settings.workforce:
@@ -91,7 +115,20 @@ def response_of(settings: OfficeRequest, past: Past) -> Response:
     )
 
 
+def on_days(settings: OfficeRequest, wish: Preference, days: Collection[date]) -> Preference:
+    """Return the preference without the weekdays that are not among these days, or are shut."""
+    if wish.kind != "capacity" or not wish.days:
+        return wish
+    closed, named = closed_among(settings, days), {weekday_of(kind.name) for kind in wish.days}
+    if named.isdisjoint(day.weekday() for day in days):
+        return wish
+    served = {None} | {day.weekday() for day in days if day not in closed}
+    kept = [kind for kind in wish.days if weekday_of(kind.name) in served]
+    return wish.model_copy(update={"days": kept or None})
+
+
 def describe_departure(departure: float) -> str:
+    """Say that attendance has left the given workforce, and what to do."""
     return (
         f"Attendance has lately run {abs(departure) * 100:.0f} points "
         f"{'above' if departure > 0 else 'below'} what the office's settings expect. Correct its "
@@ -100,6 +137,7 @@ def describe_departure(departure: float) -> str:
 
 
 def describe_shift(week: int, change: float) -> str:
+    """Say when attendance shifted, and by how much."""
     return (
         f"Attendance {'rose' if change > 0 else 'fell'} by {abs(change) * 100:.0f} points around "
         f"{date.fromordinal(week)}, which the risk does not explain."
@@ -108,37 +146,41 @@ def describe_shift(week: int, change: float) -> str:
 
 def _fitted(settings: OfficeRequest, seen: Observed, offsets: shifts.Offsets | None) -> Response:
     wish, workers = settings.preference, settings.workers
-    if not (offsets and workers) or len(seen.days) < MIN_DAYS or seen.periods < MIN_PERIODS:
+    if not (offsets and workers) or len(seen.day) < MIN_DAYS or seen.periods < MIN_PERIODS:
         spread = f" over {MIN_PERIODS} weeks" if settings.period == "week" else ""
         words = (
             f"Seeing how workers respond takes the attendance of {MIN_DAYS} working days{spread}, "
-            f"each with a known risk, and there are {len(seen.days)}. "
+            f"each with a known risk, and there are {len(seen.day)}. "
             + ("Enter attendance." if workers else "Set the headcount, and enter attendance.")
         )
         return Response(wish, obstacle=("too_little_attendance", words))
 
-    # Days before a shift count as they would have gone after it.
-    week = offsets.week.searchsorted([day.toordinal() for day in seen.days], "right") - 1
-    counts = np.array(seen.present) + workers * (offsets.offset[-1] - offsets.offset[week])
-    attendance = [
-        AttendanceDay(date=day, present=count)
-        for day, count in zip(seen.days, counts.clip(0, workers).round().tolist(), strict=True)
-    ]
-    try:
-        fit = calibrate_days(attendance, dict(zip(seen.days, seen.told, strict=True)), workers)
-    except InvalidRequestError:
+    if not has_spread(seen.told):
         words = "The risk has not varied yet, so nothing shows how workers respond to it."
         return Response(wish, obstacle=("too_little_attendance", words))
 
+    # Days before a shift count as they would have gone after it.
+    week = offsets.week.searchsorted(seen.day, "right") - 1
+    moved = seen.present + workers * (offsets.offset[-1] - offsets.offset[week])
+    weekdays, kind = kinds_of(seen.weekday)
+    fit = fit_response(seen.told, moved.clip(0, workers).round(), np.full(len(kind), workers), kind)
+    curve = ResponseCurve(risk=fit.risk.tolist(), occupancy=fit.occupancy.round(DECIMALS).tolist())
+
     if wish.kind == "capacity":
-        found = {"correlation": fit.correlation, "days": fit.days}
+        factors = zip(weekdays, fit.factors.round(DECIMALS).tolist(), strict=True)
+        days = [DayFactor(name=WEEKDAYS[day].title(), factor=factor) for day, factor in factors]
+        found = {
+            "correlation": float(f"{fit.correlation:.{CORRELATION_DIGITS}g}"),
+            "days": days if (fit.factors != 1).any() else None,
+        }
         wish = wish.model_copy(update={k: v for k, v in found.items() if getattr(wish, k) is None})
     obstacle: tuple[Reason, str] | None = None
-    if not fit.fit.responds:
+    if not fit.responds:
         words = "Attendance shows no sign of falling as the risk rises, so notices cannot steer it."
         obstacle = "no_response", words
     elif offsets.shifts and offsets.weeks_like_now < SETTLED_WEEKS:
         wait = f"The new level is relied on once it has lasted {SETTLED_WEEKS} weeks."
         obstacle = "attendance_shifted", f"{describe_shift(*offsets.shifts[-1])} {wait}"
-    top = BEYOND_TOP * sorted(seen.told)[-DAYS_AT_TOP]
-    return Response(wish, fit.workforce, obstacle=obstacle, known_up_to=top)
+    top = BEYOND_TOP * float(np.sort(seen.told)[-DAYS_AT_TOP])
+    workforce = Workforce(response=curve, headcount=workers)
+    return Response(wish, workforce, obstacle=obstacle, known_up_to=top)
