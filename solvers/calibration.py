@@ -222,4 +222,6 @@ class _Smoother:
 
     def _by_knot(self, on_left: Floats, on_right: Floats) -> Floats:
         """Sum what the days give to the knots on either side of them."""
-        return sum_by(self._left, on_left, self._size) + sum_by(self._left + 1, on_right, self._size)
+        return sum_by(self._left, on_left, self._size) + sum_by(
+            self._left + 1, on_right, self._size
+        )

@@ -5,6 +5,10 @@ from datetime import date
 from functools import lru_cache
 
 from schemas.offices import OfficeRequest
+from service.offices.clock import Calendar
+from service.offices.period import days_of
+
+SATURDAY = 5
 
 
 def closed_among(settings: OfficeRequest, days: Collection[date]) -> set[date]:
@@ -16,6 +20,13 @@ def closed_among(settings: OfficeRequest, days: Collection[date]) -> set[date]:
         for year in {day.year for day in days}:
             found |= _holidays(closed.country, closed.subdivision, year)
     return found.intersection(days)
+
+
+def is_shut(settings: OfficeRequest, start: date) -> bool:
+    """Whether a period is closed throughout: a day, or a week from Monday to Friday."""
+    days = days_of(Calendar.of(settings), start)
+    working = [day for day in days if day.weekday() < SATURDAY] or days
+    return len(closed_among(settings, working)) == len(working)
 
 
 @lru_cache(256)

@@ -3,19 +3,33 @@
 Counts go by the start of the period whose notice takes them, which is `lag` after their own.
 """
 
+import json
 from bisect import bisect_left
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from datetime import date
+from typing import Self
 
 import numpy as np
 
+from schemas.distributions import DiscreteDistribution, Distribution
 from schemas.offices import OfficeRequest
+from schemas.periods import RiskRange
+from service.notices.facts import Interval
+from service.notices.rule import PublishedRule
 from service.offices.clock import Calendar
-from solvers.counts.foresight import past_estimates
+from service.offices.past import Count
+from service.solving import translate
+from service.solving.replies import INTERVAL
+from solvers.counts.belief import Belief
+from solvers.counts.foresight import Foresight, Outcomes, past_estimates
 from solvers.counts.motion import DAILY, WEEKLY, Pace
+from solvers.counts.payoff import at_estimates
 from solvers.counts.tracking import AVERAGED, Counts
+from solvers.preferences import Preference
 
-Count = tuple[int, int]
+# An estimate is rounded, so that the rule and the notice have the very same number for a count.
+DIGITS = 6
 
 
 def pace_of(calendar: Calendar) -> Pace:
@@ -40,9 +54,94 @@ def from_history(
     calendar, starts = Calendar.of(settings), sorted(counts)
     first, last = bisect_left(starts, min(wanted)), bisect_left(starts, max(wanted))
     earlier = min(first, AVERAGED)
-    series = series_of(
-        calendar, {each: counts[each] for each in starts[first - earlier : last + 1]}
+    used = {start: counts[start] for start in starts[first - earlier : last + 1]}
+    found = past_estimates(
+        series_of(calendar, used), pace_of(calendar), settings.measure.lag, earlier
     )
-    found = past_estimates(series, pace_of(calendar), settings.measure.lag, earlier)
-    risks = dict(zip(starts[first:], (settings.measure.per * found).tolist(), strict=False))
-    return {start: risks[start] for start in wanted}
+    shares = dict(zip(starts[first : last + 1], found.tolist(), strict=True))
+    return {start: rounded(settings.measure.per * shares[start]) for start in wanted}
+
+
+def rounded(risk: float) -> float:
+    """Return an estimate with no more digits than are kept."""
+    return float(f"{risk:.{DIGITS}g}")
+
+
+def range_of(belief: Belief, per: int) -> Interval:
+    """Return a belief's 90% range."""
+    low, high = (per * belief.quantiles(np.array(INTERVAL))).tolist()
+    return Interval(low=rounded(low), high=rounded(high))
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """Turns one period's count into its estimate. It rests only on what is public."""
+
+    foresight: Foresight
+    per: int
+
+    @classmethod
+    def of(
+        cls,
+        settings: OfficeRequest,
+        start: date,
+        forecast: Distribution | None,
+        counts: Mapping[date, Count],
+    ) -> Self:
+        """Make it from the period's forecast, or else from the counts before it."""
+        assert settings.measure
+        calendar, per, lag = Calendar.of(settings), settings.measure.per, settings.measure.lag
+        pace = pace_of(calendar)
+        if forecast:
+            return cls(Foresight.from_forecast(translate.to_prior(forecast), per, pace, lag), per)
+        series = series_of(calendar, counts)
+        return cls(Foresight.from_counts(series, pace, calendar.number(start), lag), per)
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        """Read back what a fixed rule has kept."""
+        kept = json.loads(text)
+        return cls(Foresight.from_rows(kept["parts"]), kept["per"])
+
+    def to_json(self) -> str:
+        """Return what a fixed rule must keep."""
+        return json.dumps({"per": self.per, "parts": self.foresight.rows()})
+
+    def estimate(self, count: Count) -> tuple[float, Interval]:
+        """Return the estimate that a count gives, and its range."""
+        belief = self.foresight.given(*count)
+        return rounded(self.per * float(belief.expected())), range_of(belief, self.per)
+
+
+class Prospects:
+    """The estimates that a count of a given size can give, which a rule is designed over."""
+
+    def __init__(self, estimator: Estimator, out_of: int) -> None:
+        self.out_of, self._per = out_of, estimator.per
+        self._outcomes: Outcomes = estimator.foresight.outcomes(out_of)
+        self.prior = DiscreteDistribution(
+            kind="discrete",
+            values=[rounded(each) for each in (self._per * self._outcomes.estimate).tolist()],
+            probabilities=self._outcomes.probability.tolist(),
+        )
+
+    def expected_rate(self) -> RiskRange:
+        """Return what the count's own rate is expected to be."""
+        chances = self._outcomes.probability
+        rates = self._per * self._outcomes.cases / self.out_of
+        low, high = rates[chances.cumsum().searchsorted(INTERVAL)]
+        return RiskRange(mean=chances @ rates, low=low, high=high, min=rates[0], max=rates[-1])
+
+    def payoff(self, preference: Preference) -> Preference:
+        """Return the preference over estimates that goes with one over true risks."""
+        return at_estimates(preference, self._outcomes.posterior, self._per)
+
+    def range_given(self, rule: PublishedRule, signal: int) -> Interval:
+        """Return the range of the true risk given only a signal, so that it shows no count."""
+        stretches = rule.stretches()
+        odds = [
+            next(each for each in stretches if each.reaches(estimate)).odds.get(signal, 0)
+            for estimate in self.prior.values
+        ]
+        behind = self._outcomes.posterior.mixed(self._outcomes.probability * odds)
+        return range_of(behind, self._per)

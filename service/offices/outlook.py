@@ -44,7 +44,11 @@ class Outlook:
 
     def figures(self, signal: int | None, belief: float, risk_range: Interval | None) -> Figures:
         """Return what a notice that stands for this risk tells workers."""
-        occupancy, workers, wish = self.occupancy(belief), self._rule.headcount, self._rule.preference
+        occupancy, workers, wish = (
+            self.occupancy(belief),
+            self._rule.headcount,
+            self._rule.preference,
+        )
         present, weekdays = None, []
         if occupancy is not None and workers:
             factors, correlation = (1.0,), 0.0

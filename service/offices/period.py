@@ -1,7 +1,7 @@
 """All that is known of one period once it has a rule."""
 
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from schemas.distributions import Distribution
@@ -10,6 +10,11 @@ from service.notices import wording
 from service.notices.facts import Correction, Figures, Notice, Terms
 from service.notices.rule import PublishedRule
 from service.offices.clock import Calendar
+
+
+def days_of(calendar: Calendar, start: date) -> list[date]:
+    """Return the days of the period that starts on this one."""
+    return [start + timedelta(later) for later in range(calendar.length.days)]
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,11 @@ class PeriodFacts:
     def end(self) -> date:
         """Its last day."""
         return self.calendar.end(self.start)
+
+    @property
+    def days(self) -> list[date]:
+        """All of its days."""
+        return days_of(self.calendar, self.start)
 
     @property
     def risk(self) -> float | None:

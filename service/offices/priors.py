@@ -14,8 +14,8 @@ from schemas.periods import Measurement, PeriodRule, RiskRange
 from service.errors import InvalidRequestError
 from service.numerals import number, percent
 from service.offices.clock import Calendar
-from service.offices.estimates import Count, series_of
-from service.offices.past import by_period
+from service.offices.estimates import series_of
+from service.offices.past import Count, by_period
 from service.readers.days import period_of
 from service.solving import translate
 from service.solving.replies import INTERVAL
@@ -84,9 +84,14 @@ def ratio(part: float, whole: float) -> float | None:
     return part / whole if whole * MAX_MAGNITUDE > part else None
 
 
+def is_too_sure(judged: int, coverage: float | None) -> bool:
+    """Whether 90% ranges that held this share of so many outcomes are too narrow."""
+    return judged >= MIN_JUDGED and coverage is not None and coverage < MIN_COVERAGE
+
+
 def doubts(record: PriorRecord) -> list[str]:
     """Return a warning if the priors' ranges held too seldom."""
-    if record.periods < MIN_JUDGED or record.coverage is None or record.coverage >= MIN_COVERAGE:
+    if record.coverage is None or not is_too_sure(record.periods, record.coverage):
         return []
     return [
         f"The forecasts are too sure: their 90% ranges held only {percent(record.coverage)} of "

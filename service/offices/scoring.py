@@ -3,79 +3,173 @@
 Real attendance shows only what followed from the risk that workers believed. For any other belief,
 each real day is moved by as many people as the workforce says the difference is worth. So both
 sides share the days' luck, and a period that was announced exactly gains exactly nothing.
+
+In an office that counts, the other side is the estimate, and both meet the risk that later counts
+make likely. Every figure comes from the period's own rule and terms, never from today's settings.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from schemas.reports import ReportRow
+from service.notices.facts import Figures
+from service.offices import estimates
 from service.offices.outlook import Outlook
 from service.offices.period import PeriodFacts
+from solvers.arrays import Floats
+from solvers.counts.belief import Belief
+from solvers.counts.payoff import likely_risks
+
+# The preferences whose value is a share of days that fit, and those that are affine in the risk.
+FITTING, AFFINE = ("capacity", "ranges"), ("capacity", "welfare")
+
+
+@dataclass(frozen=True)
+class Lived:
+    """What is known of a period afterwards, beside its own facts."""
+
+    present: Mapping[date, int]
+    """On its open days."""
+    is_closed: bool
+    """Whether it had no working day, and so nothing to score."""
+    later: Belief | None = None
+    """In an office that counts: the belief about its risk, given all counts."""
+
+
+class DayScore(NamedTuple):
+    """One day with real attendance."""
+
+    day: date
+    present: int
+    fitted: bool | None
+    in_range: bool | None
+    gain: float | None
 
 
 @dataclass(frozen=True)
 class Score:
+    """One period's row, and what else a report sums up."""
+
     row: ReportRow
     pools: bool
     """Whether the rule did, whatever this risk got."""
     promised: float | None
     """The value that the rule promised."""
-    fitted: int
-    """Of the row's days. It means something only for `capacity` and `ranges`."""
-    in_range: int | None
-    """How many of the row's days were inside their 90% range, if they had one."""
+    days: list[DayScore]
+    range_held: float | None
+    """The chance that the notice's range held the true risk."""
+
+    @property
+    def measured(self) -> float:
+        """The risk or the estimate that the notice was given for."""
+        return self.row.risk if self.row.estimate is None else self.row.estimate
+
+    @property
+    def gain(self) -> float:
+        """What the notice added to the value."""
+        return (self.row.value or 0) - (self.row.exact_value or 0)
 
 
-def score(period: PeriodFacts, present: Sequence[int], *, heard: bool) -> Score:
-    """Workers have `heard` the notice in an office. In a backtest they knew the exact risk."""
-    rule, notice, outlook = period.rule, period.notice, Outlook(period.rule)
+def score(period: PeriodFacts, lived: Lived, *, heard: bool) -> Score:
+    """Score a period. Workers have `heard` its notice in an office, but not in a backtest."""
+    rule, notice, first = period.rule, period.notice, period.first_notice
     assert notice
-    risk, told = notice.risk, notice.posterior_mean
-    believed, workers = told if heard else risk, rule.headcount or 0
-    counts = np.array(present if workers else [], float).clip(0, workers)
+    assert first
+    outlook, workers = Outlook(rule, period.days), rule.headcount or 0
+    told, present = notice.posterior_mean, lived.present if workers else {}
+    believed, counts = told if heard else notice.risk, np.minimum(list(present.values()), workers)
+    risks, count_fields = _true_risks(period, lived.later)
+    risk, factors = float(risks.mean()), np.array([outlook.factor(day) for day in present])
 
-    def outcome(belief: float) -> tuple[float | None, float | None]:
-        """The value and the exposure."""
+    def outcome(belief: float) -> tuple[Floats | None, float | None]:
+        """Return the value of each day, or of the period as a whole, and the exposure."""
         occupancy = outlook.occupancy(belief)
-        if len(counts):
+        if present:
             move = (occupancy or 0) - (outlook.occupancy(believed) or 0)
-            moved = (counts + move * workers).round().clip(0, workers)
-            return outlook.counted_value(moved, risk), risk * float(((moved / workers) ** 2).mean())
-        if occupancy is None:
+            moved = (counts + move * factors * workers).round().clip(0, workers)
+            exposure = risk * float(((moved / workers) ** 2).mean())
+            return outlook.counted_values(moved, risks), exposure
+        if occupancy is None or lived.is_closed:
             return None, None
-        return outlook.value(np.array([occupancy]), risk), risk * occupancy**2
+        return outlook.values(np.array([occupancy]), risks), risk * occupancy**2
 
-    value, exposure = outcome(told)
-    exact_value, exact_exposure = (value, exposure) if told == risk else outcome(risk)
-    design = rule.design
-    expected = outlook.present(believed) if len(counts) and not notice.corrected else None
+    values, exposure = outcome(told)
+    exact, exact_exposure = (values, exposure) if told == notice.risk else outcome(notice.risk)
+    design = None if lived.is_closed else rule.design
     row = ReportRow(
         start=period.start,
         end=period.end,
         risk=risk,
+        risk_unit=period.terms.risk_unit,
         told=told,
         label=notice.label,
         colour=notice.colour,
         pooled=notice.signal is not None,
         corrected=notice.corrected,
+        late=first.announced_at >= period.calendar.ends(period.start),
         reason=rule.reason,
         expected_risk=rule.expected_risk,
-        days=len(counts),
-        present=counts.mean() if len(counts) else None,
+        days=len(present),
+        present=counts.mean() if present else None,
         promised_gain=design.value - design.benchmarks.full_information if design else 0,
-        value=value,
-        exact_value=exact_value,
+        value=None if values is None else values.mean(),
+        exact_value=None if exact is None else exact.mean(),
         exposure=exposure,
         exact_exposure=exact_exposure,
+        **count_fields,
     )
-    inside = sum(expected.low <= count <= expected.high for count in present) if expected else None
-    real_value = value if heard else exact_value
-    return Score(
-        row=row,
-        pools=rule.pools,
-        promised=rule.promised_value,
-        fitted=round((real_value or 0) * len(counts)),
-        in_range=inside,
-    )
+
+    days = []
+    if present:
+        shown = notice if believed == told else outlook.figures(None, believed, None)
+        real = values if heard else exact
+        for index, (day, count) in enumerate(present.items()):
+            fits = (
+                bool(real[index]) if real is not None and rule.preference.kind in FITTING else None
+            )
+            gain = None if values is None or exact is None else float(values[index] - exact[index])
+            inside = None if notice.corrected else _is_inside(shown, day, count)
+            days.append(DayScore(day, count, fits, inside, gain))
+    promised = None if lived.is_closed else rule.promised_value
+    return Score(row, design is not None, promised, days, _range_held(period, lived.later))
+
+
+def _true_risks(period: PeriodFacts, later: Belief | None) -> tuple[Floats, dict[str, Any]]:
+    """Return equally likely true risks, and the fields of a row that only counts have."""
+    notice, measure = period.notice, period.terms.measure
+    assert notice
+    if not measure:
+        return np.array([notice.risk]), {}
+    if not later:  # no count describes the period, so nothing has been learned since
+        assert period.belief
+        assert notice.out_of
+        foresight = estimates.Estimator.from_json(period.belief).foresight
+        later = foresight.given(notice.cases or 0, notice.out_of)
+    fields = {
+        "estimate": notice.risk,
+        "cases": notice.cases,
+        "out_of": notice.out_of,
+        "told_range": dict(notice.risk_range) if notice.risk_range else None,
+        "later_range": dict(estimates.range_of(later, measure.per)),
+    }
+    if period.rule.preference.kind in AFFINE:
+        return np.array([estimates.rounded(measure.per * float(later.expected()))]), fields
+    return likely_risks(later, measure.per), fields
+
+
+def _range_held(period: PeriodFacts, later: Belief | None) -> float | None:
+    told, measure = period.notice and period.notice.risk_range, period.terms.measure
+    if not (later and told and measure):
+        return None
+    below, up_to = later.chance_below(np.array([told.low, told.high]) / measure.per).tolist()
+    return float(up_to - below)
+
+
+def _is_inside(figures: Figures, day: date, count: int) -> bool | None:
+    """Whether a day's attendance was in the range that a notice gave for it, if it gave one."""
+    expected = next((each for each in figures.weekdays if each.date == day), figures.present)
+    return expected.low <= count <= expected.high if expected else None

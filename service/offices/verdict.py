@@ -6,13 +6,15 @@ from statistics import fmean, stdev
 
 from schemas.offices import OfficeRequest
 from schemas.periods import Reason
-from schemas.reports import Comparison, ReportRow, Verdict
+from schemas.reports import Comparison, CountRecord, ReportRow, Verdict
 from service.numerals import number, percent
 from service.offices.scoring import Score
 from service.offices.settings import counts_days, safeguards_of
 from service.solving.harms import MUCH_EXPOSURE
 
 MIN_PERIODS = 8
+# With fewer counts, a risk that seems not to move may only be in a quiet season.
+MIN_COUNTS = 20
 # A gain of this many standard errors comes by chance one time in ten.
 SURE = 1.28
 
@@ -23,43 +25,77 @@ _UNREADY: dict[Reason, str] = {
 _OBSTACLES: dict[Reason, str] = _UNREADY | {
     "no_response": "attendance showed no sign of responding to the risk",
     "attendance_shifted": "attendance had moved away from what was expected",
-    "too_little_gain": "withholding the exact risk would have gained too little",
+    "too_little_gain": "withholding it would have gained too little",
     "no_design": "the settings did not suit the risks expected",
 }
 
 
 def judge(
-    settings: OfficeRequest, scores: Sequence[Score], exposure: Comparison | None
+    settings: OfficeRequest,
+    scores: Sequence[Score],
+    exposure: Comparison | None,
+    counts: CountRecord | None,
 ) -> tuple[Verdict, str]:
-    """The gain is judged where a rule pooled, so a quiet summer does not water it down."""
+    """Return the verdict, and its reasons in words."""
     if not scores:
         return "too_early", "Nothing has been announced yet."
-    pooling = [each.row for each in scores if each.pools]
+    decision, words = _by_gain(settings, scores, exposure)
+    if not counts:
+        return decision, words
+
+    if not counts.too_small:
+        worth = f"A count removes about {percent(counts.informs)} of the doubt that history leaves."
+    elif counts.periods >= MIN_COUNTS:
+        decision = "announce_exact_risk"
+        words = (
+            "Announce the estimate: the counts tell next to nothing beyond the office's history."
+        )
+        worth = (
+            "The risk hardly moves, or the counts are too small to show it, so pooling them would "
+            f"pool noise. A count would need about {counts.needed:,} people or tests."
+        )
+    else:
+        worth = "So far the counts could be noise around a risk that does not move."
+        if decision == "keep_pooling":
+            decision, words = "too_early", "It is too early to tell."
+    return decision, (
+        f"{words} {worth} The true risk is never known, so each {settings.period} is scored "
+        "against the best later estimate."
+    )
+
+
+def _exact(settings: OfficeRequest) -> str:
+    """Return the name of what is announced when nothing is pooled."""
+    return "the estimate" if settings.measure else "the exact risk"
+
+
+def _by_gain(
+    settings: OfficeRequest, scores: Sequence[Score], exposure: Comparison | None
+) -> tuple[Verdict, str]:
+    """Judge the gain where a rule pooled, so that a quiet summer does not water it down."""
+    pooling, exact = [each.row for each in scores if each.pools], _exact(settings)
     if not pooling:
         return _never_pooled(settings, [each.row.reason for each in scores])
 
-    gains = [(row.value or 0) - (row.exact_value or 0) for row in pooling]
+    gains = [each.gain for each in scores if each.pools]
     gain, count, guards = fmean(gains), len(gains), safeguards_of(settings)
     promised = fmean(row.promised_gain for row in pooling)
     added = exposure.notices / exposure.exact_risk - 1 if exposure and exposure.exact_risk else 0
     facts = (
-        f"In the {_periods(settings, count)} whose rule could withhold the exact risk, "
+        f"In the {_periods(settings, count)} whose rule could withhold {exact}, "
         f"{_outcome(settings, gain, promised)} Over all {settings.period}s, workers met "
         f"{_more_or_less(added)} infection. {_basis(settings, pooling)}"
     )
     if count < MIN_PERIODS:
         return "too_early", f"It is too early to tell. {facts}"
     if gain <= (guards.min_gain or 0):
-        return (
-            "announce_exact_risk",
-            f"Announce the exact risk: withholding it did not pay. {facts}",
-        )
+        return "announce_exact_risk", f"Announce {exact}: withholding it did not pay. {facts}"
     if 1 + added > max(guards.max_exposure or 1, 1 + MUCH_EXPOSURE):
         cause = "withholding it cost workers too much"
-        return "announce_exact_risk", f"Announce the exact risk: {cause}. {facts}"
+        return "announce_exact_risk", f"Announce {exact}: {cause}. {facts}"
     if gain < SURE * stdev(gains) / count**0.5:
         return "too_early", f"It is too early to tell: the gain could be chance. {facts}"
-    return "keep_pooling", f"These notices did better than announcing the exact risk. {facts}"
+    return "keep_pooling", f"These notices did better than announcing {exact}. {facts}"
 
 
 def _never_pooled(settings: OfficeRequest, reasons: Sequence[Reason]) -> tuple[Verdict, str]:
@@ -71,12 +107,12 @@ def _never_pooled(settings: OfficeRequest, reasons: Sequence[Reason]) -> tuple[V
         f"{_OBSTACLES[commonest]}."
     )
     if enough:
-        return "announce_exact_risk", f"Announce the exact risk. {facts}"
-    return "too_early", f"It is too early to tell whether the exact risk is best. {facts}"
+        return "announce_exact_risk", f"Announce {_exact(settings)}. {facts}"
+    return "too_early", f"It is too early to tell whether {_exact(settings)} is best. {facts}"
 
 
 def _basis(settings: OfficeRequest, rows: Sequence[ReportRow]) -> str:
-    """Nobody lived through both sides, so a comparison is never all counted."""
+    """Say how much of the comparison is modelled. Nobody lived through both of its sides."""
     uncounted = sum(not row.days for row in rows)
     if uncounted == len(rows):
         return f"Those {settings.period}s have no attendance, so all of this is modelled."
@@ -93,12 +129,12 @@ def _outcome(settings: OfficeRequest, gain: float, promised: float) -> str:
         days = round(100 * gain, 1)
         differently = f"{abs(days):.1f} {'more' if days > 0 else 'fewer'} days in 100 than"
         return (
-            f"attendance fitted on {differently if days else 'as many days as'} with the exact "
-            f"risk; {promised * 100:.1f} more {'' if days else 'in 100 '}were promised."
+            f"attendance fitted on {differently if days else 'as many days as'} with "
+            f"{_exact(settings)}; {promised * 100:.1f} more {'' if days else 'in 100 '}were promised."
         )
     return (
         f"the office's goal scored {number(abs(gain), 2)} {'more' if gain >= 0 else 'less'} than "
-        f"with the exact risk; {number(promised, 2)} more was promised."
+        f"with {_exact(settings)}; {number(promised, 2)} more was promised."
     )
 
 
