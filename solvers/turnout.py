@@ -21,7 +21,7 @@ NO_EFFECT = 1e-12
 # Up to this many workers, a beta-binomial is summed term by term.
 SUMMED = 2000
 # A chance is tabulated at this many shares, within this many standard deviations of its middle.
-SHARES, REACH = 400, 10
+SHARES, REACH = 200, 10
 _SCORES = np.linspace(-7.5, 7.5, 76)
 _WEIGHTS = special.softmax(-(_SCORES**2) / 2)
 

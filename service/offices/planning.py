@@ -136,9 +136,11 @@ def plan_on(settings: OfficeRequest, grounds: Grounds) -> PeriodFacts:
         design=design,
         warnings=[*grounds.warnings, *(design.warnings if design else ())],
     )
-    published = _published(rule, days_of(Calendar.of(settings), grounds.start), prospects)
+    calendar, start = Calendar.of(settings), grounds.start
+    published = _published(rule, days_of(calendar, start), prospects)
     belief = grounds.estimator.to_json() if grounds.estimator else None
-    return PeriodFacts(grounds.start, terms, published, rule, prior, belief)
+    span = calendar.begins(start), calendar.ends(start)
+    return PeriodFacts(start, *span, terms, published, rule, prior, belief)
 
 
 def fixed(planned: PeriodFacts, now: datetime, secret: str, *, ahead: bool) -> PeriodFacts:
@@ -182,8 +184,9 @@ def _design(
     settings: OfficeRequest, terms: Terms, request: DesignRequest, prospects: Prospects | None
 ) -> tuple[Design | None, Reason, str]:
     """Return the best short rule, whether it is worth using, and why in words."""
+    payoff = prospects.payoff if prospects else None
     try:
-        design = printable_design(request, exact_from=terms.exact_from)
+        design = printable_design(request, exact_from=terms.exact_from, payoff=payoff)
     except InvalidRequestError as error:
         return None, "no_design", f"The settings do not suit this period's risks. {error}"
     gain = design.value - design.benchmarks.full_information

@@ -30,7 +30,7 @@ def office_report(
 ) -> Report:
     """Return the report on the periods that have a notice and have begun."""
     now = now or clock.now()
-    begun = [period for period in periods if period.calendar.begins(period.start) <= now]
+    begun = [period for period in periods if period.valid_from <= now]
     today = Calendar.of(settings).today(now)
     past = replace(past, attendance={d: n for d, n in past.attendance.items() if d <= today})
     review = Review(settings, past, [period.start for period in begun])

@@ -110,7 +110,7 @@ def score(period: PeriodFacts, lived: Lived, *, heard: bool) -> Score:
         colour=notice.colour,
         pooled=notice.signal is not None,
         corrected=notice.corrected,
-        late=first.announced_at >= period.calendar.ends(period.start),
+        late=first.announced_at >= period.valid_until,
         reason=rule.reason,
         expected_risk=rule.expected_risk,
         days=len(present),

@@ -130,7 +130,8 @@ def _outcome(settings: OfficeRequest, gain: float, promised: float) -> str:
         differently = f"{abs(days):.1f} {'more' if days > 0 else 'fewer'} days in 100 than"
         return (
             f"attendance fitted on {differently if days else 'as many days as'} with "
-            f"{_exact(settings)}; {promised * 100:.1f} more {'' if days else 'in 100 '}were promised."
+            f"{_exact(settings)}; {promised * 100:.1f} more {'' if days else 'in 100 '}were "
+            "promised."
         )
     return (
         f"the office's goal scored {number(abs(gain), 2)} {'more' if gain >= 0 else 'less'} than "

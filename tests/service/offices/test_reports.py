@@ -48,16 +48,26 @@ def test_an_office_without_notices_has_an_empty_report(client):
     assert (report["verdict"], report["periods"], report["delivered"]) == ("too_early", 0, None)
 
 
-def test_the_report_counts_real_days_and_marks_what_is_modelled(client):
+def test_the_report_counts_real_days_and_marks_what_is_modelled(client, set_clock):
     office = Office(client, **QUICK)
     notice = office.pooled(4)
+    set_clock(f"{MONDAY + WEEK}T12:00Z")
     counts = [70, 74, 78, 80, 99, 0, 1]  # the weekend says nothing
     for day, present in enumerate(counts):
         ok(office.attend(MONDAY + timedelta(day), present))
     report, told = office.report(), notice["posterior_mean"]
     more = HEADCOUNT * (occupancy(4) - occupancy(told))
     assert 10 < more < 20
-    assert report["attendance"] == {"days": 5, "fitted": 4, "coverage": 0.8, "shifts": []}
+    weekdays = report["attendance"].pop("weekdays")
+    assert [(day["present"], day["fitted"], day["gain"]) for day in weekdays] == [
+        (count, count <= DESKS, count <= DESKS) for count in counts[:5]
+    ]
+    assert report["attendance"] == {"closed": []} | {
+        "days": 5,
+        "fitted": 4,
+        "coverage": 0.8,
+        "shifts": [],
+    }
     assert report["delivered"] == {
         "notices": 0.8,
         "exact_risk": 0,
@@ -75,10 +85,11 @@ def test_the_report_counts_real_days_and_marks_what_is_modelled(client):
     )
 
 
-def test_a_backtest_gives_the_report_of_an_office_that_lived_through_it(client):
+def test_a_backtest_gives_the_report_of_an_office_that_lived_through_it(client, set_clock):
     risks, office = points(waves(36)), Office(client, **QUICK)
     ok(office.forecast(risks[3]["date"]))
     for each in risks:
+        set_clock(f"{each['date']}T08:00Z")
         ok(office.notice(each["risk"], each["date"]))
     before = ok(client.get("/v1/offices"))
     report = ok(run(client, risks[::-1], forecasts=forecasts(risks[3:4])))
