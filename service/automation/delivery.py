@@ -5,13 +5,16 @@ from typing import Any
 import sqlalchemy as sa
 import structlog
 
+from schemas.office_options import Channels
 from service.automation.messages import message_of
 from service.channels import outbox, tables
 from service.channels.errors import FailedConnectionError, unlisted
 from service.channels.file import load
 from service.channels.sending import send
-from service.offices.transactions import office_row, writing
+from service.offices.transactions import reading, writing
 from service.settings import Settings
+
+_DROPPED = "The office no longer sends such messages to this channel."
 
 log = structlog.get_logger()
 
@@ -19,19 +22,20 @@ log = structlog.get_logger()
 def deliver(engine: sa.Engine, settings: Settings, office_id: str, run: str) -> None:
     """Send the message of a run, and store how that went. No lock is held while it is sent."""
     ours = tables.outbox.select().filter_by(office_id=office_id, run=run)
-    with engine.connect() as connection:
-        is_public = office_row(connection, office_id).public
-        row = connection.execute(ours).first()
+    with reading(engine, office_id) as office:
+        row = office.connection.execute(ours).first()
     if row is None:
         return
-    cause = _try(settings, row, is_public)
+    channels = office.settings.channels or Channels()
+    is_dropped = row.channel not in (channels.notices if row.task is None else channels.reminders)
+    cause = _DROPPED if is_dropped else _try(settings, row, office.settings.public)
     if cause:
         log.warning("delivery failed", id=row.id, channel=row.channel, cause=cause)
     else:
         log.info("delivered", id=row.id, channel=row.channel, type=row.event)
     with writing(engine, office_id) as office:
         if row := office.connection.execute(ours).first():
-            outbox.record_try(office.connection, row, cause, office.now)
+            outbox.record_try(office.connection, row, cause, office.now, is_last=is_dropped)
 
 
 def _try(settings: Settings, row: Any, is_public: bool) -> str | None:

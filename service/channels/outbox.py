@@ -89,10 +89,12 @@ def add_reminder(
             _insert(connection, address, facts, now, now)
 
 
-def record_try(connection: sa.Connection, row: Any, cause: str | None, now: datetime) -> None:
+def record_try(
+    connection: sa.Connection, row: Any, cause: str | None, now: datetime, *, is_last: bool
+) -> None:
     """Store how a try ended: delivered if there is no `cause`, or else due again, or given up."""
     due_at, status = None, "delivered"
-    if cause and now.timestamp() < row.give_up_at:
+    if cause and not is_last and now.timestamp() < row.give_up_at:
         retry = now + wait_after(row.tries + 1, DAY)
         due_at, status = min(retry.timestamp(), row.give_up_at), "pending"
     elif cause:

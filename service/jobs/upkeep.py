@@ -32,13 +32,13 @@ class Upkeep:
     def __init__(self, engine: Engine, settings: Settings, heartbeat: Heartbeat) -> None:
         self._engine, self._settings, self._heartbeat = engine, settings, heartbeat
         self._queue = queue.client_for(engine)
-        self._runs = count()
+        self._runs, self._is_behind = count(), False
 
     def run(self) -> None:
         """Do one round of the chores."""
         self._recover()
-        if next(self._runs) % RUNS_PER_TIDY == 0:
-            self._forget_workflows()
+        if next(self._runs) % RUNS_PER_TIDY == 0 or self._is_behind:
+            self._is_behind = self._forget_workflows() == BATCH
             self._expire()
 
     def _recover(self) -> None:
@@ -53,8 +53,8 @@ class Upkeep:
                 transaction.execute(stranded.values(status="queued", progress=None))
             log.info("jobs recovered", worker=worker, job_ids=recovered)
 
-    def _forget_workflows(self) -> None:
-        """Delete ended workflows from DBOS. One that ended before its job did fails the job."""
+    def _forget_workflows(self) -> int:
+        """Delete ended workflows, and count them. One that ended before its job fails the job."""
         ended = self._queue.list_workflows(
             status=["SUCCESS", "ERROR", "CANCELLED"],
             limit=BATCH,
@@ -67,6 +67,7 @@ class Upkeep:
                 dropped = jobs.update().where(jobs.c.id.in_(ids), IS_UNFINISHED)
                 transaction.execute(dropped.values(failed))
             self._queue.delete_workflows(ids)
+        return len(ids)
 
     def _expire(self) -> None:
         expired = select(jobs.c.number).where(jobs.c.expires_at <= NOW).limit(BATCH)

@@ -164,6 +164,14 @@ def test_a_notice_that_is_sent_again_is_followed_by_its_correction(client, site,
     assert types(site.webhooks("/booking")) == ["notice.issued", "notice.corrected"] * 2
 
 
+def test_a_channel_that_the_office_drops_gets_nothing_more(client, site, work):
+    office = Office(client, channels={"notices": ["booking"]})
+    ok(office.notice(4))
+    ok(office.change(channels={"reminders": ["booking"]}))
+    work()
+    assert (deliveries(office)[0]["status"], site.requests) == ("failed", [])
+
+
 def test_a_webhook_follows_no_redirect(client, site, work):
     site.replies["/booking"] = (307, {"Location": "/alerts"}, "")
     office = Office(client, channels={"notices": ["booking"]})
