@@ -8,8 +8,9 @@ from typing import Any, get_args
 import sqlalchemy as sa
 
 from schemas.automation import Automation, Delivery, DeliveryPage, Task, TaskKind, Trouble
+from service.caller import current_caller
 from service.channels.agenda import follow
-from service.channels.outbox import send_again
+from service.channels.outbox import THREADED, send_again
 from service.channels.tables import agenda, outbox
 from service.database import newest_first
 from service.errors import NotFoundError
@@ -60,10 +61,12 @@ def automation_of(engine: sa.Engine, office_id: str) -> Automation:
 def deliveries_of(
     engine: sa.Engine, office_id: str, limit: int, cursor: str | None
 ) -> DeliveryPage:
-    """Return a page of an office's messages, newest first."""
+    """Return a page of the messages that the caller may see, newest first."""
     with engine.connect() as connection:
         office_row(connection, office_id)
     query = outbox.select().filter_by(office_id=office_id)
+    if not current_caller.get().sees_hidden_risks:  # a held figure shows as a reminder
+        query = query.where(outbox.c.event.in_(THREADED))
     found, next_cursor = newest_first(engine, query, limit, cursor)
     return DeliveryPage(items=[_delivery(row) for row in found], next_cursor=next_cursor)
 
@@ -76,8 +79,7 @@ def retry_delivery(engine: sa.Engine, office_id: str, delivery_id: str) -> Deliv
             raise NotFoundError("This office has no message with this id.")
         (row,) = found
         send_again(office.connection, row, office.now)
-        about = {"id": row.id, "type": row.event, "channel": row.channel}
-        office.log("delivery.retried", row.start, after=about)
+        office.log("delivery.retried", after={"id": row.id, "channel": row.channel})
         return _delivery(office.all(this)[0])
 
 

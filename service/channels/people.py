@@ -6,7 +6,7 @@ import re
 from apprise import Apprise, AppriseAsset, NotifyBase, NotifyFormat
 from apprise.plugins.email import NotifyEmail
 
-from service.channels.errors import failure, too_slow
+from service.channels.errors import failure
 
 # Apprise escapes a body for the format that a service declares, but not a title, and chat services
 # find mentions and links even in plain text. An unseen space after these signs disarms them.
@@ -21,6 +21,9 @@ _ASSET = AppriseAsset(
     image_url_mask="",
     image_url_logo="",
     interpret_emojis=False,
+    # With a deadline, Apprise sends from a few threads that all channels share, and a try that it
+    # gives up on can still arrive later. Without one, it sends from the caller's thread.
+    service_timeout=0,
 )
 
 # Its log can hold addresses and a receiver's reply.
@@ -33,18 +36,17 @@ def service_at(url: str) -> NotifyBase | None:
 
 
 def send(url: str, message_id: str, subject: str, text: str, timeout: float) -> None:
-    """Send plain text once. Blocks, and raises FailedConnectionError."""
+    """Send plain text once, waiting `timeout` for each answer. Raises FailedConnectionError."""
     service = service_at(url)
     assert service, "the file was checked when it was read"
+    service.socket_connect_timeout = service.socket_read_timeout = timeout
     if isinstance(service, NotifyEmail):
         service.headers["X-Worksignal-Id"] = message_id
         subject = _MAIL_SIGNS.sub(_DISARMED, subject)
     else:
         subject, text = _CHAT_SIGNS.sub(_DISARMED, subject), _CHAT_SIGNS.sub(_DISARMED, text)
     sender = Apprise(service, asset=_ASSET)
-    with sender.notify(text, subject, body_format=NotifyFormat.TEXT, timeout=timeout) as result:
-        if result.timeout_count:
-            raise too_slow("receiver", timeout)
+    with sender.notify(text, subject, body_format=NotifyFormat.TEXT) as result:
         if not result:
             said = " ".join(entry.message for entry in result.logs())
             detail = "The mail or chat service could not be reached, or refused the message."

@@ -87,7 +87,10 @@ async def sync_attendance(id: OfficeId, engine: Database, request: Request) -> P
 def list_deliveries(
     id: OfficeId, engine: Database, limit: Limit = 50, cursor: Cursor = None
 ) -> DeliveryPage:
-    """List the messages to the office's channels, newest first, each with how it fared."""
+    """List the messages to the office's channels, newest first, each with how it fared.
+
+    An auditor gets notices and corrections only.
+    """
     return status.deliveries_of(engine, id, limit, cursor)
 
 

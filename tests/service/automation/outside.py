@@ -16,6 +16,8 @@ from urllib.parse import urlsplit
 from aiosmtpd.controller import Controller
 from standardwebhooks import Webhook
 
+from service.caller import Caller, current_caller
+from service.offices import clock
 from tests.servers import PATIENCE, free_port
 
 SECRET = "whsec_" + base64.b64encode(bytes(range(32))).decode()
@@ -55,6 +57,8 @@ class Site(ThreadingHTTPServer):
 
     A reply that is an Event keeps the caller waiting until it is set.
     """
+
+    request_queue_size = 64
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
@@ -147,8 +151,14 @@ def export(file, text, written):
     os.utime(file, (datetime.fromisoformat(written).timestamp(),) * 2)
 
 
+def as_auditor(function, *arguments):
+    before = current_caller.set(Caller("auditor", "auditor"))
+    try:
+        return function(*arguments)
+    finally:
+        current_caller.reset(before)
+
+
 def follow_clock(file):
     """Make this process take its time from a file."""
-    from service.offices import clock
-
     clock.now = lambda: datetime.fromisoformat(Path(file).read_text())

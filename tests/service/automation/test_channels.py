@@ -1,6 +1,8 @@
 """Notices and corrections on their way to mail, chat and webhooks."""
 
 import json
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, timedelta
 from itertools import pairwise
 
@@ -8,7 +10,11 @@ import pytest
 from sqlalchemy import exc
 
 from service.channels import outbox
-from tests.service.automation.outside import HANG_UP
+from service.channels.connections import Channel
+from service.channels.errors import FailedConnectionError
+from service.channels.sending import Message, send
+from tests.servers import PATIENCE, eventually
+from tests.service.automation.outside import HANG_UP, SECRET
 from tests.service.offices.workplace import MONDAY, NOW, WEEK, Office, fault, ok
 
 
@@ -178,6 +184,29 @@ def test_a_webhook_follows_no_redirect(client, site, work):
     ok(office.notice(4))
     work()
     assert (deliveries(office)[0]["status"], site.asked("/alerts")) == ("pending", [])
+
+
+def test_chats_that_hang_hold_up_no_mail(site, mailbox):
+    site.replies["/chat"] = release = threading.Event()
+    message, many = Message("msg_1", "Subject", "Text", {}), 33  # more than Apprise has threads
+    chat = Channel(apprise=f"json://127.0.0.1:{site.server_port}/chat", timeout_seconds=PATIENCE)
+    with ThreadPoolExecutor(many) as threads:
+        tries = [threads.submit(send, chat, message) for _ in range(many)]
+        eventually(lambda: len(site.requests) == many, "every try to be under way")
+        send(Channel(apprise=mailbox.url("staff")), message)
+        assert (len(mailbox.mails), any(each.done() for each in tries)) == (1, False)
+        release.set()
+
+
+@pytest.mark.parametrize("kind", ["apprise", "webhook"])
+def test_a_try_at_a_silent_receiver_ends(site, kind):
+    site.replies["/slow"] = release = threading.Event()
+    keys = {"apprise": f"json://127.0.0.1:{site.server_port}/slow"}
+    if kind == "webhook":
+        keys = {"webhook": f"{site.url}/slow", "secret": SECRET}
+    with pytest.raises(FailedConnectionError):
+        send(Channel(**keys, timeout_seconds=0.05), Message("msg_1", "Subject", "Text", {}))
+    release.set()
 
 
 def test_a_run_that_is_done_again_sends_nothing_more(client, site, dispatcher):

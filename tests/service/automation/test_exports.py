@@ -4,7 +4,7 @@ import io
 import pytest
 
 from service.automation import exports
-from service.caller import Caller, current_caller
+from tests.service.automation.outside import as_auditor
 from tests.service.offices.workplace import MONDAY, Office, attendance_under, ok, points
 
 
@@ -29,11 +29,7 @@ def test_an_auditor_gets_no_hidden_risk(app, client):
     office = Office(client)
     ok(office.history(points([3])))
     office.pooled(4.321)
-    before = current_caller.set(Caller("auditor", "auditor"))
-    try:
-        found = lines(exports.periods_csv(app.state.engine, office.id))
-    finally:
-        current_caller.reset(before)
+    found = lines(as_auditor(exports.periods_csv, app.state.engine, office.id))
     assert [each["risk"] for each in found] == ["3.0"]
 
 

@@ -6,9 +6,9 @@ from datetime import date, datetime, timedelta
 import pytest
 
 from schemas.office_options import ScheduledTime
-from service.automation import timetable
+from service.automation import status, timetable
 from service.offices.clock import Calendar
-from tests.service.automation.outside import HANG_UP, table
+from tests.service.automation.outside import HANG_UP, as_auditor, table
 from tests.service.offices.workplace import MONDAY, WEEK, Office, ok, points
 
 NEXT = MONDAY + WEEK
@@ -108,7 +108,7 @@ def test_a_source_in_doubt_gives_no_notice_and_is_tried_again(client, site, work
     assert (office.period(NEXT)["notice"]["risk"], trouble(office)) == (4.5, None)
 
 
-def test_a_far_out_figure_waits_for_a_person_and_no_message_tells_of_it(client, site, work):
+def test_a_far_out_figure_waits_for_a_person_and_no_message_tells_of_it(app, client, site, work):
     site.replies["/lab"] = lab(4, 4567)
     office = scheduled(client)
     work(FRIDAY)
@@ -117,6 +117,7 @@ def test_a_far_out_figure_waits_for_a_person_and_no_message_tells_of_it(client, 
     assert office.period(NEXT)["notice"] is None
     (told,) = site.webhooks("/alerts")
     assert not any(word in told["data"]["message"] for word in ("4567", "far"))
+    assert as_auditor(status.deliveries_of, app.state.engine, office.id, 50, None).items == []
     ok(office.notice(4.567, NEXT))
     assert trouble(office) is None
     work()
@@ -157,7 +158,7 @@ def test_a_week_with_no_figure_does_not_hold_up_the_next(client, site, work):
 
 
 def test_nobody_is_reminded_of_a_day_on_which_the_office_is_shut(client, site, work):
-    closed = {"dates": ["2026-01-15", "2026-01-19"]}
+    closed = {"country": "US", "dates": ["2026-01-15"]}  # the 19th is a public holiday
     office = Office(client, period="day", closed=closed, channels={"reminders": ["alerts"]})
     ok(office.attend(MONDAY, 70))
     for day in range(15, 21):
