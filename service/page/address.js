@@ -35,18 +35,14 @@ export async function keep(work, signal) {
   const address = await addressWith(path, work);
   if (signal.aborted || latest !== mine || path !== currentAddress().path) return;
   // Safari allows only so many changes in a few seconds.
-  if (!replaceEntry(history.state, address)) {
+  if (!replaceEntry(address)) {
     setTimeout(() => latest === mine && keep(work, signal), RETRY_MILLISECONDS);
   }
 }
 
-/** For what a reload and Back must keep but a link must not carry, such as an unannounced risk. */
-export const stash = (name, value) => replaceEntry({ ...history.state, [name]: value });
-export const stashed = (name) => history.state?.[name];
-
-function replaceEntry(state, address) {
+function replaceEntry(address) {
   try {
-    history.replaceState(state, "", address);
+    history.replaceState(null, "", address);
     return true;
   } catch {
     return false;

@@ -4,7 +4,8 @@ import { keep, workIn } from "./address.js";
 import { call } from "./api.js";
 import { byId } from "./dom.js";
 import { EXAMPLES } from "./examples.js";
-import { clearFaults, showFailure } from "./form/faults.js";
+import { clearFaults, clearFaultsOnInput, showFailure } from "./form/faults.js";
+import { same } from "./form/pointers.js";
 import { readTyped, readValue } from "./form/reading.js";
 import { designRequest } from "./form/request.js";
 import { capital, number } from "./format.js";
@@ -54,9 +55,18 @@ function listen() {
     remember();
   });
   byId("cancel").addEventListener("click", () => stop("Cancelled."));
-  byId("example").addEventListener("change", ({ target }) =>
-    open(EXAMPLES[target.selectedIndex].request),
-  );
+  byId("example").addEventListener("change", ({ target }) => openExample(target));
+  clearFaultsOnInput(byId("form"));
+}
+
+/** A form that has been edited keeps its entry in the browser's history, so Back restores it. */
+function openExample(menu) {
+  const isUntouched = ({ request }) => same(readTyped(designRequest(request)), readTyped(form));
+  const wasEdited = !EXAMPLES.some(isUntouched);
+  if (wasEdited)
+    history.pushState(null, "", `#/designer?${new URLSearchParams({ example: menu.value })}`);
+  byId("example-hint").hidden &&= !wasEdited;
+  open(EXAMPLES[menu.selectedIndex].request);
 }
 
 function fill(values) {
@@ -69,12 +79,14 @@ function open(values) {
   design();
 }
 
-async function remember() {
-  keep({ example: byId("example").value, typed: await readTyped(form) }, visit);
+function remember() {
+  keep({ example: byId("example").value, typed: readTyped(form) }, visit);
 }
 
 /** Resolves to whether a design is now on the page. */
 async function design() {
+  await readValue(form).catch(() => {}); // a file that is still being read will change the form
+  if (visit.aborted) return false;
   run.abort();
   run = new AbortController();
   const { signal } = run;
@@ -82,8 +94,8 @@ async function design() {
   showWorking({ stage: "Solving" });
   markStale(byId("design").hidden ? "Solving…" : "");
   try {
-    const request = await readValue(form, signal);
-    remember(); // with what a forecast file gave
+    remember();
+    const request = await readValue(form);
     const preview = await call("POST", "v1/previews", { json: request, signal });
     const solved = await solve(
       request,

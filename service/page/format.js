@@ -12,6 +12,8 @@ export function number(value, digits = 4) {
 export const inFull = (value) => number(value, 15);
 
 const ROUNDING_ERROR = 1e-9;
+// A ratio that passes a round figure by this little is that figure.
+const ALLOWANCE = 1e-6;
 
 /** A share, never rounded to a "never" or an "always" that it is not. */
 export function percent(share, decimals = 1) {
@@ -21,11 +23,16 @@ export function percent(share, decimals = 1) {
   return `${Number((100 * share).toFixed(decimals))}%`;
 }
 
-/** A ratio as "4% more", "4% less" or "The same". */
+/** A ratio as "0.4% more", "12% less" or "The same", to the digits of the service's summaries. */
 export function change(ratio) {
-  const points = Math.round(100 * (ratio - 1));
-  return points ? `${number(Math.abs(points))}% ${points > 0 ? "more" : "less"}` : "The same";
+  const size = Math.abs(ratio - 1);
+  return size > ROUNDING_ERROR ? `${percent(size)} ${ratio > 1 ? "more" : "less"}` : "The same";
 }
+
+/** A worst case, rounded up as the service's summaries round it, so that it is a true limit. */
+export const times = (ratio) => `${inFull(Math.ceil(100 * (ratio - ALLOWANCE)) / 100)} times`;
+
+export const listed = (words) => new Intl.ListFormat("en-GB").format(words);
 
 export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 

@@ -46,7 +46,10 @@ async function solveAsJob(request, signal, report) {
   addEventListener("pagehide", cancel);
   try {
     while (job.status === "queued" || job.status === "running") {
-      report(job.progress ?? { stage: "Waiting for a free solver" });
+      const waits = job.status === "queued";
+      report(
+        waits ? { stage: "Waiting for a free solver" } : (job.progress ?? { stage: "Running" }),
+      );
       job = await poll(path, signal);
     }
   } catch (error) {

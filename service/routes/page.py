@@ -1,10 +1,12 @@
 """The planner's page, and the files that it loads."""
 
+import json
 from pathlib import Path
 
 from fastapi import APIRouter, Request, Response
 
 from service.errors import NotFoundError
+from service.notices.language import available
 from service.web.assets import MEDIA_TYPES, send_file
 
 FOLDER = Path(__file__).parents[1] / "page"
@@ -29,11 +31,20 @@ router = APIRouter()
 
 @router.get("/", include_in_schema=False)
 def get_page(request: Request) -> Response:
+    """Send the page, which then shows the view that its address names."""
     return send_file(request, FOLDER / "index.html", HEADERS)
+
+
+@router.get("/static/languages.js", include_in_schema=False)
+def get_languages() -> Response:
+    """Send the codes of the workers' languages as a module, so that a new one is offered too."""
+    module = f"export default {json.dumps(list(available()))};\n"
+    return Response(module, headers=HEADERS, media_type=MEDIA_TYPES[".js"])
 
 
 @router.get("/static/{name:path}", include_in_schema=False)
 def get_file(name: str, request: Request) -> Response:
+    """Send one of the page's scripts, styles or images."""
     if name not in FILES:
         raise NotFoundError("The page has no such file. The page itself is at /.")
     return send_file(request, FILES[name], HEADERS)

@@ -1,29 +1,27 @@
 // Fields that hold other fields. inputs.js says what a field is.
 
-import { element } from "../dom.js";
+import { element, items, warnings } from "../dom.js";
 import { labelled } from "./inputs.js";
 
 /** An object. A part whose name starts with "..." adds its own keys to that object. */
-export const group =
-  (fields) =>
-  (value = {}) => {
-    const parts = Object.entries(fields).map(([name, field]) => {
-      const spread = name.startsWith("...");
-      return { name, spread, ...field(spread ? value : value[name]) };
-    });
-    const node = element("div", { className: "group" }, ...parts.map((part) => part.node));
+export const group = (fields) => (value) => {
+  const parts = Object.entries(fields).map(([name, field]) => {
+    const spread = name.startsWith("...");
+    return { name, spread, ...field((spread ? value : value?.[name]) ?? undefined) };
+  });
+  const node = element("div", { className: "group" }, ...parts.map((part) => part.node));
 
-    async function read(pointer, reading) {
-      node.dataset.pointer = pointer;
-      const object = {};
-      for (const { name, spread, read } of parts) {
-        const found = await read(spread ? pointer : `${pointer}/${name}`, reading);
-        if (found !== undefined) Object.assign(object, spread ? found : { [name]: found });
-      }
-      return Object.keys(object).length ? object : undefined;
+  function read(pointer, reading) {
+    node.dataset.pointer = pointer;
+    const object = {};
+    for (const { name, spread, read } of parts) {
+      const found = read(spread ? pointer : `${pointer}/${name}`, reading);
+      if (found !== undefined) Object.assign(object, spread ? found : { [name]: found });
     }
-    return { node, read };
-  };
+    return Object.keys(object).length ? object : undefined;
+  }
+  return { node, read };
+};
 
 /**
  * A menu of options, each with a `label`, a `field`, and perhaps a `hint`, values to `start` from,
@@ -48,10 +46,10 @@ export const choice = (label, options, pick) => (value) => {
   menu.addEventListener("input", () => open());
   open(value);
 
-  async function read(pointer, reading) {
+  function read(pointer, reading) {
     node.dataset.pointer = pointer;
     const { fixed } = options[menu.value];
-    const found = await opened[menu.value].read(pointer, reading);
+    const found = opened[menu.value].read(pointer, reading);
     return fixed ? { ...fixed, ...found } : found;
   }
   return { node, read };
@@ -101,8 +99,8 @@ export const list =
 
     function read(pointer, reading) {
       node.dataset.pointer = pointer;
-      const readRow = async (row, index) => (await row.read(`${pointer}/${index}`, reading)) ?? {};
-      return rows.length ? Promise.all(rows.map(readRow)) : undefined;
+      const readRow = (row, index) => row.read(`${pointer}/${index}`, reading) ?? {};
+      return rows.length ? rows.map(readRow) : undefined;
     }
     return { node, read };
   };
@@ -120,4 +118,26 @@ export const section = (title, hint, field) => (value) => {
   const { node, read } = field(value);
   const heading = [element("h2", {}, title), element("p", { className: "hint" }, hint)];
   return { node: element("section", {}, ...heading, node), read };
+};
+
+/**
+ * A field that adapts to its own value. `adapt(value, node)` is called at the start and after each
+ * edit, with as much as can be read.
+ */
+export const watched = (field, adapt) => (value) => {
+  const input = field(value);
+  let place = "";
+  const update = () => adapt(input.read(place, { faults: [] }) ?? {}, input.node);
+  input.node.addEventListener("input", update);
+  update();
+  return { node: input.node, read: (pointer, reading) => input.read((place = pointer), reading) };
+};
+
+/** A group with a note under it for each of `doubts(value)`: what is allowed, but may be a slip. */
+export const doubting = (field, doubts) => (value) => {
+  const notes = Object.assign(warnings([]), { ariaLive: "polite" });
+  return watched(field, (given, node) => {
+    notes.replaceChildren(...items(doubts(given).filter(Boolean)));
+    if (!notes.parentElement) node.append(notes);
+  })(value);
 };

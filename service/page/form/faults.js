@@ -1,15 +1,22 @@
-// Puts each fault of a form beside its field.
+// Puts each fault of a form beside its field, and takes it away when it may no longer hold.
 
 import { element, newId } from "../dom.js";
+import { wordsFor } from "../wording.js";
 
 const CONTROLS = "input, select, textarea";
 
 /** Where the faults go that belong to no field. */
-const alertOf = (form) => form.querySelector("[role=alert]");
+export const alertLine = () => element("p", { className: "fault", role: "alert", hidden: true });
 
-export function clearFaults(form) {
+/** A file box inside a form keeps its own faults. */
+const ownParts = (form, selector) =>
+  [...form.querySelectorAll(selector)].filter((node) => node.closest("form, .file") === form);
+
+const alertOf = (form) => ownParts(form, "[role=alert]")[0];
+
+export function clearFaults(form, isCleared = () => true) {
   alertOf(form).hidden = true;
-  for (const message of form.querySelectorAll(".fault:not([role=alert])")) {
+  for (const message of ownParts(form, ".fault:not([role=alert])").filter(isCleared)) {
     const control = form.querySelector(`[aria-describedby~="${message.id}"]`);
     if (control) {
       control.removeAttribute("aria-invalid");
@@ -19,17 +26,25 @@ export function clearFaults(form) {
   }
 }
 
-/** The first field at fault gets the focus. */
-export function showFaults(form, faults) {
+/** An edit clears the faults of its own field, and those that any field could have caused. */
+export function clearFaultsOnInput(form) {
+  form.addEventListener("input", ({ target }) =>
+    clearFaults(form, (message) => !message.dataset.own || message.parentElement.contains(target)),
+  );
+}
+
+/** The first field at fault gets the focus, unless that is turned off. */
+export function showFaults(form, faults, { focus = true } = {}) {
   const unplaced = [];
   for (const fault of faults) {
     const { node, entry } = fault.node ? fault : locate(form, fault.pointer ?? "");
-    const detail = entry ? `Entry ${entry}: ${fault.detail}` : fault.detail;
-    if (node) mark(node, detail);
-    else unplaced.push(detail);
+    const words = wordsFor(fault, node?.dataset);
+    if (node) mark(node, entry ? `Entry ${entry}: ${words}` : words, Boolean(fault.node));
+    else unplaced.push(words);
   }
-  Object.assign(alertOf(form), { textContent: unplaced.join(" "), hidden: !unplaced.length });
-  form.querySelector("[aria-invalid]")?.focus();
+  const textContent = [...new Set(unplaced)].join(" ");
+  Object.assign(alertOf(form), { textContent, hidden: !textContent });
+  if (focus) form.querySelector("[aria-invalid]")?.focus();
 }
 
 /** Shows what a call threw. Anything but the service's own refusal is also reported as a bug. */
@@ -39,7 +54,7 @@ export function showFailure(form, error) {
 }
 
 /** The nearest field on the way to a pointer, and the entry meant if that field holds a list. */
-function locate(form, pointer) {
+export function locate(form, pointer) {
   const nodes = [...form.querySelectorAll("[data-pointer]")];
   const steps = pointer.split("/");
   for (let depth = steps.length; depth > 1; depth--) {
@@ -50,13 +65,16 @@ function locate(form, pointer) {
   return {};
 }
 
-function mark(node, detail) {
-  const message = element("p", { className: "fault", id: newId() }, detail);
+/** With `isOwn`, only an edit of this field can cure the fault. */
+function mark(node, words, isOwn) {
+  const message = element("p", { className: "fault", id: newId() }, words);
+  if (isOwn) message.dataset.own = "true";
   const control = node.querySelector(CONTROLS);
   control.after(message);
   control.setAttribute("aria-invalid", "true");
   describe(control, (ids) => [message.id, ...ids]);
   for (let fold = node; (fold = fold.parentElement.closest("details"));) fold.open = true;
+  node.closest("[hidden]")?.removeAttribute("hidden");
 }
 
 function describe(control, change) {

@@ -3,7 +3,8 @@
 // A field is a function from its starting value to `{node, read}`. `read(pointer, reading)` gives
 // the JSON value, or undefined when blank. It marks the node with the pointer, so that the service's
 // faults find it, and adds faults of its own to `reading.faults`. With `reading.asTyped` it gives
-// the text as it stands, which is also a starting value.
+// the text as it stands, which is also a starting value. A field that is still reading a file adds a
+// promise to `reading.pending`.
 
 import { element, newId } from "../dom.js";
 import { split, toCount, toNumber, toPercent, toShare, Unreadable } from "./numerals.js";
@@ -17,7 +18,8 @@ export function labelled(label, control, hint) {
 }
 
 /** A field with `blank`, which says what leaving it empty means, is optional. */
-function input(label, { blank, hint, rows, short, maxLength, inputMode, show = String, parse }) {
+function input(label, options) {
+  const { blank, hint, rows, short, maxLength, inputMode, type, unit, show = String } = options;
   return (start) => {
     const value = start ?? "";
     const control = element(rows ? "textarea" : "input", {
@@ -30,16 +32,18 @@ function input(label, { blank, hint, rows, short, maxLength, inputMode, show = S
       ...(rows && { rows }),
       ...(maxLength && { maxLength }),
       ...(inputMode && { inputMode }),
+      ...(type && { type }),
     });
     const node = labelled(label, control, hint);
     node.classList.toggle("short", Boolean(short));
+    if (unit) node.dataset.unit = unit; // for the figures in its faults
 
     function read(pointer, { faults, asTyped }) {
       node.dataset.pointer = pointer;
       const typed = control.value.trim();
       if (asTyped) return blank && !typed ? undefined : control.value;
       try {
-        if (typed) return parse(typed);
+        if (typed) return options.parse(typed);
         if (!blank) throw new Unreadable("Fill this in.");
       } catch (error) {
         if (!(error instanceof Unreadable)) throw error;
@@ -59,7 +63,7 @@ export const count = (label, options) =>
   number(label, { parse: toCount, inputMode: "numeric", ...options });
 
 export const percent = (label, options) =>
-  input(`${label}, %`, { short: true, show: toPercent, parse: toShare, ...options });
+  input(`${label}, %`, { short: true, unit: "%", show: toPercent, parse: toShare, ...options });
 
 export const numbers = (label, options) =>
   input(label, {
@@ -71,6 +75,7 @@ export const numbers = (label, options) =>
 
 export const percents = (label, options) =>
   numbers(`${label}, %`, {
+    unit: "%",
     show: (shares) => shares.map(toPercent).join(", "),
     parse: (typed) => split(typed).map(toShare),
     ...options,
@@ -84,16 +89,34 @@ export const matrix = (label, options) =>
     ...options,
   });
 
-/** One of some `options`, each a pair of a value and its label. */
-export const menu = (label, options, hint) => (value) => {
+/** One of some `options`, each a pair of a value and its label. A null one must come first. */
+export const menu = (label, given, hint) => (value) => {
+  const isKnown = value === undefined || given.some(([name]) => name === value);
+  const options = isKnown ? given : [...given, [value, value]];
   const control = element("select", { autocomplete: "off" });
-  control.append(...options.map(([name, caption]) => new Option(caption, name)));
-  if (value !== undefined && !options.some(([name]) => name === value)) {
-    control.append(new Option(value));
-  }
-  control.value = value ?? options[0][0];
-  return plain(labelled(label, control, hint), () => control.value);
+  control.append(...options.map(([name, caption]) => new Option(caption, name ?? "")));
+  control.value = value ?? options[0][0] ?? "";
+  return plain(
+    labelled(label, control, hint),
+    () => options[control.selectedIndex][0] ?? undefined,
+  );
 };
+
+/** Any number of some `options`, as an array of their values. */
+export const ticks =
+  (label, given, hint) =>
+  (values = []) => {
+    const unknown = values.filter((value) => !given.some(([name]) => name === value));
+    const options = [...given, ...unknown.map((value) => [value, value])];
+    const boxes = options.map(([name, caption]) => tick(caption)(values.includes(name)).node);
+    const help = hint && element("p", { className: "hint" }, hint);
+    const node = element("fieldset", {}, element("legend", {}, label), help, ...boxes);
+    const isTicked = (_, at) => boxes[at].querySelector("input").checked;
+    return plain(node, () => {
+      const ticked = options.filter(isTicked).map(([name]) => name);
+      return ticked.length ? ticked : undefined;
+    });
+  };
 
 export const tick = (label, hint) => (checked) => {
   const control = element("input", { type: "checkbox", checked, autocomplete: "off" });

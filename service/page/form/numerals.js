@@ -6,11 +6,15 @@ const PLAIN = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 const COMMAS_GROUP = /^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/; // 1,250,000.5
 const POINTS_GROUP = /^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$/; // 1.250.000,5
 const ONE_GROUP = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/; // 1,250 or 1.250
+const SPACES_GROUP = /^[+-]?[1-9]\d{0,2}(\p{Zs}\d{3})+([.,]\d*)?$/u; // 1 250 000,5
+const SPACED_THOUSANDS = /(?<![\d.]|\d,)[1-9]\d{0,2}(\p{Zs}\d{3}(?!\d))+/u; // anywhere in a list
 
+const ungrouped = (typed) => typed.replace(/\p{Zs}/gu, "");
 const quoted = (typed) => `“${typed.slice(0, 40)}”`;
 
 export function toNumber(typed) {
   let plain = typed.replace("−", "-");
+  if (SPACES_GROUP.test(plain)) plain = ungrouped(plain);
   if (!ONE_GROUP.test(plain)) {
     if (COMMAS_GROUP.test(plain)) plain = plain.replaceAll(",", "");
     else if (POINTS_GROUP.test(plain)) plain = plain.replaceAll(".", "");
@@ -42,6 +46,16 @@ export function toShare(typed) {
 
 /** The entries of a list. Commas part them, unless spaces or semicolons do, as in "0,5 1,5". */
 export function split(typed) {
+  // Where tabs or semicolons part the entries, a space can only group digits.
+  const entries = typed.split(/[\t;]/).map((entry) => entry.trim());
+  const isOneNumber = (entry) => SPACES_GROUP.test(entry) || !/\s/.test(entry);
+  if (entries.length > 1 && entries.every(isOneNumber)) typed = entries.map(ungrouped).join(";");
+  const unclear = SPACED_THOUSANDS.exec(typed)?.[0];
+  if (unclear) {
+    throw new Unreadable(
+      `${quoted(unclear)} can be read in two ways. Write ${ungrouped(unclear)}, or put ; between the numbers.`,
+    );
+  }
   const commasInside = /\d,\d/.test(typed) && /[\s;]/.test(typed);
   if (commasInside && /,\s/.test(typed)) {
     throw new Unreadable("These commas can be read in two ways. Put ; between the numbers.");

@@ -20,7 +20,8 @@ const METHODS = {
 };
 
 const solver = group({
-  max_signals: number("Number of levels", { blank: "As many as it takes" }),
+  max_signals: number("Number of levels", { blank: "No limit" }),
+  max_pools: number("Or: most pooled signals", { blank: "No limit" }),
   "...settings": folded(
     "Solver settings",
     {

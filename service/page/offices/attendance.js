@@ -1,49 +1,73 @@
 // How many came in on each day of a period.
 
-import { stash } from "../address.js";
 import { call, Problem } from "../api.js";
+import { dayName, dayNumber, later, today } from "../dates.js";
 import { card, hint } from "../dom.js";
-import { actionForm } from "../form/action.js";
 import { group } from "../form/containers.js";
 import { count } from "../form/inputs.js";
-import { counted } from "../format.js";
-import { dayName, dayNumber, later, today } from "./dates.js";
+import { withValues } from "../form/pointers.js";
+import { savingForm } from "../form/saving.js";
+import { counted, listed } from "../format.js";
+import { may } from "../me.js";
 
-export function attendanceCard(office, { start, end, attendance }, signal) {
+const TITLE = "Who came in";
+
+const byDate = ({ attendance }) =>
+  Object.fromEntries(attendance.map(({ date, present }) => [date, present]));
+
+export function attendanceCard(office, period, signal) {
+  const { start, end, attendance } = period;
+  const stored = byDate(period);
+  if (!may("putAttendance")) {
+    const counts = attendance.map(({ date, present }) => `${dayName(date)}: ${present}`);
+    return card(TITLE, hint(counts.join(" · ") || "No day has a count."));
+  }
+  // A booking export may have given a count to a day that is still to come.
   const dates = Array.from({ length: dayNumber(end) - dayNumber(start) + 1 }, (_, day) =>
     later(start, day),
-  );
-  const begun = dates.filter((date) => date <= today(office.timezone));
-  if (!begun.length) return card("Who came in", hint(`This ${office.period} has not begun.`));
-  const stored = Object.fromEntries(attendance.map(({ date, present }) => [date, present]));
+  ).filter((date) => date <= today(office.timezone) || date in stored);
+  if (!dates.length) return card(TITLE, hint(`This ${office.period} has not begun.`));
 
-  async function save(counts = {}) {
-    const emptied = begun.find((date) => date in stored && !(date in counts));
-    if (emptied)
-      throw faultAt(emptied, "A count can be changed, but not removed. Give the right one.");
-    const changed = Object.entries(counts).filter(([date, present]) => present !== stored[date]);
-    for (const [date, present] of changed) {
-      const path = `v1/offices/${office.id}/attendance/${date}`;
-      await call("PUT", path, { json: { present }, signal }).catch((error) => {
-        throw error.faults?.length ? faultAt(date, error.faults[0].detail) : error;
-      });
-      stored[date] = present;
-    }
-    stash("attendance", undefined);
-    return changed.length ? `Saved ${counted(changed.length, "day")}.` : "Nothing new to save.";
-  }
-
-  const field = group(
-    Object.fromEntries(begun.map((date) => [date, count(dayName(date), { blank: "–" })])),
-  );
-  const actions = { "Save attendance": save };
-  const form = actionForm({ name: "attendance", field, start: stored, actions, quiet: true });
+  const path = `v1/offices/${office.id}`;
+  const form = savingForm({
+    name: `attendance ${office.id} ${start}`,
+    field: group(
+      Object.fromEntries(dates.map((date) => [date, count(dayName(date), { blank: "–" })])),
+    ),
+    stored,
+    load: async () => byDate(await call("GET", `${path}/periods/${start}`, { signal })),
+    save: (values, latest) => saveDays(path, values, latest, signal),
+    label: "Save attendance",
+    quiet: true,
+  });
   form.classList.add("days");
-  return card(
-    "Who came in",
-    hint("People in the office. Leave out days on which it was shut."),
-    form,
-  );
+  const words =
+    "People in the office. Leave out days on which it was shut, and empty a day to take its count back.";
+  return card(TITLE, hint(words), form);
 }
 
-const faultAt = (date, detail) => new Problem(detail, 422, [{ pointer: `/${date}`, detail }]);
+/** Each day is a call of its own, so one that is refused does not hold up the others. */
+async function saveDays(path, values, before, signal) {
+  const [saved, faults, warnings] = [{}, [], new Set()];
+  for (const [pointer, present] of Object.entries(values)) {
+    try {
+      const [method, json] = present === null ? ["DELETE"] : ["PUT", { present }];
+      const reply = await call(method, `${path}/attendance${pointer}`, { json, signal });
+      reply.warnings?.forEach((warning) => warnings.add(warning));
+      saved[pointer] = present;
+    } catch (error) {
+      if (!(error instanceof Problem)) throw error;
+      faults.push({ pointer, detail: `Not saved. ${error.message}` });
+    }
+  }
+  const [stored, days] = [
+    withValues(before, saved),
+    Object.keys(saved).map((pointer) => dayName(pointer.slice(1))),
+  ];
+  if (!faults.length)
+    return { stored, words: [`Saved ${counted(days.length, "day")}.`, ...warnings].join(" ") };
+  const detail = days.length
+    ? `Only ${listed(days)} ${days.length > 1 ? "were" : "was"} saved.`
+    : "Nothing was saved.";
+  throw Object.assign(new Problem(detail, 422, [...faults, { detail }]), { stored });
+}

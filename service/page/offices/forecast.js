@@ -1,19 +1,18 @@
-// Gives one period a forecast from a file.
+// Gives one period a forecast from a file, or takes it back.
 
 import { call, Problem } from "../api.js";
+import { fullDate } from "../dates.js";
 import { element, fold } from "../dom.js";
+import { fileBox } from "../files/box.js";
+import { FORECAST } from "../files/kinds.js";
 import { actionForm } from "../form/action.js";
-import { fullDate } from "./dates.js";
-import { fileBox } from "./file-box.js";
-import { FORECAST } from "./files.js";
 
 export function forecastFold({ office, period, path, signal, refresh }) {
   let found;
-  const box = fileBox(FORECAST, { office: () => office, onRead: (read) => (found = read), signal });
+  const box = fileBox(FORECAST, { onRead: (read) => (found = read), needed: true, signal });
 
   async function use() {
     if (!(await box.settled())) return;
-    if (!found) throw new Problem("Choose a file first.");
     if (found.date < period.start || found.date > period.end) {
       throw new Problem(
         `This forecast is for ${fullDate(found.date)}, which is another ${office.period}. ` +
@@ -24,7 +23,17 @@ export function forecastFold({ office, period, path, signal, refresh }) {
     await refresh();
   }
 
-  const form = actionForm({ actions: { "Use this forecast": use }, quiet: true });
-  const title = period.rule.prior_source === "forecast" ? "Replace its forecast" : "Use a forecast";
+  async function takeBack() {
+    await call("DELETE", `${path}/forecast`, { signal });
+    await refresh();
+  }
+
+  const hasOne = period.rule.prior_source === "forecast";
+  const actions = {
+    "Use this forecast": use,
+    ...(hasOne && { "Take its forecast back": takeBack }),
+  };
+  const form = actionForm({ actions, quiet: true });
+  const title = hasOne ? "Replace its forecast, or take it back" : "Use a forecast";
   return fold(title, element("div", { className: "stack" }, box.node, form));
 }

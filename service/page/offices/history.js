@@ -1,90 +1,129 @@
-// Looking back on an office: its report, each of its periods, and more of its past from files.
+// Looking back on an office: its report, each of its periods, and its data in and out as files.
 
-import { call, Problem } from "../api.js";
-import { card, element, hint, link, table } from "../dom.js";
-import { actionForm, withProgress } from "../form/action.js";
+import { call, Problem, respond } from "../api.js";
+import { periodName } from "../dates.js";
+import { card, element, hint, link } from "../dom.js";
+import { fileBox } from "../files/box.js";
+import { ATTENDANCE, COUNTS, RISKS } from "../files/kinds.js";
+import { actionButton, actionForm } from "../form/action.js";
+import { confirmed } from "../form/confirm.js";
+import { withProgress } from "../form/progress.js";
 import { counted, number } from "../format.js";
-import { periodName } from "./dates.js";
-import { fileBox } from "./file-box.js";
-import { ATTENDANCE, pastOf, RISKS, storePast } from "./files.js";
+import { may } from "../me.js";
+import { pagedTable } from "../paged-table.js";
 import { openOffice } from "./frame.js";
-import { chip, measured, told } from "./notices.js";
+import { chip, estimated, measured, riskName, told } from "./notices.js";
+import { pastOf, storePast } from "./past.js";
 import { reportParts } from "./report.js";
-
-const PAGE = 13;
 
 export async function show(root, { parts: [id], signal }) {
   const office = await openOffice(root, id, "/history", signal);
-  const report = element("section", { className: "card stack" });
-  const periods = element("div", { className: "stack whole" });
-  const remedy = link("Change what workers are told", `#/offices/${id}/settings`, "button");
+  const report = element("section", { className: "card stack", hidden: !may("getReport") });
+  const periods = element("div");
+  const remedy =
+    may("changeOffice") &&
+    link("Change what workers are told", `#/offices/${id}/settings`, "button");
 
   async function fill() {
     const [reply, list] = await Promise.all([
-      withProgress(root, "Drawing up the report…", signal, (signal) =>
-        call("GET", `v1/offices/${id}/report`, { signal }),
-      ),
-      periodList(office, signal),
+      may("getReport") &&
+        withProgress(root, "Drawing up the report…", signal, (signal) =>
+          call("GET", `v1/offices/${id}/report`, { signal }),
+        ),
+      periodTable(office, signal),
     ]);
-    report.replaceChildren(...reportParts(reply, office, remedy));
-    periods.replaceChildren(...list);
+    if (reply) report.replaceChildren(...reportParts(reply, office, remedy));
+    periods.replaceChildren(list);
   }
   await fill();
-  root.append(report, card(`Each ${office.period}`, periods), importCard(office, fill, signal));
+  const units = hint(`Risks are in ${office.risk_unit}.`);
+  root.append(report, card(`Each ${office.period}`, units, periods, downloads(office, signal)));
+  if (may("addHistory")) root.append(importCard(office, fill, signal));
 }
 
-async function periodList(office, signal) {
-  const [rows, holder] = [[], element("div")];
-  const columns = ["When", "Notice", "True risk", "Workers were told", "Most people in"];
-  let cursor;
-
-  async function more() {
-    const search = new URLSearchParams({ limit: PAGE, ...(cursor && { cursor }) });
-    const page = await call("GET", `v1/offices/${office.id}/periods?${search}`, { signal });
-    rows.push(...page.items.map((period) => row(office, period)));
-    holder.replaceChildren(table(`Each ${office.period}`, columns, rows));
-    cursor = page.next_cursor;
-    if (!cursor && earlier.isConnected) holder.firstChild.focus();
-    earlier.hidden = !cursor;
-  }
-  const earlier = actionForm({ actions: { "Show earlier ones": more }, quiet: true });
-  await more();
-  if (!rows.length) return [hint("Nothing has been entered yet.")];
-  return [hint(`Risks are in ${office.risk_unit}.`), holder, earlier];
+function periodTable(office, signal) {
+  const columns = [
+    "When",
+    "Notice",
+    office.measure && "Count",
+    riskName(office),
+    "Workers were told",
+    "Most people in",
+  ];
+  return pagedTable({
+    path: `v1/offices/${office.id}/periods`,
+    query: { with_attendance: true },
+    name: `Each ${office.period}`,
+    columns: columns.filter(Boolean),
+    row: (period) => row(office, period).filter(Boolean),
+    empty: "Nothing has been entered yet.",
+    signal,
+  });
 }
 
-function row({ id, preference: { desks } }, period) {
-  const { start, risk, notice, attendance } = period;
+function row(office, period) {
+  const { id, measure, preference } = office;
+  const { start, risk, cases, out_of, risk_unit: unit, notice, sealed, attendance } = period;
   const most = Math.max(...attendance.map(({ present }) => present));
+  const desks = period.desks ?? preference.desks; // its own, where it has any
   const over = most > desks ? ` (${number(most - desks)} over)` : "";
+  const oldUnit = unit && unit !== office.risk_unit ? ` ${unit}` : "";
+  const none = sealed ? "None, rule sealed" : "None";
   return [
     link(periodName(period), `#/offices/${id}/periods/${start}`),
-    notice ? element("span", {}, chip(notice), notice.corrected && " Corrected") : "None",
-    risk == null ? "–" : measured(risk),
-    notice ? told(notice.posterior_mean, notice.signal !== null) : "–",
+    notice ? element("span", {}, chip(notice), notice.corrected && " Corrected") : none,
+    measure && (cases == null ? "–" : `${cases} of ${out_of}`),
+    risk == null ? "–" : (measure ? estimated : measured)(risk) + oldUnit,
+    notice ? told(notice.posterior_mean, notice.signal !== null, office) : "–",
     attendance.length ? number(most) + over : "–",
   ];
+}
+
+/** A plain link could not carry the key. */
+function downloads({ id, name, period }, signal) {
+  const download = (what) => async () => {
+    const response = await respond("GET", `v1/offices/${id}/${what}.csv`, { signal });
+    const href = URL.createObjectURL(await response.blob());
+    element("a", { href, download: `${name} ${what}.csv` }).click();
+    setTimeout(() => URL.revokeObjectURL(href));
+  };
+  const actions = {
+    [`Download the ${period}s (CSV)`]: download("periods"),
+    "Download attendance (CSV)": download("attendance"),
+  };
+  return actionForm({ actions, quiet: true });
 }
 
 function importCard(office, refresh, signal) {
   const read = {};
   const known = () => ({ ...office, headcount: office.headcount ?? office.preference.headcount });
-  const boxes = Object.entries({ attendance: ATTENDANCE, risks: RISKS }).map(([name, kind]) =>
+  const kinds = {
+    attendance: ATTENDANCE,
+    ...(office.measure ? { counts: COUNTS } : { risks: RISKS }),
+  };
+  const boxes = Object.entries(kinds).map(([name, kind]) =>
     fileBox(kind, { office: known, onRead: (found) => (read[name] = found), signal }),
   );
 
   async function add() {
     for (const box of boxes) if (!(await box.settled())) return;
-    if (!read.attendance && !read.risks) throw new Problem("Choose a file first.");
+    if (!Object.values(read).some(Boolean)) throw new Problem("Choose a file first.");
+    const doubts = boxes.flatMap((box) => box.doubts());
+    const words = "It replaces what is stored for its days, and workers see past risks.";
+    if (doubts.length)
+      await confirmed(
+        { title: "Add it all the same?", doubts, words, label: "Yes, add it" },
+        signal,
+      );
     const { periods, days, warnings } = await storePast(office.id, pastOf(read), signal);
     await refresh();
-    const stored = `Stored ${counted(days, "day")} of attendance and ${counted(periods, "risk")}.`;
-    return [stored, ...warnings].join(" ");
+    const figures = counted(periods, office.measure ? "count" : "risk");
+    return [`Stored ${counted(days, "day")} of attendance and ${figures}.`, ...warnings].join(" ");
   }
-  return card(
-    "Add from files",
-    hint("A file replaces what is stored for its days. A risk that has a notice stays."),
-    element("div", { className: "halves" }, ...boxes.map(({ node }) => node)),
-    actionForm({ actions: { "Add to the history": add }, quiet: true }),
-  );
+  const form = actionButton("Add to the history", add);
+  const halves = element("div", { className: "halves" }, ...boxes.map(({ node }) => node));
+  halves.addEventListener("change", () => form.dispatchEvent(new Event("input"))); // its words are stale
+  const words =
+    "A file replaces what is stored for its days. A measurement that has a notice stays.";
+  return card("Add from files", hint(words), halves, form);
 }

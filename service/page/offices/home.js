@@ -1,47 +1,33 @@
 // The first screen: the offices, and which of them still lack a notice.
 
-import { call } from "../api.js";
-import { card, element, link, table } from "../dom.js";
-import { actionForm, withProgress } from "../form/action.js";
+import { allItems } from "../api.js";
+import { periodName } from "../dates.js";
+import { button, buttons, card, element, hint, link, table } from "../dom.js";
 import { counted } from "../format.js";
-import { periodName } from "./dates.js";
+import { may } from "../me.js";
+import { marksOf } from "./frame.js";
 import { chip } from "./notices.js";
-import { isSample, startSample } from "./sample.js";
 
 const STEPS = {
   "Set up":
-    "Give your people and desks. Drop in an attendance export and a risk history, if you have them.",
+    "Give your people and desks. Drop in exports of attendance and of sick leave, if you have them.",
   Decide: "See how notices would have done on your own past, and what they cost workers.",
-  Announce: "Type the risk each week. Workers see the notice at one link that never changes.",
+  Announce: "Type the count each week. Workers see the notice at one link that never changes.",
   "Look back": "A report sets what was promised against who came in, and says if it is worth it.",
 };
 
 export async function show(root, { signal }) {
-  const offices = await allOffices(signal);
-  const working = element("div");
-  async function openSample() {
-    const id =
-      offices.find(isSample)?.id ??
-      (await withProgress(working, "Making up a sample office…", signal, startSample));
-    location.hash = `#/offices/${id}/history`;
-  }
-  const ways = actionForm({ actions: { "Open a sample office": openSample }, quiet: true });
-  ways.querySelector(".buttons").prepend(link("Set up an office", "#/new", "button primary"));
-  root.append(...(offices.length ? listing(offices, ways, working) : welcome(ways, working)));
+  const offices = await allItems("v1/offices", signal);
+  const ways = may("createOffice")
+    ? buttons(
+        link("Set up an office", "#/new", "button primary"),
+        button("Open a sample office", () => (location.hash = "#/sample")),
+      )
+    : hint(!offices.length && "You have no office yet. An admin can give you one.");
+  root.append(...(offices.length ? listing(offices, ways) : welcome(ways)));
 }
 
-async function allOffices(signal) {
-  const offices = [];
-  for (let search = "", more = true; more;) {
-    const page = await call("GET", `v1/offices?limit=100${search}`, { signal });
-    offices.push(...page.items);
-    more = page.next_cursor;
-    search = `&cursor=${encodeURIComponent(more)}`;
-  }
-  return offices;
-}
-
-function welcome(...ways) {
+function welcome(ways) {
   const steps = Object.entries(STEPS).map(([title, words]) =>
     element("li", { className: "card" }, element("h2", {}, title), element("p", {}, words)),
   );
@@ -54,21 +40,21 @@ function welcome(...ways) {
       { className: "welcome stack" },
       element("h1", {}, "What should you tell workers about the infection risk?"),
       element("p", { className: "lead" }, lead),
-      ...ways,
+      ways,
     ),
     element("ol", { className: "how" }, ...steps),
   ];
 }
 
-function listing(offices, ...ways) {
+function listing(offices, ways) {
   const lacking = offices.filter(({ current }) => !current.has_notice).length;
   const title = lacking
     ? `${counted(lacking, "office")} still ${lacking === 1 ? "lacks" : "lack"} a notice`
     : "Every office has its notice";
   const rows = offices
     .toSorted((a, b) => a.current.has_notice - b.current.has_notice || a.name.localeCompare(b.name))
-    .map(({ id, name, current }) => [
-      link(name, `#/offices/${id}`),
+    .map(({ id, name, current, ...office }) => [
+      element("span", {}, link(name, `#/offices/${id}`), ...marksOf(office)),
       current.has_notice
         ? chip(current)
         : element("span", { className: "chip due" }, "No notice yet"),
@@ -80,6 +66,6 @@ function listing(offices, ...ways) {
   return [
     element("h1", {}, "Offices"),
     card(title, table("Offices", ["Office", "Notice", "For", "Look back"], rows)),
-    ...ways,
+    ways,
   ];
 }

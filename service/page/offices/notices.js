@@ -11,16 +11,37 @@ export const LOOKS = {
   grey: { colour: "#57606a", ink: "white", symbol: "◆", shape: "rectRot" },
 };
 
-export const measured = (risk) => number(risk, 6);
+const DIGITS = { estimate: 2, average: 3, measured: 6, all: 13 };
+
+export const measured = (risk) => number(risk, DIGITS.measured);
+
+/** What stands beside a notice as the risk itself. */
+export const riskName = ({ measure }) => (measure ? "Estimate" : "Measured risk");
+
+export const estimated = (risk) => number(risk, DIGITS.estimate);
+
+export const rangeWords = ({ low, high }) => `${number(low, 2)} to ${number(high, 2)}`;
 
 /**
- * A notice's figure, as its message gives it (service/offices/wording.py). An average is rounded
- * up, so that the limit on understatement holds for the figure as printed.
+ * A notice's figure, as its message gives it (service/notices/wording.py). An average is rounded
+ * up, so that the limit on understatement holds for the figure as printed, and no figure is rounded
+ * into another band.
  */
-export function told(risk, approximate) {
-  if (!approximate) return `Exactly ${measured(risk)}`;
-  const upwards = { maximumSignificantDigits: 3, roundingMode: "ceil" };
-  return `About ${Number(risk.toPrecision(13)).toLocaleString("en", upwards)}`;
+export function told(risk, approximate, { measure, bands }) {
+  const bandOf = (value) => bands && (value >= bands.amber) + (value >= bands.red);
+  const roundingMode = approximate ? "ceil" : "halfEven";
+  const rounded = (digits) =>
+    Number(risk.toPrecision(13)).toLocaleString("en", {
+      maximumSignificantDigits: digits,
+      roundingMode,
+    });
+  let digits = approximate ? DIGITS.average : measure ? DIGITS.estimate : DIGITS.measured;
+  while (
+    digits < DIGITS.all &&
+    bandOf(Number(rounded(digits).replaceAll(",", ""))) !== bandOf(risk)
+  )
+    digits++;
+  return `${approximate || measure ? "About" : "Exactly"} ${rounded(digits)}`;
 }
 
 function coloured(tag, className, { colour, label }, ...more) {
@@ -32,15 +53,17 @@ function coloured(tag, className, { colour, label }, ...more) {
 
 export const chip = (notice) => coloured("span", "chip", notice);
 
-/** A step of a rule, such as "Amber: about 7.88", with each of the `notices` in its colour. */
-export function withChips(words, notices) {
-  const parts = words.split(/(\w+):/).map((part, index) => {
-    if (index % 2 === 0) return part;
-    const notice = notices.find(({ label }) => label === part);
-    return notice ? chip(notice) : `${part}:`;
-  });
-  return element("span", {}, ...parts);
-}
-
 export const banner = (notice) =>
   coloured("div", "banner", notice, element("p", {}, notice.message));
+
+/** The colours of the signals that a step of a rule sends, as marks to stand before its words. */
+export function marksOfStep({ signals }, notices) {
+  const colours = notices
+    .filter(({ signal }) => signals.includes(signal))
+    .map(({ colour }) => colour);
+  return [...new Set(colours)].map((colour) => {
+    const mark = element("span", { ariaHidden: "true" }, `${LOOKS[colour].symbol} `);
+    mark.style.color = LOOKS[colour].colour;
+    return mark;
+  });
+}

@@ -1,26 +1,26 @@
 // A report, of an office or of a backtest: its verdict, its figures and its picture.
 
-import { element, figure, hint, table, warnings } from "../dom.js";
-import { change, counted, inFull, number, percent } from "../format.js";
-import { periodName } from "./dates.js";
-import { countsDays } from "./fields.js";
-import { chip, measured, told } from "./notices.js";
-import { seasonChart } from "./season-chart.js";
+import { fullDate, periodName } from "../dates.js";
+import { element, figure, fold, hint, table, warnings } from "../dom.js";
+import { capital, change, counted, inFull, number, percent, times } from "../format.js";
+import { countsDays, exactFigure } from "./fields.js";
+import { chip, estimated, measured, rangeWords, told } from "./notices.js";
+import { seasonChart, truthName } from "./season-chart.js";
 
-const VERDICTS = {
-  keep_pooling: "Approximate notices help here",
-  announce_exact_risk: "The exact risk is best here",
-  too_early: "No verdict yet",
-};
+const verdictName = (verdict, office) =>
+  ({
+    keep_pooling: "Approximate notices help here",
+    announce_exact_risk: `The ${exactFigure(office)} is best here`,
+    too_early: "No verdict yet",
+  })[verdict];
 
 const MODELLED = "* Estimated from how attendance follows the risk, since it was not all counted.";
 
 /** `remedy` is a control that switches to the exact risk. It shows when the verdict asks for that. */
 export function reportParts(report, office, remedy) {
-  const isAdvised =
-    report.verdict === "announce_exact_risk" && office.safeguards.max_understatement > 1;
+  const isAdvised = remedy && report.verdict === "announce_exact_risk" && !isAlwaysExact(office);
   const parts = [
-    element("h2", { className: "verdict" }, VERDICTS[report.verdict]),
+    element("h2", { className: "verdict" }, verdictName(report.verdict, office)),
     element("p", {}, report.summary),
     ...(isAdvised ? [element("p", {}, remedy)] : []),
     warnings(report.warnings),
@@ -28,87 +28,145 @@ export function reportParts(report, office, remedy) {
   if (!report.rows.length) return parts;
   const figures = [
     report.delivered && fit(report, office),
-    report.exposure?.exact_risk > 0 && exposure(report),
+    report.exposure?.exact_risk > 0 && exposure(report, office),
     understatement(report, office),
+    report.counts && countsWorth(report.counts),
+    report.exact_red_cost && redCost(report.exact_red_cost, office),
   ];
   return [
     ...parts,
     element("dl", { className: "figures" }, ...figures),
     seasonChart(report.rows, office),
     hint(footnotes(report)),
+    ...attendanceFolds(report.attendance, office),
   ];
 }
+
+const isAlwaysExact = ({ always_exact, safeguards }) =>
+  always_exact || safeguards.max_understatement === 1;
 
 function fit({ delivered }, office) {
   if (!countsDays(office)) {
     const show = (value) => number(value, 3);
-    return figure("Score on your goal", show(delivered.notices), ...sides(delivered, show));
+    return figure("Score on your goal", show(delivered.notices), ...sides(delivered, office, show));
   }
   return figure(
     "Days that fit",
     percent(delivered.notices),
-    ...sides(delivered, percent, 1),
+    ...sides(delivered, office, percent, 1),
     office.preference.kind === "capacity" && hint("Days with a desk for everyone."),
   );
 }
 
-function exposure({ exposure: met }) {
-  const show = (value) => percent(value / met.exact_risk, 0);
+function exposure({ exposure: met }, office) {
+  const show = (value) => percent(value / met.exact_risk);
   return figure(
     "Exposure",
     change(met.notices / met.exact_risk),
-    ...sides(met, show, Math.max(met.notices, met.exact_risk)),
+    ...sides(met, office, show, Math.max(met.notices, met.exact_risk)),
     hint("The infection that workers meet."),
   );
 }
 
 function understatement({ worst_understatement: worst, pooled, periods }, office) {
-  const limit = inFull(office.safeguards.max_understatement);
+  const limit = isAlwaysExact(office) ? 1 : inFull(office.safeguards.max_understatement);
   return figure(
     "Worst understatement",
-    worst > 1 ? `${number(worst, 3)} times` : "None",
-    `The true risk over the figure that workers got. Your limit is ${limit}. ` +
+    worst > 1 ? times(worst) : "None",
+    `The ${office.measure ? "estimate" : "measured risk"} over the figure that workers got. Your limit is ${limit}. ` +
       `Approximate in ${number(pooled)} of ${counted(periods, office.period)}.`,
   );
 }
 
-/** The notices beside the exact risk, with bars if there is a value for a `full` one. */
-function sides(comparison, show, full) {
-  return Object.entries({ notices: "Notices", exact_risk: "Exact risk" }).map(([key, name]) => {
-    const [value, bar] = [comparison[key], element("span", { className: `bar ${key}` })];
-    bar.style.width = full ? `${(100 * value) / full}%` : "0";
-    const text = show(value) + (comparison[`${key}_modelled`] ? "*" : "");
-    return element("div", { className: "side-by-side" }, element("span", {}, name), bar, text);
-  });
+const countsWorth = ({ informs, needed }) =>
+  figure(
+    "What a count adds",
+    percent(informs, 0),
+    "Of the doubt that the history leaves, a count removes this much.",
+    needed && ` It would need about ${number(needed)} people or tests to be worth a rule.`,
+  );
+
+function redCost({ promised, red_periods: red, hidden_without: hidden }, office) {
+  const cost = countsDays(office)
+    ? `${number(Number((100 * promised).toFixed(1)))} days in 100`
+    : number(promised, 2);
+  return figure(
+    "Cost of never hiding Red",
+    promised > 0 ? cost : "None",
+    `That comes off the promised gain. Without it, ${number(hidden)} of ` +
+      `${counted(red, `Red ${office.period}`)} would have gone out as Amber or Green.`,
+  );
 }
 
-function footnotes({ delivered, priors, attendance }) {
+/** The notices beside the exact risk, with bars if there is a value for a `full` one. */
+function sides(comparison, office, show, full) {
+  return Object.entries({ notices: "Notices", exact_risk: capital(exactFigure(office)) }).map(
+    ([key, name]) => {
+      const [value, bar] = [comparison[key], element("span", { className: `bar ${key}` })];
+      bar.style.width = full ? `${(100 * value) / full}%` : "0";
+      const text = show(value) + (comparison[`${key}_modelled`] ? "*" : "");
+      return element("div", { className: "side-by-side" }, element("span", {}, name), bar, text);
+    },
+  );
+}
+
+function footnotes({ delivered, priors, counts, attendance }) {
   const held = (what, share) =>
     share != null &&
     `${what} stayed in its expected range ${percent(share, 0)} of the time; the aim is 90%.`;
   const modelled = delivered?.notices_modelled || delivered?.exact_risk_modelled;
   return [
     modelled && MODELLED,
-    held("The risk", priors.coverage),
+    counts ? held("The count", counts.coverage) : held("The risk", priors.coverage),
     held("Attendance", attendance.coverage),
   ]
     .filter(Boolean)
     .join(" ");
 }
 
-export const rowsTable = (rows, { period, risk_unit: unit }) =>
-  element(
+function attendanceFolds({ weekdays, closed }, office) {
+  const shareOf = (part, days) => (part == null ? "–" : percent(part / days, 0));
+  const gainOf = (gain) =>
+    gain == null ? "–" : number(countsDays(office) ? Number((100 * gain).toFixed(1)) : gain, 3);
+  const columns = [
+    "Weekday",
+    "Days counted",
+    "People in, on average",
+    "Days that fit",
+    countsDays(office) ? "Days gained in 100" : "Gain",
+  ];
+  const rows = weekdays.map(({ weekday, days, present, fitted, gain }) => [
+    capital(weekday),
+    number(days),
+    number(Math.round(present)),
+    shareOf(fitted, days),
+    gainOf(gain),
+  ]);
+  return [
+    rows.length > 0 && fold("By weekday", table("By weekday", columns, rows)),
+    closed.length > 0 &&
+      fold(
+        `${counted(closed.length, "day")} left out as closed`,
+        hint(closed.map(fullDate).join(", ")),
+      ),
+  ].filter(Boolean);
+}
+
+export function rowsTable(rows, office) {
+  const { period, risk_unit: unit, measure } = office;
+  const columns = ["When", "Notice", measure && "Count", truthName(office), "Workers are told"];
+  const cells = (row) => [
+    periodName(row),
+    chip(row),
+    measure && `${row.cases} of ${row.out_of}`,
+    (measure ? estimated : measured)(row.risk),
+    told(row.told, row.pooled, office) + (row.told_range ? ` (${rangeWords(row.told_range)})` : ""),
+  ];
+  const body = rows.map((row) => cells(row).filter(Boolean));
+  return element(
     "div",
     {},
     hint(`Risks are in ${unit}.`),
-    table(
-      `Each ${period}`,
-      ["When", "Notice", "True risk", "Workers are told"],
-      rows.map((row) => [
-        periodName(row),
-        chip(row),
-        measured(row.risk),
-        told(row.told, row.pooled),
-      ]),
-    ),
+    table(`Each ${period}`, columns.filter(Boolean), body),
   );
+}

@@ -1,11 +1,11 @@
-// The true risk over time, against what workers are told.
+// The risk over time, against what workers are told.
 
 import { draw, MUTED } from "../charts.js";
 import { element, hint } from "../dom.js";
 import { menu } from "../form/inputs.js";
 import { inFull } from "../format.js";
-import { dateOf, dayNumber, monthName, periodName, shortDate } from "./dates.js";
-import { LOOKS, measured, told } from "./notices.js";
+import { dateOf, dayNumber, monthName, periodName, shortDate } from "../dates.js";
+import { estimated, LOOKS, measured, rangeWords, told } from "./notices.js";
 
 // A longer chart has a tick on the first of a month, and a shorter one on the start of a period.
 const DAYS_FOR_MONTHS = 150;
@@ -16,9 +16,16 @@ const TINT = "14"; // the opacity of a band, as the last two digits of its colou
 
 const at = ({ start }) => dayNumber(start);
 
+/** With counts the true risk is never known, so the line is the best estimate from all of them. */
+export const truthName = ({ measure }) => (measure ? "Best later estimate" : "Measured risk");
+
 export function seasonChart(rows, office) {
   const chart = element("div", { id: "season-chart", className: "chart tall" });
-  const title = element("h3", {}, "The true risk, and what workers are told");
+  const title = element(
+    "h3",
+    {},
+    `The ${truthName(office).toLowerCase()}, and what workers are told`,
+  );
   const head = element("div", { className: "heading" }, title);
   const years = Map.groupBy(rows, (row) => Math.floor((at(rows.at(-1)) - at(row)) / YEAR_DAYS));
   if (rows.length > MANY_ROWS && years.size > 1) {
@@ -33,22 +40,30 @@ export function seasonChart(rows, office) {
   return element("div", {}, head, chart, hint(caption(rows, office)));
 }
 
-function caption(rows, { bands }) {
+function caption(rows, { bands, measure }) {
+  const [tied, solid] = measure
+    ? ["the estimate at the time", "that estimate"]
+    : ["the measured risk", "exact"];
   return [
     rows.some(({ pooled }) => pooled) &&
-      "A hollow mark is an approximate figure, tied to the true risk. A solid one is exact.",
+      `A hollow mark is an approximate figure, tied to ${tied}. A solid one is ${solid}.`,
+    measure && "The true risk is never known: it is very likely inside the shaded range.",
     bands && `Amber is from ${inFull(bands.amber)}, and Red from ${inFull(bands.red)}.`,
   ]
     .filter(Boolean)
     .join(" ");
 }
 
-function plot(chart, rows, { risk_unit: unit, bands }) {
-  const tipOf = (row) => [
-    periodName(row),
-    `True risk ${measured(row.risk)} ${unit}`,
-    `${row.label}: ${told(row.told, row.pooled).toLowerCase()}`,
-  ];
+function plot(chart, rows, office) {
+  const { risk_unit: unit, bands, measure } = office;
+  const tipOf = (row) =>
+    [
+      periodName(row),
+      measure && `Counted ${row.cases} of ${row.out_of}`,
+      `${truthName(office)} ${(measure ? estimated : measured)(row.risk)} ${row.risk_unit ?? unit}`,
+      `${row.label}: ${told(row.told, row.pooled, office).toLowerCase()}`,
+      row.told_range && `Told as very likely ${rangeWords(row.told_range)}`,
+    ].filter(Boolean);
   const radius = rows.length > MANY_ROWS ? 2.5 : 4.5;
   const marks = groups(rows).map(([name, members]) => {
     const [{ colour, shape }, { pooled }] = [LOOKS[members[0].colour], members[0]];
@@ -66,28 +81,49 @@ function plot(chart, rows, { risk_unit: unit, bands }) {
   });
   const truth = {
     mark: "line",
-    name: "True risk",
+    name: truthName(office),
     x: rows.map(at),
     y: rows.map(({ risk }) => risk),
     colour: MUTED,
     borderWidth: 1.5,
     spanGaps: WEEK_DAYS,
-    pointRadius: rows.map(({ pooled }) => (pooled ? radius : 0)), // a dash, in case it is alone
+    pointRadius: rows.map(({ pooled }) => (pooled && !measure ? radius : 0)), // a dash, in case it is alone
     tip: (index) => tipOf(rows[index]),
   };
   const gaps = rows.filter(({ pooled }) => pooled);
   const ties = {
     mark: "line",
     x: gaps.flatMap((row) => [at(row), at(row), at(row)]),
-    y: gaps.flatMap((row) => [row.risk, row.told, null]),
+    y: gaps.flatMap((row) => [row.estimate ?? row.risk, row.told, null]),
     colour: "#a3afbb",
     borderWidth: 1.5,
   };
   const x = timeAxis(rows.map(at));
-  const top = 1.15 * Math.max(...rows.flatMap((row) => [row.risk, row.told])) || 1;
-  const series = [...marks, truth, ties, ...(bands ? tints(bands, x, top) : [])];
-  const description = "The true risk against what workers are told. A table has the figures.";
+  const top =
+    1.15 * Math.max(...rows.flatMap((row) => [row.later_range?.high ?? row.risk, row.told])) || 1;
+  const series = [...marks, truth, ties, ...ranges(rows), ...(bands ? tints(bands, x, top) : [])];
+  const description = `${truthName(office)} against what workers are told. A table has the figures.`;
   draw(chart, description, series, { x, y: { title: unit, min: 0, max: top } });
+}
+
+/** The range of the true risk, as one shape for each run of periods with no gap. */
+function ranges(rows) {
+  const runs = [];
+  for (const row of rows.filter(({ later_range }) => later_range)) {
+    const last = runs.at(-1)?.at(-1);
+    if (last && at(row) - at(last) <= WEEK_DAYS) runs.at(-1).push(row);
+    else runs.push([row]);
+  }
+  return runs.map((run) => ({
+    mark: "area",
+    name: "90% range",
+    x: [...run.map(at), ...run.map(at).reverse()],
+    y: [
+      ...run.map((row) => row.later_range.low),
+      ...run.map((row) => row.later_range.high).reverse(),
+    ],
+    colour: "rgba(86, 101, 116, 0.18)",
+  }));
 }
 
 function tints({ amber, red }, { min, max }, top) {

@@ -1,9 +1,12 @@
 // Where workers can see an office's notices: addresses and code to copy.
 
-import { address, call } from "../api.js";
+import { address } from "../api.js";
 import { button, buttons, card, copy, element, hint, link } from "../dom.js";
 import { actionForm } from "../form/action.js";
-import { openOffice, workersPage } from "./frame.js";
+import { may } from "../me.js";
+import { changeOffice, loadOffice } from "./changes.js";
+import { publishingWords } from "./fields.js";
+import { openOffice, retitle, workersPage } from "./frame.js";
 
 export async function show(root, { parts: [id], signal }) {
   const office = await openOffice(root, id, "/share", signal);
@@ -12,26 +15,26 @@ export async function show(root, { parts: [id], signal }) {
   if (office.public) return holder.append(...ways(office));
 
   async function publish() {
-    await call("PATCH", `v1/offices/${id}`, { json: { public: true }, signal });
+    retitle(root, await changeOffice(await loadOffice(id, signal), { "/public": true }, signal));
     holder.replaceChildren(...ways(office));
     holder.focus();
   }
-  const words = "Once it is published, anyone with its link can read the notices, without a key.";
-  const form = actionForm({ actions: { "Publish it": publish } });
+  const words = `Publish it, and it gets a link. ${publishingWords()}`;
+  const form = may("changeOffice") && actionForm({ actions: { "Publish it": publish } });
   holder.append(card("The workers’ page is not published", element("p", {}, words), form));
 }
 
 function ways(office) {
   const page = address(workersPage(office));
   const title = "Infection risk at the office";
-  const frame = `<iframe src="${page}/banner" title="${title}" width="100%" height="160" style="border: 0"></iframe>`;
+  const frame = `<iframe src="${page}/banner" title="${title}" width="100%" height="90" style="border: 0"></iframe>`;
   const isLocal = /^(localhost|127\.|\[::1\])/.test(location.hostname);
   const embed = way("Embed code", "This banner, for an intranet or a booking system.", frame);
   embed.querySelector("pre").before(element("iframe", { src: `${page}/banner`, title }));
   return [
     way(
       "Link",
-      "The workers’ page: the notice, the rule, and the true risks of the past. The link never changes." +
+      "The workers’ page: the notice, the rule, and the risks of the past. The link never changes." +
         (isLocal
           ? " This address works on this computer only. For others, open this page by the server’s name."
           : ""),

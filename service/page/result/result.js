@@ -1,7 +1,7 @@
 // Shows a design.
 
 import { byId, figure, items } from "../dom.js";
-import { change, number, percent } from "../format.js";
+import { change, number, percent, times } from "../format.js";
 import { drawComparison } from "./comparison-chart.js";
 import { drawCompliance } from "./compliance-chart.js";
 import { showCurl } from "./curl.js";
@@ -55,7 +55,7 @@ function costs({ exposure, understatement }) {
     ),
     figure(
       "Worst understatement",
-      understatement === null ? "Unbounded" : `${number(understatement, 3)} times`,
+      understatement === null ? "Unbounded" : times(understatement),
       "The most that the true risk can exceed what workers believe.",
     ),
   ];

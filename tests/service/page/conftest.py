@@ -6,6 +6,9 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.planner import PATIENCE, Planner
+from tests.servers import client_for, serving
+from tests.service.automation.outside import Mailbox, connections_file, web_server
+from tests.service.page.workplace import KEY, delete_offices
 
 # The shell has no window to draw, so it needs much less of a core.
 BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
@@ -46,3 +49,42 @@ def planner(visit, url):
     planner = visit(url, f"#/designer?example={quote('The paper: at most 40% present')}")
     planner.wait_for_design()
     return planner
+
+
+@pytest.fixture(scope="session")
+def site():
+    """What the connections of the server with a key lead to."""
+    with web_server() as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def keyed(tmp_path_factory, site):
+    """The address of a server with a key and connections, which is under a path prefix."""
+    folder = tmp_path_factory.mktemp("keyed")
+    connections = connections_file(folder, site, Mailbox())
+    with serving(folder, api_keys=KEY, root_path="/hr", connections=connections) as (address, _):
+        yield f"{address}/hr"
+
+
+@pytest.fixture
+def key():
+    return None
+
+
+@pytest.fixture
+def home(api):
+    return str(api.base_url).rstrip("/")
+
+
+@pytest.fixture
+def api(request, key, tab):
+    """A client of a server that has no offices, and whose key the page does not hold."""
+    address = request.getfixturevalue("keyed" if key else "url")
+    with client_for(address, headers={"Authorization": f"Bearer {key}"}) as client:
+        delete_offices(client)  # other files use the open server too
+        yield client
+        delete_offices(client)
+    if key:
+        tab.page.evaluate("sessionStorage.clear()")
+        tab.page.goto("about:blank")

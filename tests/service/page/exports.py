@@ -30,3 +30,13 @@ def admissions(other_place):
         for monday, risk in zip(MONDAYS, RISKS, strict=True)
         for place, factor in [("Northshire", 1), (other_place, 2)]
     )
+
+
+TOTALS = "date,present\n" + "".join(f"{day},{present}\n" for day, present in PRESENT.items())
+
+CASES = _random.binomial(PEOPLE, np.array(RISKS) / 100).tolist()
+SICK_LEAVE = "Employee,Type,From,To,Status\n" + "".join(
+    f"e{week}-{case},Sick leave,{monday},{monday + timedelta(days=2)},Approved\n"
+    for week, (monday, cases) in enumerate(zip(MONDAYS, CASES, strict=True))
+    for case in range(cases)
+)

@@ -28,6 +28,8 @@ READINGS = {
         "1,250": TWO_WAYS,
         "1,2,3": NOT_A_NUMBER,
         "1.2,3": NOT_A_NUMBER,
+        "1 100": 1100,
+        "1\u202f250,5": 1250.5,
         "0x10": NOT_A_NUMBER,
     },
     "toCount": {
@@ -43,6 +45,12 @@ READINGS = {
         "0,5 1,5": ["0,5", "1,5"],
         "0,5;1,5\n2": ["0,5", "1,5", "2"],
         "1,5, 2,5": TWO_WAYS,
+        "1 100\n1 250": TWO_WAYS,
+        "1\xa0100, 1\xa0250": TWO_WAYS,
+        "1 100; 1 250": ["1100", "1250"],
+        "1 100\t1 250,5": ["1100", "1250,5"],
+        "1 10 25 1250": ["1", "10", "25", "1250"],
+        "0.5 100": ["0.5", "100"],
     },
 }
 READ = """async ([name, typed]) => {
@@ -54,6 +62,12 @@ READ = """async ([name, typed]) => {
 def area(trace):
     x, y = np.array(trace["x"]), np.array(trace["y"])
     return abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2
+
+
+def scale_the_forecast(planner, factor):
+    planner.unfold("Read it differently")
+    planner.fill("Multiply every figure by", factor)
+    planner.field("Multiply every figure by").blur()
 
 
 def test_the_papers_example_is_shown_in_full(planner):
@@ -139,7 +153,8 @@ def test_the_number_of_levels_is_obeyed(planner):
 
 
 def test_safeguards_are_kept_and_what_workers_pay_is_shown(planner, client):
-    assert "Worst understatement\n1.33 times" in planner.text("#costs")  # 20 is told as 15
+    assert "Worst understatement\n1.34 times" in planner.text("#costs")  # 20 is told as 15
+    assert "1.34 times" in planner.text("#summary")
     planner.field("Most understatement").fill("1,2")
     planner.design()
     request = json.loads(planner.text("#curl").split("JSON")[1].lstrip("'"))
@@ -172,11 +187,17 @@ def test_hundreds_of_signals_stay_readable(visit, url):
     assert (len(planner.traces("prior")), len(planner.rows())) == (8, 10)
     planner.press(f"Show all {signals} signals")
     assert len(planner.rows()) == signals
+    frame = planner.page.locator(".scroll")
+    assert frame.evaluate("frame => frame.scrollHeight <= frame.clientHeight")
 
 
 def test_faults_appear_beside_their_fields_and_go_when_cured(planner):
     highest = planner.field("Highest")
-    for typed, message in [("", "Fill this in"), ("2,5,", "not a number"), ("1", "above low")]:
+    for typed, message in [
+        ("", "Fill this in"),
+        ("2,5,", "not a number"),
+        ("1", "above the lowest"),
+    ]:
         highest.fill(typed)
         planner.press("Design the announcements")
         assert message in planner.fault_of(highest)
@@ -198,7 +219,47 @@ def test_a_fault_in_a_list_names_its_entry(planner):
     planner.choose("Distribution", "Histogram")
     planner.field("Edges of the bins").fill("0, 5, 4, 15, 25")
     planner.press("Design the announcements")
-    assert planner.fault_of(planner.field("Edges of the bins")).startswith("Entry 3: edges must")
+    assert planner.fault_of(planner.field("Edges of the bins")) == (
+        "Entry 3: These must rise, but 4 follows 5."
+    )
+
+
+def test_faults_are_in_the_terms_of_their_fields(planner):
+    planner.choose("Distribution", "A few values")
+    planner.fill("Chance of each, %", "40, 40, 30")
+    planner.choose("Goal", "Everyone who comes gets a desk")
+    planner.fill("Fewest in", "150")
+    planner.press("Design the announcements")
+    assert [
+        planner.fault_of(planner.field(each)) for each in ("Chance of each, %", "Fewest in")
+    ] == [
+        "These add up to 110%. Make them add up to 100%.",
+        "This cannot be more than the desks or the workers.",
+    ]
+
+
+def test_a_small_change_in_exposure_is_not_called_the_same(planner):
+    planner.choose("Distribution", "Quantiles")
+    planner.fill("Levels, %", "1, 5, 10, 25, 50, 75, 90, 95, 99")
+    planner.fill("Value at each level", "402, 575, 683, 858, 1113, 1452, 1665, 1882, 2261")
+    planner.field("Highest", 1).fill("1000")
+    planner.choose("Goal", "Everyone who comes gets a desk")
+    planner.fill("Workers", "400")
+    planner.fill("Desks", "180")
+    planner.fill("Most understatement", "1.5")
+    planner.fill("Always reveal a risk above", "2000")
+    planner.design()
+    assert "0.4% more" in planner.text("#costs")
+
+
+def test_back_restores_a_design_that_an_example_replaced(planner):
+    with planner.keeping():
+        planner.fill("Highest", "23")
+    planner.field("Start from an example").press("ArrowUp")
+    planner.field("Start from an example").press("ArrowUp")
+    planner.sees("Back brings back what you had typed.")
+    planner.page.go_back()
+    expect(planner.field("Highest")).to_have_value("23")
 
 
 def test_a_forecast_file_offers_its_choices_as_text(planner):
@@ -209,13 +270,10 @@ def test_a_forecast_file_offers_its_choices_as_text(planner):
     assert planner.fault_of(planner.field("Forecast file")) == "Choose a file."
 
     planner.upload("Forecast file", csv)
-    planner.press("Design the announcements")
-    assert MARKUP in planner.fault_of(planner.field("Location"))
-
-    planner.field("Location").fill(MARKUP)
-    planner.field("Multiply by").fill("0.01")
+    planner.field("Place").select_option(MARKUP)
+    scale_the_forecast(planner, "0.01")
     planner.design()
-    assert f"Read 5 quantiles of wk inc flu hosp for location {MARKUP}" in planner.text("#fields")
+    assert MARKUP in planner.text(".file .notes")
     assert planner.page.locator("main img").count() == 0
     assert '"values":[3.5,6.2,8,10.1,14.8]' in planner.text("#curl")
 
@@ -234,6 +292,15 @@ def test_a_long_solve_shows_its_progress_and_can_be_cancelled(visit, url, client
     assert client.get(accepted.value.headers["location"]).json()["status"] == "cancelled"
     assert planner.text("#status") == "Cancelled."
     expect(planner.page.get_by_role("progressbar")).to_be_hidden()
+
+
+def test_a_job_that_has_no_progress_yet_is_running(planner):
+    job = {"id": "j", "status": "running", "progress": None}
+    planner.page.route("**/v1/designs", lambda route: route.fulfill(status=503, json={}))
+    planner.page.route("**/v1/jobs", lambda route: route.fulfill(json=job))
+    planner.page.route("**/v1/jobs/j?*", lambda _: None)  # never answered
+    planner.press("Design the announcements")
+    expect(planner.page.locator("#stage")).to_have_text("Running")
 
 
 def test_a_quick_solve_that_falls_short_goes_on_as_a_job(planner):
@@ -306,15 +373,21 @@ def test_a_link_keeps_what_was_typed_even_if_it_is_wrong(planner):
     assert '[{"max_occupancy":0.4},{"max_occupancy":0.625}]' in planner.text("#curl")
 
 
-def test_a_reload_keeps_what_a_forecast_file_gave(planner):
+def test_a_newer_forecast_of_the_same_name_is_read_and_outlives_a_reload(planner, tmp_path):
     planner.choose("Distribution", "A forecast file (CSV)")
-    planner.field("Multiply by").fill("0,01")
-    planner.upload("Forecast file", CSV_EXAMPLE)
+    header, *rows = CSV_EXAMPLE.splitlines()
+    path = tmp_path / "forecast.csv"
+    for day, median in [(17, "800"), (24, "900")]:
+        lines = [f"{row.replace('800', median)},2026-01-{day}" for row in rows]
+        path.write_text("\n".join([f"{header},target_end_date", *lines]))
+        planner.field("Forecast file").set_input_files(path)
+        planner.sees(f"for {day} Jan 2026")
+    scale_the_forecast(planner, "0,01")
     planner.design()
     planner.page.reload()
     planner.wait_for_design()
-    assert "Read 5 quantiles" in planner.text("#fields")
-    assert '"values":[3.5,6.2,8,10.1,14.8]' in planner.text("#curl")
+    planner.sees("for 24 Jan 2026")
+    assert '"values":[3.5,6.2,9,10.1,14.8]' in planner.text("#curl")
 
 
 def test_a_damaged_link_and_an_unknown_address_say_so(visit, url):

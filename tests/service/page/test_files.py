@@ -1,5 +1,8 @@
+import re
+
 import pytest
 
+from service.access.rights import RIGHTS
 from service.routes.page import FILES
 
 CHARTS = "/static/vendor/chart.umd.min.js"
@@ -31,3 +34,11 @@ def test_the_chart_library_is_compressed_and_sent_only_once(client):
 def test_nothing_but_the_pages_files_is_served(client, name):
     reply = client.get(f"/static/{name}")
     assert (reply.status_code, reply.json()["status"]) == (404, 404)
+
+
+def test_the_page_names_only_operations_that_have_rights():
+    """A misspelt one would hide its control from everyone."""
+    scripts = "".join(path.read_text() for path in FILES.values() if "vendor" not in path.parts)
+    named = set(re.findall(r'may\("(\w+)"\)', scripts))
+    assert named
+    assert named <= RIGHTS.keys()

@@ -10,72 +10,23 @@ import pytest
 from playwright.sync_api import expect
 
 from schemas.priors import CSV_EXAMPLE
-from service.offices.views import PAINT
-from tests.servers import client_for, serving
+from service.public.embeds import PAINT
 from tests.service.page import exports
 from tests.service.page.manager import Keyboard, assert_accessible, assert_plain
+from tests.service.page.workplace import (
+    EXACT_FIGURE,
+    KEY,
+    MARKUP,
+    NAME,
+    OFFICE,
+    UNIT,
+    create,
+    describe_the_office,
+    offices_of,
+)
 
-KEY = "open-sesame"
-MARKUP = "<img src=x onerror=alert(1)>"
-NAME = f"North {MARKUP}"
 WELCOME = "What should you tell workers"
-UNIT = "cases per 100,000"
-OFFICE = {
-    "name": "Annex",
-    "timezone": "UTC",
-    "period": "week",
-    "risk_unit": UNIT,
-    "preference": {"kind": "capacity", "headcount": 60, "desks": 30},
-}
 BACKGROUND = "one => getComputedStyle(one).backgroundColor"
-
-
-@pytest.fixture(scope="module")
-def servers(url, tmp_path_factory):
-    """The address of a server without keys, and of one with, which is under a path prefix."""
-    with serving(tmp_path_factory.mktemp("keyed"), api_keys=KEY, root_path="/hr") as (keyed, _):
-        yield {None: url, KEY: f"{keyed}/hr"}
-
-
-@pytest.fixture
-def key():
-    return None
-
-
-@pytest.fixture
-def api(servers, key, tab):
-    """A client of a server that has no offices, and whose key the page does not hold."""
-    with client_for(servers[key], headers={"Authorization": f"Bearer {key}"}) as client:
-        delete_offices(client)  # other files use the open server too
-        yield client
-        delete_offices(client)
-    if key:
-        tab.page.evaluate("sessionStorage.clear()")
-        tab.page.goto("about:blank")
-
-
-@pytest.fixture
-def home(servers, key, api):
-    return servers[key]
-
-
-def delete_offices(api):
-    while offices := api.get("/v1/offices").json()["items"]:
-        for office in offices:
-            api.patch(f"/v1/offices/{office['id']}", json={"public": False})
-            api.delete(f"/v1/offices/{office['id']}").raise_for_status()
-
-
-def create(api, **settings):
-    return api.post("/v1/offices", json=OFFICE | settings).raise_for_status().json()["id"]
-
-
-def describe_the_office(hands, name=NAME):
-    hands.fill("Name", name)
-    hands.fill("People", str(exports.PEOPLE))
-    hands.fill("Desks", str(exports.DESKS))
-    hands.choose("Time zone", "UTC")
-    hands.fill("Unit of the risk", UNIT)
 
 
 @pytest.mark.parametrize("key", [None, KEY], ids=["by keyboard", "with a key, on a phone"])
@@ -111,11 +62,13 @@ def test_from_an_empty_database_to_the_workers_page(visit, home, api, key):
 
     with page.expect_response("**/v1/backtests") as backtest:
         hands.press("Continue")
-    report = backtest.value.json()
+    *progress, last = map(json.loads, backtest.value.text().splitlines())
+    report = last["report"]
+    assert progress
     arrives_at(report["summary"])
     assert backtest.value.request.post_data_json["safeguards"]["max_understatement"] == 1.5
     drawn = manager.traces("season")
-    assert drawn["True risk"]["y"] == exports.RISKS
+    assert drawn["Measured risk"]["y"] == exports.RISKS
     told = [y for name, each in drawn.items() if "approximate" in str(name) for y in each["y"]]
     assert sorted(told) == sorted(row["told"] for row in report["rows"] if row["pooled"]) != []
 
@@ -124,8 +77,8 @@ def test_from_an_empty_database_to_the_workers_page(visit, home, api, key):
     hands.fill("Who gives the exact figure", "the nurse")
     hands.press("Start this office")
     arrives_at("No notice yet")
-    (office,) = api.get("/v1/offices").json()["items"]
-    assert (office["name"], office["bands"]) == (NAME, {"amber": 6.5, "red": 12})
+    (office,) = offices_of(api)
+    assert (office["name"], office["bands"]) == (NAME, {"amber": 6.5, "red": 12, "exact_red": True})
     period = f"/v1/offices/{office['id']}/periods/{office['current']['start']}"
 
     hands.fill("Measured risk", "8,5")
@@ -181,8 +134,11 @@ def test_someone_with_no_files_can_start_and_a_slip_is_questioned(visit, home, a
     manager.press("Start this office")
     manager.go("Earlier")
     manager.sees(f"{exports.MONDAYS[-1].day} {exports.MONDAYS[-1]:%b}")
+    expect(manager.page.locator(".tabs [aria-current]")).to_have_count(0)
     manager.fill("Measured risk", "4")
     manager.press("Announce")
+    manager.sees(f"The notice for {exports.MONDAYS[-1].day} {exports.MONDAYS[-1]:%b}")
+    manager.sees("That week has ended")
     manager.press("Yes, announce it")
     manager.sees(f"4 {UNIT}.")
 
@@ -249,6 +205,7 @@ def test_a_dropped_file_is_asked_for_the_order_of_its_dates(visit, home):
 def test_a_refusal_names_the_control_that_cures_it(visit, home):
     manager = visit(home, "#/new")
     manager.fill("People", "200")
+    manager.choose("How the risk is measured", EXACT_FIGURE)
     manager.upload("Attendance export", "date,present\n2026-01-12,40.5\n2026-01-13,120\n")
     manager.sees("or set “Unit of attendance”.")
     manager.choose("Unit of attendance", "percent")
@@ -262,6 +219,7 @@ def test_a_refusal_names_the_control_that_cures_it(visit, home):
 def test_a_forecast_asks_in_order_and_is_compared_with_the_history(visit, home):
     manager = visit(home, "#/new")
     keys = manager.page.keyboard
+    manager.choose("How the risk is measured", EXACT_FIGURE)
     manager.upload("Risk history", "date,value\n2026-01-05,4\n2026-01-12,6\n")
     manager.unfold("I have a forecast")
     _, rows = CSV_EXAMPLE.split("\n", 1)
@@ -275,7 +233,7 @@ def test_a_forecast_asks_in_order_and_is_compared_with_the_history(visit, home):
     keys.press("Tab")
     keys.press("ArrowDown")
     manager.sees("Rows for target wk inc flu hosp, Massachusetts (25).")
-    manager.sees("The forecast is far from every figure of the risk history.")
+    manager.sees("The forecast is far from every figure of the history.")
 
 
 def test_several_kinds_of_rows_can_count_and_the_history_takes_them(visit, home, api):
@@ -300,8 +258,7 @@ def test_several_kinds_of_rows_can_count_and_the_history_takes_them(visit, home,
 def test_settings_must_suit_the_files_and_a_verdict_can_be_followed(visit, home, api):
     manager = visit(home, "#/new")
     describe_the_office(manager)
-    totals = "".join(f"{day},{present}\n" for day, present in exports.PRESENT.items())
-    manager.upload("Attendance export", f"date,present\n{totals}")
+    manager.upload("Attendance export", exports.TOTALS)
     manager.upload("Risk history", exports.admissions("Southshire"))
     manager.choose("Place", "Northshire")
     manager.sees("Fewer come in")
@@ -320,8 +277,8 @@ def test_settings_must_suit_the_files_and_a_verdict_can_be_followed(visit, home,
     manager.sees("Your limit is 1. ")
     manager.press("Start this office")
     manager.sees("No notice yet")
-    (office,) = api.get("/v1/offices").json()["items"]
-    assert office["safeguards"]["max_understatement"] == 1
+    (office,) = offices_of(api)
+    assert office["always_exact"]
 
 
 def test_a_forecast_serves_the_period_on_view(visit, home, api):
@@ -338,6 +295,10 @@ def test_a_forecast_serves_the_period_on_view(visit, home, api):
     manager.sees("Expected:")
     prior = api.get(f"/v1/offices/{office}/periods/2026-01-14").json()["prior"]
     assert prior["values"] == pytest.approx([3.5, 6.2, 8, 10.1, 14.8])
+    manager.unfold("Replace its forecast")
+    manager.press("Take its forecast back")
+    manager.sees("Use a forecast")
+    assert api.get(f"/v1/offices/{office}/periods/2026-01-14").json()["prior"] is None
 
 
 def test_settings_change_what_was_edited_and_clear_what_was_emptied(visit, home, api):
@@ -348,7 +309,7 @@ def test_settings_change_what_was_edited_and_clear_what_was_emptied(visit, home,
     for label, text in [
         ("Desks", "35"),
         ("Who gives the exact figure", ""),
-        ("Always be exact above", ""),
+        ("Always give the exact risk above", ""),
         ("Limit on extra exposure, %", "5"),
         ("Limit on approximate figures", "2"),
         ("Amber from", "9"),
@@ -363,32 +324,34 @@ def test_settings_change_what_was_edited_and_clear_what_was_emptied(visit, home,
     saved = api.get(f"/v1/offices/{office}").json()
     assert (saved["preference"]["desks"], saved["preference"]["min_present"]) == (35, 5)
     assert (saved.get("contact"), saved["safeguards"].get("reveal_above")) == (None, None)
-    assert (saved["safeguards"]["max_exposure"], saved["solver"]["max_signals"]) == (1.05, 2)
+    assert (saved["safeguards"]["max_exposure"], saved["solver"]["max_pools"]) == (1.05, 2)
 
 
-def test_the_sample_is_one_click_away_is_marked_and_can_be_deleted(visit, home, api):
+def test_the_sample_is_whole_after_a_reload_is_marked_and_can_be_deleted(visit, home, api):
     manager = visit(home)
-    manager.press("Open a sample office")
-    manager.sees("Every figure in this office is synthetic")
-    assert len(manager.traces("season")["True risk"]["y"]) == 16
+    with manager.page.expect_response("**/notice"):
+        manager.press("Open a sample office")
+    manager.page.reload()  # with one notice of its sixteen
+    manager.sees("and what workers are told")
+    manager.sees("This office rests on synthetic figures")
+    drawn = manager.traces("season")
+    assert (len(drawn["Best later estimate"]["y"]), len(drawn["90% range"]["y"])) == (16, 32)
     assert_plain(manager.page)
-    (office,) = api.get("/v1/offices").json()["items"]
+    (office,) = offices_of(api)
     assert "synthetic" in api.get(office["public_path"]).text
 
     # The figures of notices and rules are those that workers read, digit for digit.
     periods = f"/v1/offices/{office['id']}/periods"
     rows = manager.rows("[aria-label='Each week']")
-    assert {row[3].split()[0] for row in rows} == {"About", "Exactly"}
-    for row, period in zip(rows, api.get(periods).json()["items"], strict=False):
-        told = row[3].lower().removeprefix("exactly ")
-        assert period["notice"]["message"].startswith(f"The risk is {told} flu")
-    manager.go(rows[0][0])
+    items = api.get(periods).json()["items"]
+    for row, period in zip(rows, items, strict=False):
+        assert period["notice"]["message"].startswith(f"The risk is {row[4].lower()} new")
+    pooled = next(at for at, period in enumerate(items) if period["notice"]["signal"] is not None)
+    manager.go(rows[pooled][0])
     manager.sees("as workers see it")
-    steps = api.get(f"{periods}/{exports.MONDAYS[-1]}").json()["rule"]["steps"]
-    printed = [
-        [step["risk"].capitalize(), step["notice"].replace("Amber:", "▲ Amber")] for step in steps
-    ]
-    assert manager.rows("[aria-label='The rule']") == printed
+    steps = api.get(f"{periods}/{items[pooled]['start']}").json()["rule"]["steps"]
+    printed = [[risk, told.lstrip("●▲ ")] for risk, told in manager.rows("[aria-label='The rule']")]
+    assert printed == [[step["risk"].capitalize(), step["notice"]] for step in steps]
     assert len(steps) > 1
 
     manager.go("Settings")
@@ -436,7 +399,8 @@ def test_a_key_is_asked_for_and_the_curl_command_gives_the_same_design(visit, ho
     key.press("Enter")
     expect(planner.page.locator("#key + .fault")).to_contain_text("not accepted")
     key.fill(KEY)
-    planner.design()
+    key.press("Enter")
+    planner.wait_for_design()
     planner.page.reload()
     planner.wait_for_design()
 

@@ -1,8 +1,9 @@
 // The parameters of the routes that read files, under the names that a manager sees.
 
 import { toNumber, Unreadable } from "../form/numerals.js";
+import { capital } from "../format.js";
 
-export const LABELS = {
+const LABELS = {
   location: "Place",
   horizon: "Weeks or days ahead",
   target: "What is forecast",
@@ -23,6 +24,16 @@ export const LABELS = {
   where: "Only rows with",
 };
 
+export const labelOf = (name) => LABELS[name] ?? capital(name.replaceAll("_", " "));
+
+/** Those that the office's own settings give. */
+export const SETTINGS = {
+  headcount: "People",
+  timezone: "Time zone",
+  period: "A new notice every",
+  week_starts: "Weeks start on",
+};
+
 export const HINTS = {
   risk_column: "It must be in your unit of the risk.",
   scale: "For a rate per 100,000 from counts, give 100,000 divided by the population.",
@@ -32,10 +43,10 @@ export const HINTS = {
 /** The service seldom gets these wrong, so the offer to overrule it is folded away. */
 export const SELDOM = ["date_column", "person_column", "present_column", "present_unit"];
 
-export const PRESENT_UNITS = ["people", "percent", "share"];
+/** Those whose options are the same for every file. */
+export const FIXED_OPTIONS = { present_unit: ["people", "percent", "share"] };
 
-/** Those that are typed. `parse` gives the answers in what was typed. */
-export const TYPED = {
+const TYPED = {
   scale: {
     placeholder: "1",
     parse(typed) {
@@ -50,18 +61,9 @@ export const TYPED = {
   where: { placeholder: "All rows", parse: (typed) => typed.split(/\s*;\s*/) },
 };
 
-/** For a column of a file that was refused before its titles were known. */
-export const TYPED_COLUMN = { placeholder: "Its title", parse: (typed) => [typed] };
-
-// Such as risk_column, present_unit=percent or where=column:value.
-const MENTION = /\b(?:(\w+_column|present_unit)(?:=(\S*\w))?|where=\S*\w)/g;
-// An office leaves out the days on which it is shut, whatever a file is told to keep.
-const HOW_TO_KEEP = / \(keep=.*?\)/;
-
-/** The service's `text`, with labels in place of parameters. `onMention` gets the name of each. */
-export const withLabels = (text, onMention) =>
-  text.replace(HOW_TO_KEEP, "").replace(MENTION, (whole, name = "where", value) => {
-    if (!Object.hasOwn(LABELS, name)) return whole;
-    onMention(name);
-    return `“${LABELS[name]}${value ? `: ${value}` : ""}”`;
-  });
+/** How to take one whose options are not known. `parse` gives the answers in what was typed. */
+export const typedAs = (name) =>
+  TYPED[name] ?? {
+    placeholder: name.endsWith("_column") ? "Its title" : "",
+    parse: (typed) => [typed],
+  };

@@ -4,8 +4,8 @@ import { call } from "../api.js";
 import { ACCENT, draw } from "../charts.js";
 import { element, hint, warnings } from "../dom.js";
 import { counted, number } from "../format.js";
-import { fullDate } from "./dates.js";
-import { measured } from "./notices.js";
+import { fullDate } from "../dates.js";
+import { measured } from "../offices/notices.js";
 
 /** Resolves to the nodes that show it. */
 export async function response({ attendance, risks }, office, signal) {

@@ -1,0 +1,110 @@
+// The kinds of file that the page takes, for box.js.
+//
+// `given` makes parameters of what is known of the office, `offer` adds the questions that a reply
+// leaves room for, and `take` keeps what is needed of the reply, with words for it. `doubts` says
+// where that does not suit the office.
+
+import { fullDate, isWeekend } from "../dates.js";
+import { counted, number } from "../format.js";
+
+// This many days with never a weekend among them are working days.
+const TWO_WEEKS = 10;
+
+export const ATTENDANCE = {
+  label: "Attendance export",
+  hint: "Bookings, badge swipes or daily totals, as CSV or Excel. Names are counted, never kept.",
+  route: "v1/series/attendance",
+  given: ({ timezone, headcount }) => ({ timezone, headcount }),
+  offer({ reading }, questions) {
+    offerColumns(reading, questions, ["date", "person", "present"]);
+    questions.offerAny("where");
+  },
+  take({ days, reading }) {
+    const range = span(days.map(({ present }) => present));
+    const headline = `Read ${counted(days.length, "day")}, ${dates(days)}, with ${range} people in.`;
+    return { days, headline, notes: notesOn(reading) };
+  },
+};
+
+export const RISKS = {
+  label: "Risk history",
+  hint: "Any table of dates and figures, such as flu admissions or wastewater.",
+  route: "v1/series/risk",
+  given: ({ timezone }) => ({ timezone }),
+  offer({ reading }, questions) {
+    offerColumns(reading, questions, ["date", "risk"]);
+    questions.offerAny("scale");
+  },
+  take({ points, period, selected, reading }, questions) {
+    const range = span(points.map(({ risk }) => risk));
+    const headline = `Read ${counted(points.length, period)}, ${dates(points)}, with figures of ${range}.`;
+    const notes = [...questions.named(selected), ...notesOn(reading)];
+    return { points, period, headline, notes };
+  },
+  doubts: ({ points, period }, office) => [
+    period === "week" &&
+      office.period === "day" &&
+      "This has one figure a week, but the office gives a notice every day. Most days would have none.",
+    period === "day" &&
+      points.length >= TWO_WEEKS &&
+      points.every(({ date, risk }) => Number.isInteger(risk) && risk > 0 && !isWeekend(date)) &&
+      "Whole numbers on working days look like attendance, not a risk. Check that this is the right file.",
+  ],
+};
+
+export const COUNTS = {
+  label: "Sick leave or test results",
+  hint: "An export of absences, cases or tests. Names and reasons are counted, never kept.",
+  route: "v1/series/counts",
+  given: ({ timezone, headcount, period, week_starts }) => ({
+    timezone,
+    headcount,
+    period,
+    week_starts,
+  }),
+  offer({ reading }, questions) {
+    offerColumns(reading, questions, ["date"]);
+    questions.offerAny("where");
+  },
+  take({ counts, period, reading }) {
+    const [cases, size] = ["cases", "out_of"].map((name) =>
+      span(counts.map((count) => count[name])),
+    );
+    const headline = `Read ${counted(counts.length, period)}, ${dates(counts)}, with ${cases} cases out of ${size}.`;
+    return { counts, period, headline, notes: notesOn(reading) };
+  },
+};
+
+export const FORECAST = {
+  label: "Forecast",
+  hint: "As a forecast hub publishes it, in the same unit as the risk.",
+  route: "v1/priors/forecast",
+  given: () => ({}),
+  offer: (_, questions) => questions.offerAny("scale"),
+  take({ prior, selected: { target, location, details }, tails }, questions) {
+    const date = /^\d{4}-\d\d-\d\d$/.exec(details.target_end_date)?.[0];
+    const when = date ? `for ${fullDate(date)}` : "with no date";
+    const headline = `Read a forecast of ${span([tails.low, tails.high])}, ${when}.`;
+    const notes = [...questions.named({ target, location }), tails.description];
+    return { prior, date, lowest: tails.low, highest: tails.high, headline, notes };
+  },
+};
+
+function offerColumns({ sheet, sheets, columns, other_columns: others }, questions, roles) {
+  questions.offer("sheet", sheet, sheets);
+  for (const role of roles.filter((each) => each in columns)) {
+    questions.offer(`${role}_column`, columns[role], [columns[role], ...others]);
+  }
+}
+
+const dates = (entries) => `${fullDate(entries[0].date)} to ${fullDate(entries.at(-1).date)}`;
+
+function span(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  return [...new Set([sorted[0], sorted.at(-1)].map((end) => number(end, 3)))].join(" to ");
+}
+
+function notesOn({ columns, notes }) {
+  const used = Object.values(columns);
+  return used.length ? [`Columns: ${used.join(", ")}.`, ...notes] : notes;
+}

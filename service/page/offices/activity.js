@@ -1,0 +1,90 @@
+// What has been done to an office, by people and by itself.
+
+import { fullDate, momentName } from "../dates.js";
+import { card, element, hint } from "../dom.js";
+import { actionButton } from "../form/action.js";
+import { differences, valueAt } from "../form/pointers.js";
+import { capital } from "../format.js";
+import { pagedTable } from "../paged-table.js";
+import { deliveriesTable, loadAutomation, tasksCard } from "./automation.js";
+import { openOffice } from "./frame.js";
+
+const ACTIONS = {
+  "office.created": "Set up the office",
+  "settings.changed": "Changed the settings",
+  "history.added": "Added to the history",
+  "forecast.put": "Gave a forecast",
+  "forecast.deleted": "Took back the forecast",
+  "attendance.put": "Entered attendance",
+  "attendance.deleted": "Took back attendance",
+  "rule.sealed": "Sealed the rule",
+  "notice.issued": "Gave the notice",
+  "notice.corrected": "Corrected the notice",
+};
+
+/** The fields whose names in the API would say little to a manager. */
+const NAMES = {
+  "/public": "Published",
+  "/risk_unit": "Unit of the risk",
+  "/timezone": "Time zone",
+  "/preference/headcount": "People",
+  "/preference/desks": "Desks",
+  "/always_exact": "Never approximate",
+  "/safeguards/max_understatement": "Limit on understating",
+  "/safeguards/min_gain": "Least gain, as a share",
+  "/safeguards/max_exposure": "Limit on exposure, as a ratio",
+  "/safeguards/reveal_above": "Never approximate above",
+  "/solver/max_pools": "Limit on approximate figures",
+  "/bands/amber": "Amber from",
+  "/bands/red": "Red from",
+  "/bands/exact_red": "Red is never approximate",
+  "/present": "People in",
+};
+
+export async function show(root, { parts: [id], signal }) {
+  const office = await openOffice(root, id, "/activity", signal);
+  const [messages, log] = [element("div"), element("div")];
+
+  async function fill() {
+    const tables = await Promise.all([
+      office.channels && deliveriesTable(office, signal),
+      logTable(office, signal),
+    ]);
+    messages.replaceChildren(tables[0] ?? "");
+    log.replaceChildren(tables[1]);
+  }
+  const [automation] = await Promise.all([loadAutomation(office, signal), fill()]);
+  const cards = [
+    automation && tasksCard(office, automation, fill, signal),
+    office.channels && card("Messages", messages, actionButton("Look again", fill)),
+    card("The log", hint("Who changed what, by the office’s clock. Nobody can edit it."), log),
+  ];
+  root.append(...cards.filter(Boolean));
+}
+
+const logTable = ({ id, timezone }, signal) =>
+  pagedTable({
+    path: `v1/offices/${id}/log`,
+    name: "The log",
+    columns: ["When", "What", "By"],
+    row: (entry) => [momentName(entry.at, timezone), whatOf(entry), entry.by],
+    empty: "Nothing has been logged yet.",
+    signal,
+  });
+
+function whatOf({ action, date, before, after }) {
+  const title = (ACTIONS[action] ?? action) + (date ? ` for ${fullDate(date)}` : "");
+  const changes = action === "office.created" ? [] : Object.entries(differences(before, after));
+  const lines = changes.map(([pointer, value]) => {
+    const name = NAMES[pointer] ?? capital(pointer.slice(1).replaceAll(/[/_]/g, " "));
+    const old = valueAt(before, pointer);
+    return hint(`${name}: ${old === null ? "" : `${wordsOf(old)} → `}${wordsOf(value)}`);
+  });
+  return element("div", {}, title, ...lines);
+}
+
+function wordsOf(value) {
+  if (typeof value === "boolean") return value ? "yes" : "no";
+  const text = (each) => (typeof each === "object" ? JSON.stringify(each) : each);
+  return [value ?? []].flat().map(text).join(", ") || "none";
+}
