@@ -38,7 +38,7 @@ def print_verdict(url: str, kept: Sequence[str]) -> None:
             checked = check_record(entries, hashes, datetime.now(UTC), shown)
         except BrokenRecordError as error:
             raise CommandError(f"The record does not hold. {printable(str(error))}") from None
-    click.echo("\n".join(_findings(checked, hashes, shown)))
+    click.echo("\n".join(_findings(checked, hashes)))
 
 
 def entries_at(client: httpx.Client, address: httpx.URL | str) -> Iterator[Json]:
@@ -96,7 +96,7 @@ def _page_address(url: str) -> httpx.URL:
     return address.copy_with(path=page, query=None, fragment=None)
 
 
-def _findings(checked: Checked, kept: Sequence[str], shown: Json | None) -> list[str]:
+def _findings(checked: Checked, kept: Sequence[str]) -> list[str]:
     if not checked.entries:
         return ["The record is empty, so there is nothing to check yet."]
     counts = {
@@ -106,7 +106,7 @@ def _findings(checked: Checked, kept: Sequence[str], shown: Json | None) -> list
         "Notices whose period has not ended": len(checked.notices) - checked.opened,
         "Notices that set their rule aside for a count of another size": checked.off_plan,
         "Corrections and rewritten risks": checked.rewritten,
-        "Notices on the workers' page that were compared": len(shown["notices"]) if shown else 0,
+        "Notices on the workers' page that were compared": checked.compared,
         "Kept hashes that it still holds": len(set(kept)),
     }
     return [

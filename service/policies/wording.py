@@ -10,7 +10,6 @@ from service.notices.facts import Limits, Present
 from service.notices.guarantees import of_exact_risks
 from service.notices.language import ENGLISH, language_of
 from service.numerals import in_full, number
-from service.numerals import rounded_up as rounded_up
 
 REVEAL_LABEL = "Exact risk"
 _COLOURS = {1: ["No update"], 2: ["Green", "Red"], 3: ["Green", "Amber", "Red"]}

@@ -68,6 +68,8 @@ class Checked:
     """The notices that set their rule aside, since the count was of another size."""
     rewritten: int = 0
     """Corrections, and risks in the history that were replaced."""
+    compared: int = 0
+    """The notices on the workers' page that were found in the record."""
     told: dict[str, list[Json]] = field(default_factory=dict)
     """What each period's notice has said, first to last."""
 
@@ -99,6 +101,7 @@ def check_record(
         told = checked.told.get(notice["start"], [])
         if (told or notice["covered"]) and not any(_agree(notice, each) for each in told):
             raise BrokenRecordError("shown", start=notice["start"])
+        checked.compared += bool(told)
     return checked
 
 

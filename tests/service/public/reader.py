@@ -13,7 +13,7 @@ COUNTS = {"measure": {"kind": "counts", "per": 100}, "risk_unit": "cases per 100
 
 
 def words(page):
-    text = re.sub(r"<style>.*?</style>|<[^>]+>", " ", page.text, flags=re.DOTALL)
+    text = re.sub(r"<(style|script).*?</\1>|<[^>]+>", " ", page.text, flags=re.DOTALL)
     return " ".join(html.unescape(text).split())
 
 

@@ -5,8 +5,17 @@ import re
 import sqlalchemy as sa
 
 from service.offices.tables import offices, periods, record
-from tests.service.offices.workplace import MONDAY, ON_SQLITE, WEEK, Office, ok, points, waves
-from tests.service.public.reader import ONE_SIGNAL, TAILS, events, seal, unfolded, words
+from tests.service.offices.workplace import (
+    GIVEN,
+    MONDAY,
+    ON_SQLITE,
+    WEEK,
+    Office,
+    ok,
+    points,
+    waves,
+)
+from tests.service.public.reader import COUNTS, ONE_SIGNAL, TAILS, events, seal, unfolded, words
 
 
 @ON_SQLITE
@@ -201,6 +210,40 @@ def test_a_published_risk_cannot_be_rewritten_without_a_mark(client):
     text = words(office.shown())
     assert "rewritten on Wed 14 Jan 2026. Until then it was 3.5." in text
     assert "The figure behind that notice was 6.543." in text
+
+
+@ON_SQLITE
+def test_an_office_that_counts_promises_nothing_exact_and_shows_no_count(client, set_clock):
+    office = Office(client, bands={"amber": 3, "red": 9}, **COUNTS)
+    ok(office.forecast())
+    ok(client.put(f"{office.path}/periods/{MONDAY}/notice", json={"cases": 437, "out_of": 7919}))
+    notice = ok(office.shown("/notice"))
+    assert re.match(
+        r"The risk is about \S+ cases per 100, and very likely below", notice["message"]
+    )
+    assert notice["risk_range"]["low"] < notice["posterior_mean"] < notice["risk_range"]["high"]
+    assert notice["exact"] is False
+    assert not {"cases", "out_of", "risk"} & set(notice)
+    for moment in ("2026-01-14T12:00:00Z", "2026-01-20T12:00:00Z"):
+        set_clock(moment)
+        assert not re.search("exact|never more than|measured", words(office.shown()), re.IGNORECASE)
+        for tail in TAILS:
+            assert not re.search(r'(?<![\w.])437\b|"cases"', unfolded(office.shown(tail)))
+
+
+@ON_SQLITE
+def test_each_weekday_has_its_range_and_the_message_names_the_full_ones(client):
+    factors = {"Monday": 0.6, "Tuesday": 1.4, "Wednesday": 1.4, "Thursday": 1, "Friday": 0.6}
+    days = [{"name": name, "factor": factor} for name, factor in factors.items()]
+    office = Office(client, preference=GIVEN["preference"] | {"days": days})
+    ok(office.notice(7))
+    notice = ok(office.shown("/notice"))
+    monday, tuesday, *_ = notice["weekdays"]
+    assert notice["message"].endswith("Tuesday and Wednesday may be full.")
+    assert (
+        f"Mon 12 Jan 2026 {monday['low']} to {monday['high']} "
+        f"Tue 13 Jan 2026 {tuesday['low']} to {tuesday['high']} (may be full)"
+    ) in words(office.shown())
 
 
 @ON_SQLITE
