@@ -9,8 +9,9 @@ import click
 import httpx
 
 from service.cli.errors import BadInputError, CommandError, printable
-from service.cli.remote import LOOPBACK, TIMEOUT
+from service.cli.remote import TIMEOUT
 from service.public.checking import BrokenRecordError, Checked, Json, check_record
+from service.settings import LOOPBACK
 
 LIMITS = (
     "This cannot prove that a measurement was honest, or that the planner knew nothing before a "
@@ -67,7 +68,7 @@ def _shown_at(client: httpx.Client, page: httpx.URL) -> Json | None:
     try:
         shown = json.loads(found[1]) if found else None
         return shown and {
-            "head": str(shown["head"]),
+            "head": shown["head"],
             "notices": [{name: each[name] for name in _FIELDS} for each in shown["notices"]],
         }
     except (LookupError, TypeError, ValueError):

@@ -77,7 +77,7 @@ class Language:
 
     def weekday(self, day: Weekday) -> str:
         """Name a day of the week, as inside a sentence."""
-        return dates.get_day_names(locale=self._locale)[get_args(Weekday).index(day)]
+        return str(dates.get_day_names(locale=self._locale)[get_args(Weekday).index(day)])
 
     def days(self, start: date, end: date) -> str:
         """Name a period: one day, or its first and its last."""

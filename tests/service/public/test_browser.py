@@ -163,6 +163,16 @@ def test_both_catch_a_page_that_differs_from_the_record(place, change):
     lived.expect("shown")
 
 
+def test_the_command_tells_an_erased_record_from_an_empty_one(place):
+    watched = Watched(*place)
+    assert "The record is empty" in CliRunner().invoke(main, ["verify", watched.url]).output
+    ok(watched.office.notice(4, PAST))
+    with watched.engine.begin() as connection:
+        connection.execute(record.delete().filter_by(office_id=watched.office.id))
+        connection.execute(offices.update().filter_by(id=watched.office.id).values(head=None))
+    assert CliRunner().invoke(main, ["verify", watched.url]).exit_code == 1
+
+
 def test_a_correction_since_the_page_was_loaded_is_no_fault(place):
     lived = Watched(*place).live()
     lived.tab.goto(lived.url)
