@@ -52,6 +52,7 @@ def seal_entry(at: datetime, start: date, terms: Terms, rule: PublishedRule) -> 
             secret_hash=rule.secret_hash,
             risk_unit=terms.risk_unit,
             out_of=rule.out_of,
+            **({"measured_first": True} if rule.measured_first else {}),
         )
     )
 

@@ -73,6 +73,8 @@ class PublishedRule(Stored):
     """None until it is fixed, and for a period that the record does not cover."""
     sealed_ahead: bool = False
     """False if it was fixed only with its notice."""
+    measured_first: bool = False
+    """True if the office's history had the period's measurement before the rule was sealed."""
     printed: tuple[PrintedStep, ...] | None = None
     """In place of `segments`, for a rule of format 1 that pools: its steps as workers read them.
     Empty if it had too many to print."""

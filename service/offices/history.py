@@ -14,7 +14,10 @@ from service.offices.settings import terms_of
 from service.offices.tables import attendance, periods
 from service.offices.transactions import Reading, Writing
 
-_MEASURED = ("start", "format", "risk", "cases", "out_of", "terms", "valid_until", "rewrites")
+_MEASURED = (
+    *("start", "format", "risk", "cases", "out_of", "rewrites"),
+    *("terms", "valid_from", "valid_until", "fixed_at"),
+)
 
 
 def add_history(office: Writing, history: HistoryRequest) -> StoredHistory:
@@ -23,6 +26,7 @@ def add_history(office: Writing, history: HistoryRequest) -> StoredHistory:
     risks, warnings = by_period(office.calendar, history.risks)
     counts = counts_by_period(office.settings, history.counts)
     pointers = [f"/attendance/{index}/present" for index in range(len(history.attendance))]
+    replaced = _days_replaced(office, history.attendance)
     warnings += put_attendance(office, history.attendance, pointers)
     if risks or counts:
         warnings += _put_measurements(office, risks, counts)
@@ -33,7 +37,9 @@ def add_history(office: Writing, history: HistoryRequest) -> StoredHistory:
     )
     if dates := [*risks, *counts, *(day.date for day in history.attendance)]:
         span = {"first": min(dates), "last": max(dates)}
-        office.log("history.added", after=stored.model_dump(include={"periods", "days"}) | span)
+        written = stored.model_dump(include={"periods", "days"}) | span
+        before = {"days": replaced} if replaced else None
+        office.log("history.added", before=before, after=written)
     return stored
 
 
@@ -56,6 +62,15 @@ def put_attendance(
         f"Days that have not come yet show bookings, not attendance: {len(ahead):,} of them, the "
         f"first {min(ahead)}. They are never fitted or scored. Enter each again once it is over."
     ]
+
+
+def _days_replaced(office: Reading, days: Sequence[AttendanceDay]) -> int:
+    """Return how many of these days already have another count."""
+    if not (given := {day.date: day.present for day in days}):
+        return 0
+    query = office.select(attendance.c["day", "present"])
+    stored = office.all(query.where(attendance.c.day.between(min(given), max(given))))
+    return sum(given.get(day, present) != present for day, present in stored)
 
 
 def _workers_by_period(office: Reading, days: Sequence[AttendanceDay]) -> dict[date, int]:
@@ -81,7 +96,7 @@ def _put_measurements(
 ) -> list[str]:
     """Store risks or counts, and return the warnings. Those that a notice has are taken out."""
     has_notice = periods.c.notice.is_not(None).label("has_notice")
-    query = office.select([*periods.c[_MEASURED], periods.c.fixed_at, has_notice])
+    query = office.select([*periods.c[_MEASURED], has_notice])
     stored = {row.start: row for row in office.all(query)}
     old_risks = {start: row.risk for start, row in stored.items() if row.risk is not None}
     old_counts = {
@@ -121,22 +136,39 @@ def _put_risks(
     stored: Mapping[date, Any],
 ) -> None:
     """Write each period's risk. Where workers could read another, that goes into the record."""
-    terms, entries, rewritten = terms_of(office.settings), [], []
+    terms, entries, rewritten = terms_of(office.settings).model_dump_json(), [], []
     for start, risk in risks.items():
-        row = stored.get(start)
-        rewrites = row.rewrites if row else None
-        if row and is_rewritten(office, row, risk):
-            rewrites = rows.with_rewrite(row, office.now)
-            rewritten.append(history_entry(office.now, start, risk, row.risk))
         cases, out_of = counts.get(start, (None, None))
-        entries.append(
-            rows.from_terms(rows.terms_of(row) if row and row.fixed_at else terms, start)
-            | {"risk": risk, "told": risk, "cases": cases, "out_of": out_of, "rewrites": rewrites}
-        )
+        entry = {"start": start, "risk": risk, "told": risk, "cases": cases, "out_of": out_of}
+        entry |= {
+            "terms": terms,
+            "valid_from": office.calendar.begins(start).timestamp(),
+            "valid_until": office.calendar.ends(start).timestamp(),
+            "rewrites": None,
+        }
+        if row := stored.get(start):
+            entry |= _kept(office, row)
+            if is_public(office, row) and row.risk != risk:
+                entry["rewrites"] = rows.with_rewrite(row, office.now)
+                rewritten.append(history_entry(office.now, start, risk, row.risk))
+        entries.append(entry)
     office.put(periods, entries)
     office.record(*rewritten)
 
 
-def is_rewritten(office: Reading, row: Any, risk: float) -> bool:
-    """Whether this risk would replace another that is already public."""
-    return row.risk not in (None, risk) and bool(row.valid_until <= office.now.timestamp())
+def _kept(office: Reading, row: Any) -> dict[str, Any]:
+    """Return the columns of a stored period that a new risk leaves as they are.
+
+    A public risk keeps its times, or a change of time zone could hide it again for some hours.
+    """
+    names = ["rewrites"]
+    if row.fixed_at or is_public(office, row):
+        names += ["valid_from", "valid_until"]
+    if row.fixed_at:
+        names.append("terms")
+    return {name: getattr(row, name) for name in names}
+
+
+def is_public(office: Reading, row: Any) -> bool:
+    """Whether a period's row has a risk that workers may read by now."""
+    return row.risk is not None and bool(row.valid_until <= office.now.timestamp())

@@ -1,7 +1,7 @@
 """One office's periods and attendance in the database. Every method blocks."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any
 
@@ -24,7 +24,7 @@ from service.channels import outbox
 from service.errors import ConflictError
 from service.notices import record
 from service.offices import planning, replies, rows
-from service.offices.history import add_history, is_rewritten, put_attendance
+from service.offices.history import add_history, is_public, put_attendance
 from service.offices.past import ATTENDANCE_SPAN, Count, Past
 from service.offices.period import PeriodFacts
 from service.offices.settings import require_suitable
@@ -142,6 +142,8 @@ class Ledger:
                 assert isinstance(found, Draft)
                 if (office.settings, rows.prior_of(row)) != (found.settings, found.forecast):
                     return None
+                if row and row.risk is not None:
+                    made = _after_its_measurement(office, made, row)
                 _store_rule(office, made)
             if made.notice:
                 _store_notice(office, made, row)
@@ -228,6 +230,19 @@ def _is_repeat(period: PeriodFacts, correction: CorrectionRequest) -> bool:
     return same_reason and planning.is_for(period.notice, correction)
 
 
+def _after_its_measurement(office: Reading, period: PeriodFacts, row: Any) -> PeriodFacts:
+    """Return a period whose rule is fixed when the history already has its risk.
+
+    Its seal does not pass for a blind one, and a risk that is public is not hidden again.
+    """
+    mark = {"measured_first": period.published.sealed_ahead}
+    period = replace(period, published=period.published.model_copy(update=mark))
+    if not is_public(office, row):
+        return period
+    begins, ends = rows.moment(row.valid_from), rows.moment(row.valid_until)
+    return replace(period, valid_from=begins, valid_until=ends)
+
+
 def _store_rule(office: Writing, period: PeriodFacts) -> None:
     assert period.fixed_at
     office.put(periods, [rows.from_rule(period)])
@@ -242,7 +257,7 @@ def _store_notice(office: Writing, period: PeriodFacts, row: Any) -> None:
     assert notice
     assert period.secret
     columns = rows.from_notice(period)
-    if row and is_rewritten(office, row, notice.risk):
+    if row and is_public(office, row) and row.risk != notice.risk:
         columns["rewrites"] = rows.with_rewrite(row, office.now)
         office.record(record.history_entry(office.now, start, notice.risk, row.risk))
     office.put(periods, [columns])

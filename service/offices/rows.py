@@ -13,7 +13,6 @@ from service.errors import UnavailableError
 from service.notices.facts import Correction, Notice, Rewrite, Terms
 from service.notices.rule import PublishedRule
 from service.offices import settings as office_settings
-from service.offices.clock import Calendar
 from service.offices.period import PeriodFacts
 from service.offices.tables import FORMAT, periods
 from service.offices.unchecked import read_unchecked
@@ -59,17 +58,6 @@ def from_settings(settings: OfficeRequest) -> dict[str, Any]:
 def terms_of(row: Any) -> Terms:
     """Return the terms of an office's row, or of a period's that has a risk or a rule."""
     return _parse_terms(readable(row).terms)
-
-
-def from_terms(terms: Terms, start: date) -> dict[str, Any]:
-    """Return the columns that say which period this is, and what it was given under."""
-    calendar = Calendar.of(terms)
-    return {
-        "start": start,
-        "terms": terms.model_dump_json(),
-        "valid_from": calendar.begins(start).timestamp(),
-        "valid_until": calendar.ends(start).timestamp(),
-    }
 
 
 def prior_of(row: Any) -> Distribution | None:
@@ -126,7 +114,11 @@ def period_of(row: Any) -> PeriodFacts:
 def from_rule(period: PeriodFacts) -> dict[str, Any]:
     """Return the columns that fixing a period's rule writes."""
     assert period.fixed_at
-    return from_terms(period.terms, period.start) | {
+    return {
+        "start": period.start,
+        "terms": period.terms.model_dump_json(),
+        "valid_from": period.valid_from.timestamp(),
+        "valid_until": period.valid_until.timestamp(),
         "fixed_at": period.fixed_at.timestamp(),
         "published": period.published.model_dump_json(),
         "rule": period.rule.model_dump_json(),

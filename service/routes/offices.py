@@ -1,31 +1,28 @@
-"""Offices: their settings, their history and their report."""
+"""Offices: their settings, their history and their log."""
 
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Header, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from schemas.histories import HistoryPrior, HistoryPriorRequest, HistoryRequest, StoredHistory
+from schemas.histories import HistoryRequest, StoredHistory
 from schemas.offices import Office, OfficeChanges, OfficePage, OfficeRequest
 from schemas.records import LogPage
-from schemas.reports import BacktestRequest, Report
 from service.channels import file
 from service.errors import BusyError, ConflictError, StaleError, UnavailableError
 from service.idempotency import Claim
 from service.links import link
-from service.offices import backtest, settings
+from service.offices import settings
 from service.offices.ledger import Ledger
-from service.offices.priors import history_prior
-from service.offices.report import office_report
 from service.offices.store import OfficeStore, Tagged, require_match
 from service.processes.pool import pool_of
-from service.routes import periods, public_offices
+from service.routes import periods, public_offices, reports
 from service.routes.common import POOL_ERRORS, Cursor, Database, IdempotencyKey, Limit, located
 from service.routes.periods import ONE_OFFICE, OfficeId
 from service.web.problems import documented
 from service.web.routing import api_router
 
-_offices, _priors = api_router("offices"), api_router("priors")
+_offices = api_router("offices")
 
 IfMatch = Annotated[
     str | None,
@@ -128,31 +125,6 @@ def add_history(id: OfficeId, body: HistoryRequest, engine: Database) -> StoredH
     return Ledger(engine, id).add_history(body)
 
 
-@_offices.get(
-    "/offices/{id}/report", operation_id="getReport", responses=ONE_OFFICE | documented(BusyError)
-)
-async def get_report(id: OfficeId, engine: Database, request: Request) -> Report:
-    """Set what the office's rules promised against what they delivered, and give a verdict."""
-    season = await run_in_threadpool(Ledger(engine, id).season)
-    return await pool_of(request).run(office_report, season.settings, season.periods, season.past)
-
-
-@_offices.post("/backtests", operation_id="createBacktest", responses=POOL_ERRORS)
-async def create_backtest(body: BacktestRequest, request: Request) -> Report:
-    """Give the report that an office would have had over a past. Nothing is stored.
-
-    Each period's rule draws only on the periods before it. It takes 1,500 periods and 5 minutes at
-    most, and stops if the caller hangs up.
-    """
-    return await backtest.run(body, pool_of(request))
-
-
-@_priors.post("/priors/history", operation_id="makeHistoryPrior", responses=POOL_ERRORS)
-async def make_history_prior(body: HistoryPriorRequest, request: Request) -> HistoryPrior:
-    """Make a prior for the next period from past risks, as an office without a forecast does."""
-    return await pool_of(request).run(history_prior, body)
-
-
 def _with_etag(response: Response, tagged: Tagged) -> Office:
     response.headers["ETag"] = tagged.etag
     return tagged.office
@@ -164,5 +136,5 @@ def _require_connections(request: Request, body: OfficeRequest | OfficeChanges) 
 
 
 router = APIRouter()
-for each in (_priors, _offices, periods.router, public_offices.router):
+for each in (reports.router, _offices, periods.router, public_offices.router):
     router.include_router(each)

@@ -195,3 +195,36 @@ def test_the_log_has_each_write_and_no_measurement(client):
     first = ok(client.get(f"{office.path}/log?limit=4"))
     rest = ok(client.get(f"{office.path}/log?cursor={first['next_cursor']}"))
     assert first["items"] + rest["items"] == log
+
+
+@ON_SQLITE
+def test_a_seal_after_the_measurement_is_marked(client):
+    office = Office(client)
+    ok(office.history(points([24], MONDAY + WEEK)))
+    for day in (MONDAY, MONDAY + WEEK):
+        ok(office.seal(day))
+    assert [body.get("measured_first") for body in bodies(office)] == [True, None]
+
+
+@ON_SQLITE
+@pytest.mark.parametrize("again", ["history", "seal"])
+def test_moving_the_time_zone_does_not_hide_a_rewrite(client, set_clock, again):
+    office = Office(client)
+    set_clock(AFTERWARDS)
+    ok(office.history(points([3], MONDAY + WEEK)))
+    ok(office.change(timezone="America/Los_Angeles"))  # where the week is still running
+    ok(office.seal() if again == "seal" else office.history(points([3], MONDAY + WEEK)))
+    ok(office.history(points([9], MONDAY + WEEK)))
+    assert [(b["replaced_risk"], b["risk"]) for b in bodies(office, "history")] == [(3, 9)]
+
+
+@ON_SQLITE
+def test_the_log_says_how_many_days_a_history_replaced(client):
+    office = Office(client)
+    for counts in ([70, 71], [70, 72, 73]):
+        days = [{"date": f"2026-01-0{5 + n}", "present": count} for n, count in enumerate(counts)]
+        ok(office.history(attendance=days))
+    assert [(each["before"], each["after"]["days"]) for each in office.log()[:2]] == [
+        ({"days": 1}, 3),
+        ({}, 2),
+    ]
