@@ -1,7 +1,7 @@
 """One office's periods and attendance in the database. Every method blocks."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
@@ -20,17 +20,14 @@ from schemas.periods import (
 )
 from schemas.series import AttendanceDay
 from service.caller import current_caller
-from service.channels import outbox
 from service.errors import ConflictError
-from service.notices import record
-from service.offices import planning, replies, rows
-from service.offices.history import add_history, is_public, put_attendance
-from service.offices.past import ATTENDANCE_SPAN, Count, Past
+from service.offices import fixing, planning, queries, replies, rows
+from service.offices.history import add_history, put_attendance
+from service.offices.past import Past
 from service.offices.period import PeriodFacts
 from service.offices.settings import require_suitable
-from service.offices.tables import attendance, offices, periods
-from service.offices.transactions import Reading, Writing, reading, writing
-from solvers.history import WINDOW
+from service.offices.tables import attendance, periods
+from service.offices.transactions import reading, writing
 
 MAX_CORRECTIONS = 20
 
@@ -75,7 +72,7 @@ class Ledger:
     def put_attendance(self, day: AttendanceDay) -> StoredAttendance:
         """Store one day's attendance, in place of any earlier count."""
         with writing(self._engine, self._id) as office:
-            before = _present(office, day.date, day.date)
+            before = queries.present_between(office, day.date, day.date)
             warnings = put_attendance(office, [day], ["/present"])
             old, new = {"present": before.get(day.date)}, {"present": day.present}
             office.log("attendance.put", day.date, before=old, after=new)
@@ -84,7 +81,7 @@ class Ledger:
     def delete_attendance(self, day: date) -> None:
         """Take back one day's attendance, if it has any."""
         with writing(self._engine, self._id) as office:
-            if before := _present(office, day, day):
+            if before := queries.present_between(office, day, day):
                 office.connection.execute(
                     attendance.delete().filter_by(office_id=self._id, day=day)
                 )
@@ -123,7 +120,9 @@ class Ledger:
             row = office.period_row(start)
             if row and row.fixed_at:
                 return rows.period_of(row)
-            return Draft(office.settings, start, rows.prior_of(row), _public_past(office, start))
+            return Draft(
+                office.settings, start, rows.prior_of(row), queries.public_past(office, start)
+            )
 
     def fix(self, found: PeriodFacts | Draft, made: PeriodFacts) -> PeriodFacts | None:
         """Store a fixed rule, a notice or both, and return the period as it then stands.
@@ -143,10 +142,10 @@ class Ledger:
                 if (office.settings, rows.prior_of(row)) != (found.settings, found.forecast):
                     return None
                 if row and row.risk is not None:
-                    made = _after_its_measurement(office, made, row)
-                _store_rule(office, made)
+                    made = fixing.after_its_measurement(office, made, row)
+                fixing.store_rule(office, made)
             if made.notice:
-                _store_notice(office, made, row)
+                fixing.store_notice(office, made, row)
         return made
 
     def correct(self, day: date, correction: CorrectionRequest) -> OfficeNotice:
@@ -167,7 +166,7 @@ class Ledger:
                         parameters={"limit": MAX_CORRECTIONS},
                     )
                 period = planning.corrected(period, correction, office.now)
-                _store_correction(office, period)
+                fixing.store_correction(office, period)
         return replies.notice_reply(period)
 
     def summary(self, day: date) -> PeriodSummary:
@@ -176,9 +175,9 @@ class Ledger:
             start = office.calendar.start(day)
             found = office.all(office.select(periods.c[_SUMMARY]).filter_by(start=start))
             row = found[0] if found else None
-            if not _may_see(office, start, row):
+            if not queries.may_see(office, start, row):
                 raise replies.not_ended()
-            present = _present(office, start, office.calendar.end(start))
+            present = queries.present_between(office, start, office.calendar.end(start))
         return replies.summary_reply(office.calendar, start, row, present)
 
     def page(self, limit: int, cursor: str | None, *, with_attendance: bool = False) -> PeriodPage:
@@ -188,13 +187,17 @@ class Ledger:
             calendar = office.calendar
             query = office.select(periods.c[_SUMMARY]).where(periods.c.start < before)
             if not current_caller.get().sees_hidden_risks:
-                query = query.where(_has_ended(office))
+                query = query.where(queries.has_ended(office))
                 before = min(before, calendar.current(office.now))
             latest = office.all(query.order_by(periods.c.start.desc()).limit(limit + 1))
             found = {row.start: row for row in latest}
-            attended = _attended(office, before, limit + 1) if with_attendance else set()
+            attended = queries.attended(office, before, limit + 1) if with_attendance else set()
             starts = sorted(found.keys() | attended, reverse=True)
-            present = _present(office, starts[-1], calendar.end(starts[0])) if starts else {}
+            present = (
+                queries.present_between(office, starts[-1], calendar.end(starts[0]))
+                if starts
+                else {}
+            )
         items = [
             replies.summary_reply(calendar, start, found.get(start), present)
             for start in starts[:limit]
@@ -207,9 +210,11 @@ class Ledger:
         with reading(self._engine, self._id) as office:
             query = office.select(rows.WITHOUT_PRIOR).where(periods.c.risk.is_not(None))
             if not current_caller.get().sees_hidden_risks:
-                query = query.where(_has_ended(office))
+                query = query.where(queries.has_ended(office))
             found = office.all(query.order_by(periods.c.start))
-            past = _past_of(found, _present(office, date.min, date.max, ~attendance.c.ahead))
+            past = queries.past_of(
+                found, queries.present_between(office, date.min, date.max, ~attendance.c.ahead)
+            )
         noticed = [rows.period_of(row) for row in found if row.notice]
         return Season(office.settings, noticed, past, office.now)
 
@@ -228,126 +233,3 @@ def _is_repeat(period: PeriodFacts, correction: CorrectionRequest) -> bool:
     assert period.notice
     same_reason = [each.reason for each in period.corrections[-1:]] == [correction.reason]
     return same_reason and planning.is_for(period.notice, correction)
-
-
-def _after_its_measurement(office: Reading, period: PeriodFacts, row: Any) -> PeriodFacts:
-    """Return a period whose rule is fixed when the history already has its risk.
-
-    Its seal does not pass for a blind one, and a risk that is public is not hidden again.
-    """
-    mark = {"measured_first": period.published.sealed_ahead}
-    period = replace(period, published=period.published.model_copy(update=mark))
-    if not is_public(office, row):
-        return period
-    begins, ends = rows.moment(row.valid_from), rows.moment(row.valid_until)
-    return replace(period, valid_from=begins, valid_until=ends)
-
-
-def _store_rule(office: Writing, period: PeriodFacts) -> None:
-    assert period.fixed_at
-    office.put(periods, [rows.from_rule(period)])
-    office.record(record.seal_entry(period.fixed_at, period.start, period.terms, period.published))
-    if period.published.sealed_ahead:
-        office.log("rule.sealed", period.start, after={"pools": period.published.pools})
-
-
-def _store_notice(office: Writing, period: PeriodFacts, row: Any) -> None:
-    """Write a period's first notice. `row` may hold a risk from the history, which it replaces."""
-    notice, start = period.notice, period.start
-    assert notice
-    assert period.secret
-    columns = rows.from_notice(period)
-    if row and is_public(office, row) and row.risk != notice.risk:
-        columns["rewrites"] = rows.with_rewrite(row, office.now)
-        office.record(record.history_entry(office.now, start, notice.risk, row.risk))
-    office.put(periods, [columns])
-    office.record(record.notice_entry(start, notice, period.secret, period.valid_until))
-    office.log("notice.issued", start, after={"label": notice.label, "message": notice.message})
-    _send(office, period)
-
-
-def _store_correction(office: Writing, period: PeriodFacts) -> None:
-    notice, start, correction = period.notice, period.start, period.corrections[-1]
-    assert notice
-    office.put(periods, [rows.from_notice(period)])
-    office.record(record.correction_entry(start, notice, correction, period.valid_until))
-    office.log(
-        "notice.corrected",
-        start,
-        before={"label": correction.replaced.label, "message": correction.replaced.message},
-        after={"label": notice.label, "message": notice.message, "reason": correction.reason},
-    )
-    _send(office, period, correction.reason)
-
-
-def _send(office: Writing, period: PeriodFacts, reason: str | None = None) -> None:
-    """Put a period's notice in the outbox, so that it is sent if and only if it is stored."""
-    assert period.notice
-    head = office.connection.scalar(sa.select(offices.c.head).filter_by(id=office.id))
-    facts = outbox.NoticeFacts(
-        office=office.settings.name,
-        terms=period.terms,
-        notice=period.notice,
-        record_hash=head,
-        reason=reason,
-    )
-    outbox.add_notice(
-        office.connection,
-        office.id,
-        office.settings,
-        period.start,
-        facts,
-        valid_until=period.valid_until,
-        now=office.now,
-    )
-
-
-def _has_ended(office: Reading) -> sa.ColumnElement[bool]:
-    """The condition for a period whose risk is public. It keeps the end that it was given."""
-    now = office.now.timestamp()
-    return sa.and_(
-        periods.c.start < office.calendar.current(office.now),
-        sa.func.coalesce(periods.c.valid_until, now) <= now,
-    )
-
-
-def _may_see(office: Reading, start: date, row: Any) -> bool:
-    """Whether the caller may read this period: any, or only one that has ended."""
-    ends = row.valid_until if row and row.valid_until else office.calendar.ends(start).timestamp()
-    return current_caller.get().sees_hidden_risks or ends <= office.now.timestamp()
-
-
-def _public_past(office: Reading, start: date) -> Past:
-    """Return what a period's rule may use: earlier periods whose risks are public."""
-    before = min(start, office.calendar.current(office.now))
-    query = office.select(periods.c["start", "risk", "told", "cases", "out_of"]).where(
-        periods.c.start < before, periods.c.risk.is_not(None), _has_ended(office)
-    )
-    enough = max(WINDOW, ATTENDANCE_SPAN.days)
-    found = office.all(query.order_by(periods.c.start.desc()).limit(enough))
-    present = _present(office, before - ATTENDANCE_SPAN, before, ~attendance.c.ahead)
-    return _past_of(found, present).before(before)
-
-
-def _present(
-    office: Reading, first: date, last: date, *conditions: sa.ColumnElement[bool]
-) -> dict[date, int]:
-    """Return how many were present on each of these days that has a count."""
-    query = office.select(attendance.c["day", "present"])
-    return dict(office.all(query.where(attendance.c.day.between(first, last), *conditions)))
-
-
-def _attended(office: Reading, before: date, count: int) -> set[date]:
-    """Return at least the latest `count` periods before a day that have attendance."""
-    query = office.select([attendance.c.day]).where(attendance.c.day < before)
-    latest = query.order_by(attendance.c.day.desc()).limit(count * office.calendar.length.days)
-    return {office.calendar.start(row.day) for row in office.all(latest)}
-
-
-def _past_of(found: Sequence[Any], present: Mapping[date, int]) -> Past:
-    return Past(
-        risks={row.start: row.risk for row in found},
-        told={row.start: row.told for row in found if row.told is not None},
-        attendance=present,
-        counts={row.start: Count(row.cases, row.out_of) for row in found if row.out_of},
-    )
