@@ -11,7 +11,7 @@ from importlib.metadata import version
 
 from benchmarks.measuring import MISSED
 
-USUAL = ("speedups", "race", "latency", "scaling", "reading", "stalls", "idle", "keys")
+USUAL = ("speedups", "race", "latency", "scaling", "reading", "stalls", "idle", "keys", "public")
 LONG = ("offices", "load")
 SECTIONS = USUAL + LONG
 

@@ -52,6 +52,8 @@ def sealing(language: Language, entry: Entry) -> list[str]:
         ]
     else:
         sentences = [say("The rule was sealed on {day}, and cannot be changed.", day=day)]
+    if rule.measured_first:
+        sentences.append(say("The measurement had already been entered by then."))
     if posted and posted.off_plan:
         sentences.append(
             say("The count was not of the size that the rule was made for, so it was set aside.")

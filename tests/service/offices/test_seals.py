@@ -204,6 +204,7 @@ def test_a_seal_after_the_measurement_is_marked(client):
     for day in (MONDAY, MONDAY + WEEK):
         ok(office.seal(day))
     assert [body.get("measured_first") for body in bodies(office)] == [True, None]
+    assert office.shown().text.count("The measurement had already been entered by then.") == 1
 
 
 @ON_SQLITE
