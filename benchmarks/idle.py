@@ -22,21 +22,18 @@ from tests.service.offices.workplace import GIVEN, ok
 RELEASED = "6d9c560"
 SECONDS, JOBS, OFFICES = 30, 20, 1000
 MAX_RATIO, MAX_START = 2, 0.5
-COUNTS = """
-    SELECT xact_commit + xact_rollback, tup_returned + tup_fetched
-    FROM pg_stat_database WHERE datname = %s
-"""
+COUNT = "SELECT xact_commit + xact_rollback FROM pg_stat_database WHERE datname = %s"
 BUSY = "SELECT 1 FROM office_agenda WHERE due_at <= date_part('epoch', now()) OR run IS NOT NULL"
 
 
 def rates(postgres, *databases):
-    """Each one's transactions and rows read a second. The asking is done from another database."""
+    """Each one's transactions a second. The asking is done from another database."""
     names = [psycopg.conninfo.conninfo_to_dict(each)["dbname"] for each in databases]
     with psycopg.connect(postgres.url(), autocommit=True) as connection:
         time.sleep(11)  # a session reports its counts up to ten seconds late
-        before = [connection.execute(COUNTS, [name]).fetchone() for name in names]
+        before = [connection.execute(COUNT, [name]).fetchone()[0] for name in names]
         time.sleep(SECONDS)
-        after = [connection.execute(COUNTS, [name]).fetchone() for name in names]
+        after = [connection.execute(COUNT, [name]).fetchone()[0] for name in names]
     return (np.array(after) - before) / SECONDS
 
 
@@ -51,9 +48,10 @@ def schedule_offices(url, database, folder):
     }
     started = time.monotonic()
     with client_for(url) as client, psycopg.connect(database, autocommit=True) as connection:
-        for _ in range(OFFICES):
+        for count in range(1, OFFICES + 1):
             ok(client.post("/v1/offices", json=settings))
-        eventually(lambda: not connection.execute(BUSY).fetchone(), "the offices' first tasks")
+            if count % 100 == 0 or count == OFFICES:
+                eventually(lambda: not connection.execute(BUSY).fetchone(), "their first tasks")
         seconds = time.monotonic() - started
         (noticed,) = connection.execute("SELECT count(notice) FROM office_periods").fetchone()
         assert noticed == OFFICES, f"only {noticed} offices gave their notice"
@@ -88,13 +86,12 @@ def race(released, postgres, folder):
         serving(folder, database=theirs, command=released),
     ):
         schedule_offices(url, ours, folder)
-        (now, rows_now), (then, rows_then) = rates(postgres, ours, theirs)
+        now, then = rates(postgres, ours, theirs)
         verdict(
             now <= MAX_RATIO * then,
             f"{now:.1f} transactions a second with {OFFICES:,} scheduled offices: "
             f"{now / then:.2f} times the {then:.1f} of {RELEASED} (target {MAX_RATIO})",
         )
-        note(f"{rows_now:.0f} rows read a second, against {rows_then:.0f}")
         time_starts(url, "in the server")
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from typing import Any
 
+from schemas.base import MAX_HEADCOUNT
 from schemas.problems import FieldFault
 from service.automation.sources import LOOK_BACK, MAX_CHOICES, READERS, Use, read
 from service.channels.connections import Channel, Source
@@ -42,18 +43,23 @@ def try_source(source: Source, use: Use | None, max_bytes: int) -> Iterator[str]
     doubts, is_usable = [], False
     for each in [use] if use else READERS:
         try:
-            series = read(each, fetched.data, source.options, max_bytes)
+            series = read(each, fetched.data, _as_an_office(each) | source.options, max_bytes)
             faults = series.questions
         except InvalidRequestError as error:
             faults = error.errors
         if faults:
-            doubts += [f"As {each}:", *_questions(faults)]
+            doubts += [f"Not as {each}:", *_questions(faults)]
             continue
         is_usable = True
         yield from _reading(each, series)
+    yield from doubts
     if not is_usable:
-        yield from doubts
         raise FailedConnectionError("No office could rely on this source. Set its options.")
+
+
+def _as_an_office(use: Use) -> dict[str, Any]:
+    """Return stand-ins for the options that an office would supply."""
+    return {"timezone": "UTC"} | ({"headcount": MAX_HEADCOUNT} if use == "counts" else {})
 
 
 def _reading(use: Use, series: Any) -> Iterator[str]:
@@ -62,9 +68,9 @@ def _reading(use: Use, series: Any) -> Iterator[str]:
     yield f"As {use}: {len(entries):,} dates, with {columns or 'no named column'}. The latest:"
     for entry in entries[-SHOWN_LINES:]:
         figures = entry.model_dump(exclude={"date"})
-        yield f"  {entry.date}  " + "  ".join(
-            f"{name} {value:g}" for name, value in figures.items()
-        )
+        if figures.get("out_of") == MAX_HEADCOUNT:
+            figures["out_of"] = "the office's headcount"
+        yield "  ".join(["", str(entry.date), *(f"{k} {value}" for k, value in figures.items())])
     for warning in series.warnings:
         yield f"  Warning: {warning}"
 

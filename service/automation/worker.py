@@ -8,6 +8,7 @@ from sqlalchemy import Connection
 from service import database
 from service.automation.dispatch import BATCH, Dispatcher, Work
 from service.jobs import queue
+from service.jobs.runner import Stopping
 from service.jobs.worker import Worker
 from service.processes.pool import SolverPool
 from service.settings import Settings
@@ -55,6 +56,8 @@ class AutomationWorker(Worker):
         @DBOS.workflow(name=WORKFLOW, max_recovery_attempts=None)
         def office_work(*work: Any) -> None:
             self._dispatcher.do(Work(*work))
+            if self._stopping.is_set():  # DBOS may be gone. The next worker finds nothing to do
+                raise Stopping
             self._take_the_next(QUEUE)
 
     def _look(self) -> None:
