@@ -56,10 +56,14 @@ def expected(arguments):
         "error 422 /prior/high",
         f"sweep /requests/0/prior/high {design['value']:.6f}",
         "forecast 5 quantiles",
+        "sealed 2026-01-12",
         "office 2026-01-12 Amber pooled",
         "period mixture 1 occupational health",
         "report 1 too_early",
         "public No current notice",
+        "opened 17.0",
+        "count in range",
+        "key booking",
     ]
 
 

@@ -61,6 +61,7 @@ public class Caller {
     print("forecast %d %s", quantiles.getLevels().size(), quantiles.getKind());
 
     runOffice(client, request);
+    countSickLeave(client, request);
   }
 
   static void runOffice(ApiClient client, DesignRequest request) throws ApiException {
@@ -78,18 +79,40 @@ public class Caller {
     var id = offices.createOffice(settings, null).getId();
     var day = LocalDate.of(2026, 1, 14);
     offices.putForecast(id, day, new ForecastRequest().prior(request.getPrior()));
-    var notice = offices.putNotice(id, day, new AnnouncementRequest().risk(17.0));
+    print("sealed %s", offices.sealPeriod(id, day, null).getStart());
+    var notice = offices.putNotice(id, day, new Measurement().risk(17.0));
     var kind = notice.getSignal() == null ? "exact" : "pooled";
     print("office %s %s %s", notice.getStart(), notice.getLabel(), kind);
 
     offices.putAttendance(id, day, new AttendanceRequest().present(76));
-    var changed = offices.changeOffice(id, new OfficeChanges()._public(true));
+    var changed = offices.changeOffice(id, new OfficeChanges()._public(true), null);
     var period = offices.getPeriod(id, day);
     var prior = period.getPrior().getMixtureDistribution();
     print("period %s %d %s", prior.getKind(), period.getAttendance().size(), changed.getContact());
     var report = offices.getReport(id);
     print("report %d %s", report.getAttendance().getFitted(), report.getVerdict());
-    print("public %s", new PublicApi(client).getPublicNotice(id).getLabel());
+    print("public %s", new PublicApi(client).getPublicNotice(id, null, null).getLabel());
+    var entries = new PublicApi(client).getRecord(id, null, null).getEntries().stream();
+    var opened = entries.filter(entry -> entry.getOpened() != null).findFirst().orElseThrow();
+    print("opened %s", opened.getOpened().getRisk());
+  }
+
+  static void countSickLeave(ApiClient client, DesignRequest request) throws ApiException {
+    var offices = new OfficesApi(client);
+    var settings =
+        new OfficeRequest()
+            .name("Annex")
+            .timezone("Europe/London")
+            .period(OfficeRequest.PeriodEnum.WEEK)
+            .riskUnit("per 100")
+            .preference(request.getPreference())
+            .measure(new Measure().kind(Measure.KindEnum.COUNTS));
+    var id = offices.createOffice(settings, null).getId();
+    var count = new Measurement().cases(6).outOf(200);
+    var range = offices.putNotice(id, LocalDate.of(2026, 1, 14), count).getRiskRange();
+    print("count %s", range.getLow() < 3 && 3 < range.getHigh() ? "in range" : "out of range");
+    var key = new KeyRequest().name("Desks").role(KeyRequest.RoleEnum.BOOKING).offices(List.of(id));
+    print("key %s", new KeysApi(client).createKey(key).getRole());
   }
 
   static MixtureDistribution seasons() {

@@ -8,6 +8,7 @@ from typing import TypeVar
 from worksignal_client import AuthenticatedClient, models
 from worksignal_client.api.designs import create_design, create_sweep
 from worksignal_client.api.jobs import create_job, get_job, get_job_result
+from worksignal_client.api.keys import create_key
 from worksignal_client.api.offices import (
     change_office,
     create_office,
@@ -16,10 +17,11 @@ from worksignal_client.api.offices import (
     put_attendance,
     put_forecast,
     put_notice,
+    seal_period,
 )
 from worksignal_client.api.policies import announce, create_policy
 from worksignal_client.api.priors import read_forecast
-from worksignal_client.api.public import get_public_notice
+from worksignal_client.api.public import get_public_notice, get_record
 from worksignal_client.types import File
 
 T = TypeVar("T")
@@ -89,7 +91,8 @@ settings = models.OfficeRequest(
 )
 hq, day = ok(create_office.sync(client=client, body=settings)).id, date(2026, 1, 14)
 ok(put_forecast.sync(hq, day, client=client, body=models.ForecastRequest(request.prior)))
-notice = ok(put_notice.sync(hq, day, client=client, body=models.AnnouncementRequest(risk=17)))
+print(f"sealed {ok(seal_period.sync(hq, day, client=client)).start}")
+notice = ok(put_notice.sync(hq, day, client=client, body=models.Measurement(risk=17)))
 print(f"office {notice.start} {notice.label} {'exact' if notice.signal is None else 'pooled'}")
 
 ok(put_attendance.sync(hq, day, client=client, body=models.AttendanceRequest(present=76)))
@@ -99,3 +102,20 @@ print(f"period {period.prior.kind} {len(period.attendance)} {changed.contact}")
 report = ok(get_report.sync(hq, client=client))
 print(f"report {report.attendance.fitted} {report.verdict}")
 print(f"public {ok(get_public_notice.sync(hq, client=client)).label}")
+entries = ok(get_record.sync(hq, client=client)).entries
+print(f"opened {next(entry.opened.risk for entry in entries if entry.opened)}")
+
+settings = models.OfficeRequest(
+    name="Annex",
+    timezone="Europe/London",
+    period="week",
+    risk_unit="per 100",
+    preference=request.preference,
+    measure=models.Measure(kind="counts"),
+)
+annex = ok(create_office.sync(client=client, body=settings)).id
+count = models.Measurement(cases=6, out_of=200)
+likely = ok(put_notice.sync(annex, day, client=client, body=count)).risk_range
+print(f"count {'in range' if likely.low < 3 < likely.high else 'out of range'}")
+wanted = models.KeyRequest(name="Desks", role="booking", offices=[annex])
+print(f"key {ok(create_key.sync(client=client, body=wanted)).role}")

@@ -63,6 +63,7 @@ async function main(url: string, key: string, forecastFile: string): Promise<voi
   if (prior.kind === "quantiles") console.log("forecast", prior.levels.length, prior.kind);
 
   await runOffice(settings, designRequest);
+  await countSickLeave(settings, designRequest.preference);
 }
 
 async function runOffice(settings: api.Configuration, request: api.DesignRequest): Promise<void> {
@@ -81,7 +82,9 @@ async function runOffice(settings: api.Configuration, request: api.DesignRequest
   });
   const date = new Date("2026-01-14");
   await offices.putForecast({ id, date, forecastRequest: { prior: request.prior } });
-  const notice = await offices.putNotice({ id, date, announcementRequest: { risk: 17 } });
+  const sealed = await offices.sealPeriod({ id, date });
+  console.log("sealed", sealed.start.toISOString().slice(0, 10));
+  const notice = await offices.putNotice({ id, date, measurement: { risk: 17 } });
   const start = notice.start.toISOString().slice(0, 10);
   console.log("office", start, notice.label, notice.signal === null ? "exact" : "pooled");
 
@@ -92,6 +95,27 @@ async function runOffice(settings: api.Configuration, request: api.DesignRequest
   const report = await offices.getReport({ id });
   console.log("report", report.attendance.fitted, report.verdict);
   console.log("public", (await new api.PublicApi(settings).getPublicNotice({ id })).label);
+  const { entries } = await new api.PublicApi(settings).getRecord({ id });
+  console.log("opened", entries.find((entry) => entry.opened)?.opened?.risk);
+}
+
+async function countSickLeave(settings: api.Configuration, preference: api.Preference): Promise<void> {
+  const offices = new api.OfficesApi(settings);
+  const { id } = await offices.createOffice({
+    officeRequest: {
+      name: "Annex",
+      timezone: "Europe/London",
+      period: "week",
+      risk_unit: "per 100",
+      preference,
+      measure: { kind: "counts" },
+    },
+  });
+  const [date, measurement] = [new Date("2026-01-14"), { cases: 6, out_of: 200 }];
+  const range = (await offices.putNotice({ id, date, measurement })).risk_range;
+  console.log("count", range && range.low < 3 && 3 < range.high ? "in range" : "out of range");
+  const keyRequest: api.KeyRequest = { name: "Desks", role: "booking", offices: [id] };
+  console.log("key", (await new api.KeysApi(settings).createKey({ keyRequest })).role);
 }
 
 main(process.argv[2], process.argv[3], process.argv[4]);
