@@ -9,6 +9,7 @@ from schemas.base import MAX_POINTS, WHOLE, Count, Headcount, NonNegative, Reply
 from schemas.files import FileOptions, QueryText, Question, Reading
 from schemas.preferences import DayFactor
 from schemas.series import (
+    AttendanceAnswers,
     AttendanceDay,
     AttendanceOptions,
     Keep,
@@ -120,11 +121,13 @@ class _Workers(FileOptions):
     `weekday`, if there is one. `weekday` also works from the dates."""
 
 
-class AttendanceQuery(AttendanceOptions, _Workers):
-    """What a file needs beside its rows. A JSON body takes none of it."""
-
+class _Risk(AttendanceOptions, _Workers):
     risk_column: QueryText | None = None
     """The column of the risk that workers believed, if its name is not recognised."""
+
+
+class AttendanceQuery(AttendanceAnswers, _Risk):
+    """What a file needs beside its rows. A JSON body takes none of it."""
 
 
 class FitQuality(Reply):

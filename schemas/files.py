@@ -29,6 +29,7 @@ CodePage = Literal[
 ]
 DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["day_first", "month_first"]
+WeekNumbering = Literal["iso", "mmwr"]
 QueryText = Annotated[str, Field(min_length=1, max_length=MAX_QUERY_LENGTH)]
 
 
@@ -55,7 +56,29 @@ class DatedFileOptions(FileOptions):
     """The office's time zone, such as `Europe/Berlin`. Times with an offset or in UTC are moved to
     it. Times without one are taken as local already."""
     where: list[QueryText] = Field(default_factory=list, max_length=20)
-    """Keeps only some rows. Each condition is `column:value`, such as `building:North`."""
+    """Keeps only some rows. Each condition is `column:value`, such as `building:North`, and several
+    for one column keep each of their values. `column:*` keeps every row, and settles the question
+    about that column."""
+
+
+class FileAnswers(FileOptions):
+    """A base of its own keeps these last: generated clients pass parameters by position."""
+
+    hidden_rows: Literal["count", "skip"] | None = None
+    """Whether rows that a workbook hides or filters out count. Meanwhile they do."""
+    unreadable: Literal["skip"] | None = None
+    """Leaves out and names the rows whose date or figure cannot be read, instead of refusing."""
+
+
+class DatedFileAnswers(FileAnswers, DatedFileOptions):
+    """The same, for a file of figures by date."""
+
+    week_numbering: WeekNumbering | None = None
+    """How weeks are numbered: `iso` from Monday, or `mmwr` from Sunday as the CDC does."""
+    dates_from: datetime.date | None = None
+    """For dates without a year: they lie in the twelve months from this day."""
+    fill_down: list[QueryText] = Field(default_factory=list, max_length=20)
+    """Columns in which an empty cell stands for the one above it, as in a printed report."""
 
 
 class LeftOut(Reply):

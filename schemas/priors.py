@@ -1,12 +1,13 @@
 """A prior from the file of a public forecast hub."""
 
+import datetime
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from schemas.base import Reply
 from schemas.distributions import Distribution
-from schemas.files import FileOptions, QueryText, Question, Reading
+from schemas.files import DateOrder, FileAnswers, FileOptions, QueryText, Question, Reading
 
 OutputType = Literal["quantile", "sample"]
 
@@ -20,9 +21,7 @@ reference_date,location,horizon,target,output_type,output_type_id,value
 """
 
 
-class ForecastQuery(FileOptions):
-    """Which forecast to take. Leave out whatever the file has only one of."""
-
+class _WhichForecast(FileOptions):
     location: QueryText | None = None
     """The place, by its code, its name or a US state's abbreviation. `01` also finds `1`."""
     target: QueryText | None = None
@@ -41,6 +40,13 @@ class ForecastQuery(FileOptions):
     """The name of the sheet, for a workbook in which several hold forecasts."""
 
 
+class ForecastQuery(FileAnswers, _WhichForecast):
+    """Which forecast to take. Leave out whatever the file has only one of."""
+
+    date_order: DateOrder | None = None
+    """How to read `03/02/2026`, if no date in the file shows it."""
+
+
 class SelectedForecast(Reply):
     """The forecast that was taken, in the file's own words."""
 
@@ -53,11 +59,13 @@ class SelectedForecast(Reply):
     horizon: int | None = None
     """How far ahead. Null for a target without a horizon, such as a season's peak."""
     details: dict[str, str]
-    """The other columns that identify it, such as `reference_date`."""
+    """The other columns that identify it, such as `reference_date`. Dates are as 2026-01-31."""
     output_type: OutputType
     """The kind of rows that were used. A cdf, bins and intervals become quantiles."""
     rows: int
     """The number of quantiles or samples."""
+    date: datetime.date | None = Field(default=None, exclude_if=lambda day: day is None)
+    """The day that it is for, or a day of its week. Absent if the file does not say."""
 
 
 class Tails(Reply):

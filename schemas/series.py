@@ -6,8 +6,9 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from schemas.base import MAX_HEADCOUNT, Count, Headcount, NonNegative, Reply, Request, reject
-from schemas.files import DatedFileOptions, QueryText, Question, Reading
+from schemas.files import DatedFileAnswers, DatedFileOptions, QueryText, Question, Reading
 
+Combine = Literal["peak", "mean", "sum", "last"]
 Keep = Literal["open_days", "all_days", "monday_to_friday"]
 PresentUnit = Literal["people", "percent", "share"]
 RiskPeriod = Literal["day", "week"]
@@ -91,11 +92,23 @@ class AttendanceOptions(DatedFileOptions):
     the office plainly works then."""
 
 
-class AttendanceSeriesQuery(AttendanceOptions):
-    """Most files need none of this."""
+class AttendanceAnswers(DatedFileAnswers, AttendanceOptions):
+    """A base of its own keeps these last: generated clients pass parameters by position."""
 
+    present_values: list[QueryText] = Field(default_factory=list, max_length=100)
+    """The marks or codes that mean present. Every other then means absent."""
+    combine: Combine | None = None
+    """What to take where rows give one day several figures, as a sensor's readings do. For rows
+    that disagree about one person, `peak` counts them if any row does."""
+
+
+class _Headcount(AttendanceOptions):
     headcount: QueryHeadcount | None = None
     """The number of workers, for a file that gives shares or percentages."""
+
+
+class AttendanceSeriesQuery(AttendanceAnswers, _Headcount):
+    """Most files need none of this."""
 
 
 class AttendanceSeries(Reply):
@@ -111,9 +124,7 @@ class AttendanceSeries(Reply):
     """What could change the answer, and the options that settle it. Each is a warning too."""
 
 
-class RiskSeriesQuery(DatedFileOptions):
-    """Which series to take. Leave out whatever the file has only one of."""
-
+class _WhichSeries(DatedFileOptions):
     risk_column: QueryText | None = None
     """The column of figures. The default is `risk`, `value` or `observation`, or else the only
     column of numbers."""
@@ -121,6 +132,16 @@ class RiskSeriesQuery(DatedFileOptions):
     """The place, by its code, its name or a US state's abbreviation."""
     scale: float = Field(default=1, gt=0, le=1e12)
     """Multiplies every value. For a rate per 100,000 people, give 100000 / population."""
+
+
+class RiskSeriesQuery(DatedFileAnswers, _WhichSeries):
+    """Which series to take. Leave out whatever the file has only one of."""
+
+    week_starts: Weekday | None = None
+    """The first day of the weeks that the figures are for. A date that begins a week late in the
+    week, as a Sunday does, is moved to the Monday after it, so that it serves the right days."""
+    combine: Combine | None = None
+    """What to take where rows give one date several figures."""
 
 
 class RiskSeries(Reply):
@@ -142,7 +163,7 @@ class RiskSeries(Reply):
     """What could change the answer, and the options that settle it. Each is a warning too."""
 
 
-class CountSeriesQuery(DatedFileOptions):
+class CountSeriesQuery(DatedFileAnswers):
     """How to count. Most files need only `headcount`, and tests need nothing."""
 
     headcount: QueryHeadcount | None = None
@@ -151,6 +172,18 @@ class CountSeriesQuery(DatedFileOptions):
     """What each count is for."""
     week_starts: Weekday | None = None
     """The first day of a week. The default is Monday."""
+    person_column: QueryText | None = None
+    """The column that tells people or cases apart, if its name is not recognised."""
+    end_column: QueryText | None = None
+    """The column of the last days of absences, or of their lengths in days."""
+    cases_column: QueryText | None = None
+    """The column of the numbers of cases or positives, or of the results of tests."""
+    out_of_column: QueryText | None = None
+    """The column of the numbers of tests."""
+    positive_values: list[QueryText] = Field(default_factory=list, max_length=100)
+    """The results that are positive. Every other is then negative, unless it says it is void."""
+    running_totals: bool | None = None
+    """Whether each row's figures include all those before it."""
 
 
 class CountSeries(Reply):

@@ -14,7 +14,7 @@ from schemas.series import Weekday
 from schemas.workforce import ResponseCurve, Workforce
 from service.errors import InvalidRequestError
 from service.notices.facts import Figures, Interval, Present, WeekdayPresent
-from service.readers.stamps import weekday_of
+from service.readers.values.calendar import weekday_of
 from service.solving import translate
 from service.solving.replies import INTERVAL
 from solvers.arrays import Floats

@@ -16,7 +16,7 @@ from service.offices.outlook import WEEKDAYS
 from service.offices.past import Past
 from service.offices.priors import slipped
 from service.readers.days import without_closed_days
-from service.readers.stamps import weekday_of
+from service.readers.values.calendar import weekday_of
 from service.solving import translate
 from service.solving.calibration import DECIMALS, MIN_DAYS
 from solvers import shifts

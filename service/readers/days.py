@@ -9,10 +9,9 @@ from itertools import pairwise
 from statistics import median
 
 from schemas.series import Keep, RiskPeriod
-from service.readers.record import Record
-from service.readers.stamps import weekday_of
+from service.readers.findings import Findings
+from service.readers.values.calendar import WEEKDAYS, weekday_of
 
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 FRIDAY, SATURDAY, SUNDAY = 4, 5, 6
 WEEKEND = (SATURDAY, SUNDAY)
 # An office works on Saturdays if they draw at least this share of what its weekdays do.
@@ -24,13 +23,14 @@ NEARBY_DAYS = 21
 MIN_USUAL = 10
 # A day without a date is set against this many of those next above it in risk.
 NEARBY_RISKS = 5
-KEEP_ALL = "keep=all_days keeps them"
 # A daily series skips three days at a weekend, and a weekly one may slip by a day or two.
 MIN_WEEKLY_GAP = 5
 
 
 @dataclass
-class Day:
+class PastDay:
+    """How many came in on one day, and what else is known of it."""
+
     date: date | None
     present: int
     risk: float = 0
@@ -46,7 +46,7 @@ class Day:
 
     @property
     def weekday(self) -> int | None:
-        """From the date, or else from the name of one. Monday is 0."""
+        """The day of the week, from the date or else from the name of one. Monday is 0."""
         if self.date is not None:
             return self.date.weekday()
         if self.named_weekday is not None:
@@ -55,24 +55,29 @@ class Day:
 
 
 def usual_gap(dates: Collection[date]) -> float:
-    """In days."""
+    """Return the median number of days from one date to the next."""
     return median(
         [(later - earlier).days for earlier, later in pairwise(sorted(set(dates)))] or [0]
     )
 
 
 def period_of(dates: Collection[date]) -> RiskPeriod:
+    """Return what each figure of a series with these dates is for."""
     return "week" if usual_gap(dates) >= MIN_WEEKLY_GAP else "day"
 
 
 def without_closed_days(present: Mapping[date, int]) -> dict[date, int]:
     """Return the counts in date order, without idle weekends and days that were all but empty."""
-    days = [Day(day, count) for day, count in sorted(present.items())]
-    return {day.date: day.present for day in open_days(days, None, Record()) if day.date}
+    in_order = dict(sorted(present.items()))
+    has_empty_days = min(present.values(), default=0) <= CLOSED_SHARE * max([0, *present.values()])
+    if not has_empty_days and set(map(date.weekday, present)).isdisjoint(WEEKEND):
+        return in_order  # a backtest asks this for each of its periods
+    days = [PastDay(day, count) for day, count in in_order.items()]
+    return {day.date: day.present for day in open_days(days, None, Findings()) if day.date}
 
 
-def open_days(days: Sequence[Day], keep: Keep | None, record: Record) -> list[Day]:
-    """The days that say something about risk. The others go into the record."""
+def open_days(days: Sequence[PastDay], keep: Keep | None, findings: Findings) -> list[PastDay]:
+    """Return the days that say something about risk, and note the others."""
     if keep == "all_days":
         return list(days)
     idle = set(WEEKEND) if keep == "monday_to_friday" else _idle_weekends(days)
@@ -80,22 +85,24 @@ def open_days(days: Sequence[Day], keep: Keep | None, record: Record) -> list[Da
     closed, closed_lines = _closed_dates(working), _closed_lines(working)
     kept = []
     for day in days:
-        which = day.date or day.line
+        which = [day.date or day.line]
         if day.weekday in idle:
-            record.leave_out(f"they fall on a weekend ({KEEP_ALL})", which)
+            findings.leave_out("they fall on a weekend", which)
         elif day.closed:
-            record.leave_out(f"the file says the office was closed ({KEEP_ALL})", which)
+            findings.leave_out("the file says the office was closed", which)
         elif day.date in closed or day.line in closed_lines:
-            record.leave_out(f"the office was all but empty, so closed ({KEEP_ALL})", which)
+            findings.leave_out("the office was all but empty, so closed", which)
         else:
             kept.append(day)
     for weekday in WEEKEND:
         if any(day.weekday == weekday for day in kept):
-            record.notes.append(f"The office plainly works on {WEEKDAYS[weekday]}s, so they count.")
+            findings.notes.append(
+                f"The office plainly works on {WEEKDAYS[weekday]}s, so they count."
+            )
     return kept
 
 
-def _idle_weekends(days: Sequence[Day]) -> set[int]:
+def _idle_weekends(days: Sequence[PastDay]) -> set[int]:
     counts = defaultdict(list)
     for day in days:
         is_skipped = day.only_spanned and day.weekday in WEEKEND
@@ -109,7 +116,7 @@ def _idle_weekends(days: Sequence[Day]) -> set[int]:
     return idle if works_sundays and rests_saturdays else idle - {FRIDAY}
 
 
-def _closed_dates(days: Sequence[Day]) -> set[date]:
+def _closed_dates(days: Sequence[PastDay]) -> set[date]:
     """Each date is set against a busy day near it, so a slow fall with risk is not a closure."""
     totals: dict[date, int] = defaultdict(int)
     for day in days:
@@ -131,7 +138,7 @@ def _closed_dates(days: Sequence[Day]) -> set[date]:
     return {each for each in dates if _is_closed(totals[each], usual[each])}
 
 
-def _closed_lines(days: Sequence[Day]) -> set[int]:
+def _closed_lines(days: Sequence[PastDay]) -> set[int]:
     """Among days without dates. Risk cannot explain an empty day if riskier ones were busy."""
     undated = sorted((day for day in days if day.date is None), key=lambda day: day.risk)
     closed, riskier = set(), defaultdict[str | None, list[int]](list)

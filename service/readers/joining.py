@@ -4,17 +4,18 @@ from collections.abc import Collection, Iterable
 from datetime import date
 from typing import TypeVar, get_args
 
-from schemas.calibrations import CalibrationRequest, Join, Weekday
-from schemas.series import RiskPeriod
+from schemas.calibrations import CalibrationRequest, Join
+from schemas.series import RiskPeriod, Weekday
 from service.errors import InvalidRequestError
-from service.readers.days import WEEKDAYS, Day, open_days
-from service.readers.days import period_of as period_of
-from service.readers.record import Record
+from service.readers.days import PastDay, open_days, period_of
+from service.readers.findings import Findings
+from service.readers.values.calendar import WEEKDAYS
 
 Figure = TypeVar("Figure", int, float)
 
 
-def join_series(request: CalibrationRequest, record: Record) -> tuple[list[Day], Join]:
+def join_series(request: CalibrationRequest, findings: Findings) -> tuple[list[PastDay], Join]:
+    """Return each open day that found a risk, and how the two were joined."""
     period = request.risk_period or period_of([point.date for point in request.risks])
     first_weekday = get_args(Weekday).index(request.week_starts or "monday")
     lag = request.lag_days or 0
@@ -28,9 +29,9 @@ def join_series(request: CalibrationRequest, record: Record) -> tuple[list[Day],
     counts = _each_once(
         "attendance", "day", ((d.date.toordinal(), d.date, d.present) for d in request.attendance)
     )
-    days = [Day(*counts[number], workers=request.headcount) for number in sorted(counts)]
+    days = [PastDay(*counts[number], workers=request.headcount) for number in sorted(counts)]
     joined, without, example = [], [], ""
-    for day in open_days(days, request.keep, record):
+    for day in open_days(days, request.keep, findings):
         assert day.date is not None
         if found := risks.get(slot(day.date, lag)):
             dated, day.risk = found
@@ -38,12 +39,13 @@ def join_series(request: CalibrationRequest, record: Record) -> tuple[list[Day],
             joined.append(day)
         else:
             without.append(day.date)
-            record.leave_out("they found no risk", day.date)
+            findings.leave_out("they found no risk", [day.date])
     if not joined:
         raise InvalidRequestError.at(
             "/risks",
             f"No open day found a risk. The attendance runs {_span(counts.values())}, and the "
             f"risks {_span(risks.values())}. Give series that overlap.",
+            code="no_overlap",
         )
     whose = f"the day {lag} days before it" if lag else "that day"
     if period == "week":
@@ -64,6 +66,8 @@ def _each_once(
                 f"/{field}/{index}",
                 f"One {period} has two figures: {first:g} on {first_day} and {figure:g} on {day}. "
                 + cure,
+                code="two_figures",
+                parameters={"period": period, "dates": [str(first_day), str(day)]},
             )
     return found
 

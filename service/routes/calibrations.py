@@ -37,6 +37,7 @@ async def create_calibration(
     """
     if not request.state.is_json:
         return await pool_of(request).run(calibrate_csv, body, query, max_unpacked(request))
+    problem = "This is for files. JSON has its headcount and groups in the body."
     for name in query.model_dump(exclude_defaults=True):
-        raise bad_option(name, "This is for files. JSON has its headcount and groups in the body.")
+        raise bad_option(name, "only_for_files", problem)
     return await pool_of(request).run(calibrate_json, body)

@@ -1,4 +1,4 @@
-"""Attendance and risk by date, from the files that offices have."""
+"""Attendance, risk and counts by date, from the files that offices have."""
 
 from typing import Annotated
 
@@ -6,14 +6,18 @@ from fastapi import Query, Request
 
 from schemas.series import (
     ATTENDANCE_EXAMPLE,
+    COUNTS_EXAMPLE,
     RISK_EXAMPLE,
     AttendanceSeries,
     AttendanceSeriesQuery,
+    CountSeries,
+    CountSeriesQuery,
     RiskSeries,
     RiskSeriesQuery,
 )
 from service.processes.pool import pool_of
 from service.readers.attendance import read_series
+from service.readers.counts import read_counts
 from service.readers.risks import read_risks
 from service.routes.common import POOL_ERRORS
 from service.web.routing import api_router
@@ -26,9 +30,7 @@ router = api_router("series", UploadRoute)
     "/series/attendance",
     operation_id="readAttendance",
     responses=POOL_ERRORS,
-    openapi_extra=csv_body(
-        f"Seatsurfing's presence report as JSON, or a file: {ANY_FORMAT}", ATTENDANCE_EXAMPLE
-    ),
+    openapi_extra=csv_body(f"The export: {ANY_FORMAT}", ATTENDANCE_EXAMPLE),
 )
 async def read_attendance(
     query: Annotated[AttendanceSeriesQuery, Query()], request: Request
@@ -55,3 +57,19 @@ async def read_risk(query: Annotated[RiskSeriesQuery, Query()], request: Request
     """
     body = await request.body()
     return await pool_of(request).run(read_risks, body, query, max_unpacked(request))
+
+
+@router.post(
+    "/series/counts",
+    operation_id="readCounts",
+    responses=POOL_ERRORS,
+    openapi_extra=csv_body(f"The absences, cases or tests: {ANY_FORMAT}", COUNTS_EXAMPLE),
+)
+async def read_cases(query: Annotated[CountSeriesQuery, Query()], request: Request) -> CountSeries:
+    """Count the cases of each week or day, out of the workers or of the tests.
+
+    Reads an export of absences, a list of cases, test results, or totals of tests and positives.
+    Names are counted, and never stored, logged or repeated. No reason for an absence is logged.
+    """
+    body = await request.body()
+    return await pool_of(request).run(read_counts, body, query, max_unpacked(request))

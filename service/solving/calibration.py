@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from datetime import date
 from itertools import islice
 from math import ceil
 
@@ -20,26 +19,22 @@ from schemas.calibrations import (
     ObservedDay,
 )
 from schemas.preferences import DayFactor
-from schemas.series import AttendanceDay, RiskPoint
 from schemas.workforce import ResponseCurve, Workforce
 from service.errors import InvalidRequestError
 from service.readers.attendance import read_attendance
-from service.readers.cells import fold, tidy
-from service.readers.days import WEEKDAYS, Day
+from service.readers.days import PastDay
 from service.readers.faults import listed
-from service.readers.formats import DEFAULT_MAX_BYTES
+from service.readers.findings import Findings
+from service.readers.formats.detect import DEFAULT_MAX_BYTES
 from service.readers.joining import join_series
-from service.readers.record import Record
+from service.readers.values.calendar import WEEKDAYS
+from service.readers.values.cells import fold, tidy
 from service.web.validation import parse_json, validate
-from solvers.arrays import Floats, Ints
-from solvers.calibration import CurveFit, fit_response, has_spread
+from solvers.arrays import Floats
+from solvers.calibration import SIGNIFICANCE, CurveFit, fit_response, has_spread, kinds_of
 
 MIN_DAYS = 20
 MIN_RISKS = 4
-MIN_PER_WEEKDAY = 2
-SIGNIFICANCE = 0.05
-# A smaller fall, in shares of the workforce, is no use to a planner however sure it is.
-MIN_FALL = 0.01
 # Scatter this many times the binomial's makes the chances of `capacity` plainly too sure.
 MAX_SCATTER = 1.5
 DECIMALS = 6
@@ -48,58 +43,50 @@ DECIMALS = 6
 def calibrate_csv(
     data: bytes, query: AttendanceQuery, max_bytes: int = DEFAULT_MAX_BYTES
 ) -> Calibration:
-    """From a file in any format."""
+    """Fit the days of a file in any format."""
     read = read_attendance(data, query, max_bytes)
-    return _calibrate(read.days, read.headcount, read.record, pointer="")
+    return _calibrate(read.days, read.headcount, read.findings, pointer="")
 
 
 def calibrate_json(data: bytes) -> Calibration:
+    """Fit the observations, or the two series, of a JSON body."""
     request = validate(CalibrationRequest, parse_json(data))
     if request.observations:
         days = [
-            Day(None, day.present, day.risk, day.headcount or request.headcount, day.group)
+            PastDay(None, day.present, day.risk, day.headcount or request.headcount, day.group)
             for day in request.observations
         ]
-        return _calibrate(days, request.headcount, Record("observations"), "/observations")
-    return _calibrate_series(request)
+        return _calibrate(days, request.headcount, Findings("observations"), "/observations")
+    findings = Findings("two series")
+    days, join = join_series(request, findings)
+    return _calibrate(days, request.headcount, findings, "/risks").model_copy(update={"join": join})
 
 
-def calibrate_days(
-    attendance: Sequence[AttendanceDay], told: Mapping[date, float], headcount: int
+def _calibrate(
+    days: Sequence[PastDay], headcount: int, findings: Findings, pointer: str
 ) -> Calibration:
-    """Fit attendance against the risk that workers were told on each date.
-
-    Raises InvalidRequestError unless open days with two different risks remain.
-    """
-    risks = [RiskPoint(date=day, risk=risk) for day, risk in told.items()]
-    body = {"headcount": headcount, "attendance": attendance, "risks": risks, "risk_period": "day"}
-    return _calibrate_series(validate(CalibrationRequest, body))
-
-
-def _calibrate_series(request: CalibrationRequest) -> Calibration:
-    record = Record("two series")
-    days, join = join_series(request, record)
-    return _calibrate(days, request.headcount, record, "/risks").model_copy(update={"join": join})
-
-
-def _calibrate(days: Sequence[Day], headcount: int, record: Record, pointer: str) -> Calibration:
     groups = _members([day.group for day in days])
     if len(groups) > MAX_GROUPS:
         raise InvalidRequestError.at(
             pointer,
             f"There are {len(groups):,} groups. Use at most {MAX_GROUPS}, such as weekdays.",
+            code="too_many_groups",
+            parameters={"limit": MAX_GROUPS},
         )
     table = np.array([(day.risk, day.present, day.workers) for day in days], float).T
     if not has_spread(table[0]):
         raise InvalidRequestError.at(
-            pointer, f"Every day has the risk {days[0].risk:g}. Add days with other risks."
+            pointer,
+            f"Every day has the risk {days[0].risk:g}. Add days with other risks.",
+            code="one_risk",
         )
-    weekdays, kinds = _weekdays(days)
+    seen, kinds = kinds_of(np.array([-1 if day.weekday is None else day.weekday for day in days]))
+    weekdays = [WEEKDAYS[weekday] for weekday in seen]
     curve = fit_response(table[0], table[1], table[2], kinds)
     overall = _describe(curve, table[0], headcount)
     fits = {name: _fit(table[:, members], headcount) for name, members in groups.items()}
 
-    warnings = record.warnings() + overall.warnings
+    warnings = findings.warnings() + overall.warnings
     if unfitted := [name for name, fit in fits.items() if fit is None]:
         warnings.append(f"These groups saw only one risk, so have no curve: {listed(unfitted)}.")
     if groups and (ungrouped := sum(day.group is None for day in days)):
@@ -110,22 +97,12 @@ def _calibrate(days: Sequence[Day], headcount: int, record: Record, pointer: str
         groups=[GroupFit(group=name, **dict(fit)) for name, fit in fits.items() if fit],
         days=[DayFactor(name=name, factor=factor) for name, factor in factors] or None,
         observed=_observed(days, groups),
-        reading=record.reading([day.date for day in days if day.date]),
+        reading=findings.reading([day.date for day in days if day.date]),
+        questions=findings.questions,
     )
 
 
-def _weekdays(days: Sequence[Day]) -> tuple[list[str], Ints]:
-    """The weekdays that get a factor, and each day's place among them, or −1."""
-    weekdays = [day.weekday for day in days]
-    counts = Counter(weekdays)
-    seen = [each for each in range(len(WEEKDAYS)) if counts[each] >= MIN_PER_WEEKDAY]
-    if len(seen) < 2:
-        seen = []
-    kinds = [seen.index(each) if each in seen else -1 for each in weekdays]
-    return [WEEKDAYS[each] for each in seen], np.array(kinds)
-
-
-def _observed(days: Sequence[Day], groups: Mapping[str, list[int]]) -> list[ObservedDay]:
+def _observed(days: Sequence[PastDay], groups: Mapping[str, list[int]]) -> list[ObservedDay]:
     group = {index: name for name, members in groups.items() for index in members}
     return [
         ObservedDay(
@@ -172,7 +149,7 @@ def _describe(curve: CurveFit, risk: Floats, headcount: int) -> Fit:
         rmse=round(curve.rmse, DECIMALS),
         chance_rmse=round(curve.chance_rmse, DECIMALS),
         r_squared=round(curve.r_squared, DECIMALS),
-        responds=bool(curve.p_falling < SIGNIFICANCE and np.ptp(curve.occupancy) >= MIN_FALL),
+        responds=curve.responds,
     )
     return Fit(
         workforce=Workforce(response=response, headcount=headcount),

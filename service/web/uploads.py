@@ -7,9 +7,7 @@ from fastapi import Request, Response
 from fastapi.routing import APIRoute
 
 from service.errors import UnsupportedMediaError
-from service.readers.decoding import EMPTY
-from service.readers.faults import bad_file
-from service.readers.formats import opens_with
+from service.readers.formats.detect import empty_file, opens_with
 from service.settings import MEGABYTE
 from service.web.routing import media_type, retyped, type_is_unchosen
 
@@ -26,41 +24,49 @@ FILE_TYPES = {
     "application/vnd.ms-excel.sheet.binary.macroenabled.12",
     "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "application/vnd.oasis.opendocument.spreadsheet",
+    *("application/x-ndjson", "application/jsonl"),
 }
-ANY_FORMAT = "CSV, a workbook or Parquet, with or without gzip. Its own media type is accepted too."
+# These hold no table, and the reader says what they are.
+NO_TABLES = ("image/", "application/pdf")
+ANY_FORMAT = (
+    "CSV, a workbook, Parquet or a JSON list of records, with or without gzip. Its own media type "
+    "is accepted too."
+)
 
 
 class UploadRoute(APIRoute):
-    """Sets `request.state.is_json`. Beside a body model, JSON can be a presence report."""
+    """Sets `request.state.is_json`. That is for a body model: a list of records is a file."""
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        """Return the handler, behind a check of the body's type."""
         handle = super().get_route_handler()
-        takes_json = self.body_field is not None or self.path.endswith("/attendance")
 
         async def handle_upload(request: Request) -> Response:
             kind = media_type(request)
-            says_json = takes_json and kind.endswith(("/json", "+json"))
-            if not (says_json or kind in FILE_TYPES or type_is_unchosen(request)):
+            says_json = kind.endswith(("/json", "+json"))
+            is_file = kind in FILE_TYPES or kind.startswith(NO_TABLES)
+            if not (says_json or is_file or type_is_unchosen(request)):
                 raise UnsupportedMediaError(
-                    "Send the file itself as the body, with the header Content-Type: text/csv"
-                    + (", or JSON with application/json." if takes_json else ".")
+                    "Send the file itself as the body, with the header Content-Type: text/csv, "
+                    "or JSON with application/json."
                 )
             upload = Request(retyped(request, BYTES), request.receive)  # FastAPI leaves it unparsed
             if not (body := await upload.body()):
-                raise bad_file(EMPTY)
-            upload.state.is_json = says_json or (kind not in FILE_TYPES and opens_with(body, b"{"))
+                raise empty_file()
+            is_json = says_json or (not is_file and opens_with(body, b"{"))
+            upload.state.is_json = is_json and not opens_with(body, b"[{")
             return await handle(upload)
 
         return handle_upload
 
 
 def csv_body(description: str, example: str) -> dict[str, Any]:
-    """The `openapi_extra` of a route that takes a file."""
+    """Return the `openapi_extra` of a route that takes a file."""
     content = {"schema": {"type": "string", "format": "binary"}, "example": example}
     body = {"required": True, "description": description, "content": {BYTES: content}}
     return {"requestBody": body}
 
 
 def max_unpacked(request: Request) -> int:
-    """In bytes. A file may unpack to as much as CSV may be."""
+    """Return how many bytes a file may unpack to, which is as much as CSV may be."""
     return int(request.app.state.settings.max_csv_mb * MEGABYTE)

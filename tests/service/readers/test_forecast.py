@@ -1,4 +1,5 @@
 import tracemalloc
+from datetime import date
 
 import numpy as np
 import pytest
@@ -35,6 +36,7 @@ def test_quantiles_become_a_prior_with_extended_tails():
         "details": {"reference_date": "2026-01-10", "target_end_date": "2026-01-17"},
         "output_type": "quantile",
         "rows": 5,
+        "date": date(2026, 1, 17),
     }
     assert "highest 2.5% is spread from 48 to 50" in reply.tails.description
     assert reply.warnings == []

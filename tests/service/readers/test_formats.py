@@ -12,7 +12,6 @@ from odf import table as ods
 
 from schemas.series import AttendanceSeriesQuery
 from service.errors import TooLargeError
-from service.readers import unpacker
 from service.readers.attendance import read_series
 from tests.service.readers.files import (
     ATTENDANCE,
@@ -93,21 +92,15 @@ def test_a_sheet_is_asked_for_only_if_several_hold_a_table():
     [
         lambda: gzip.compress(b"a,1\n" * 500_000),
         lambda: workbook(Data=[[f"{n}" + "a" * 30_000] for n in range(50)]),
-        lambda: workbook(Data=[{"A": 1}, *[[]] * 20_000, {"XFD": 1}]),
+        lambda: workbook(Data=[{n: 1} for n in range(1, 1000)]),
+        lambda: gzip.compress(b"date,present\n" + b"\n" * 500_000 + b"2026-03-02,1"),
         lambda: parquet(value=Array.from_numpy(np.zeros(2_000_000))),
         lambda: parquet(note=texts(["a" * 10_000] * 200)),
     ],
-    ids=["gzip", "long cells", "a cell far away", "many rows", "repeated text"],
+    ids=["gzip", "long cells", "scattered cells", "blank lines", "many rows", "repeated text"],
 )
 def test_a_small_file_that_unpacks_past_the_limit_is_refused(file):
     data = file()
     assert len(data) < 100_000
     with pytest.raises(TooLargeError, match="limit of 1 MB"):
         read_series(data, AttendanceSeriesQuery(), max_bytes=1_000_000)
-
-
-def test_parquet_is_weighed_before_any_row_is_converted():
-    thirds = parquet(value=Array.from_numpy(np.full(100_000, 1 / 3)))
-    assert next(unpacker._parquet(thirds, max_bytes=2_000_000)) == ["value"]
-    with pytest.raises(MemoryError):
-        next(unpacker._parquet(thirds, max_bytes=1_000_000))

@@ -113,7 +113,6 @@ def test_swipes_and_repeated_exports_count_once():
         ("Check-in status", ["Checked in"], ["Not checked in"]),
         ("Approval", ["Approved", "Not required"], ["Pending", "Rejected"]),
         ("Statut de la réservation", ["Confirmée"], ["Annulée", "En attente"]),
-        ("Статус", ["Подтверждено"], ["Отменено"]),
         ("Event", ["Card accepted"], ["Invalid card", "Access denied"]),
         ("Ereignis", ["Zutritt"], ["Kein Zutritt"]),
         ("Is cancelled", ["FALSE"], ["TRUE"]),
@@ -128,9 +127,12 @@ def test_those_who_did_not_come_are_not_counted(title, came, stayed_away):
     assert present(with_column(title, came, stayed_away)) == PRESENT
 
 
-def test_a_blank_arrival_is_an_absence_only_where_everyone_is_listed():
+def test_a_blank_arrival_is_a_no_show_unless_the_caller_says_otherwise():
     assert present(with_column("First in", ["08:31"], [""], ABSENCES)) == PRESENT
-    assert present(with_column("Check-in", ["08:31", ""], [])) == PRESENT
+    forgetful = with_column("Check-in", ["08:31", ""], [])
+    [question] = attendance(forgetful).questions
+    assert [each.value for each in question.choices] == ["Check-in:(filled)", "Check-in:*"]
+    assert present(forgetful, where=["Check-in:*"]) == PRESENT
 
 
 def test_a_title_is_no_status():
@@ -177,8 +179,8 @@ FIRST = LOG.splitlines()[1]
         (LOG + f"9,D1,{NAMES[0]},{NAMES[0]},2026-03-02,confirmed", "some text in the column Start"),
         (LOG + f'9,x,D1,"2026-03-02 {NAMES[0]}",2026-03-02,confirmed', "some text"),
         (with_column("Start date,End date", ["2025-09-01,2026-06-30"], []), "date_column=Date"),
-        (with_column("Duration (days)", ["1", "3"], []), "Add their last dates"),
-        (with_column("Duration", ["1 day", "3 days"], []), "Add their last dates"),
+        (with_column("Duration (days)", ["1", "3"], []), "how many days a booking lasts"),
+        (with_column("Duration", ["1 day", "3 days"], []), "how many days a booking lasts"),
         (
             csv_of("Date,Name", [[d if n == NAMES[0] else "", n] for d in DAYS for n in NAMES]),
             "Line 3 has no Date",

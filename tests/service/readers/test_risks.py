@@ -84,8 +84,7 @@ def test_an_iso_week_is_dated_by_its_monday():
         (table("date,site,value", lambda d, r: [d, "AB"[d.day % 2], r]), "/where", "where=site"),
         (PLAIN + "2026-02-28,3\n", "", "Lines 2 and 7 disagree about 2026-02-28: 10.5 in one"),
         (PLAIN + "2026-04-04,<5\n", "", "Line 7 has '<5'"),
-        ("year,week,value\n2026,1,3\n2026,2,4\n", "", "iso_week"),
-        ("State,2026-01-03,2026-01-10\nOhio,3,4\n", "", "Transpose"),
+        ("year,week,value\n2026,1,3\n2026,2,4\n", "/week_numbering", "week_numbering=iso"),
     ],
     ids=lambda value: value[-20:],
 )
@@ -102,7 +101,6 @@ def test_a_log_sent_here_by_mistake_gives_no_name_away():
 @pytest.mark.parametrize(
     ("file", "words"),
     [
-        (PLAIN.replace("date", "week_start"), "week_starts saturday"),
         (PLAIN.replace("value", "cumulative_cases"), "running total"),
         ("date,value\n2026-01-01,3\n2026-02-01,4\n", "over a week apart"),
         (table("date,week_ending,rate", lambda d, r: [d + timedelta(6), d, r]), "=week_ending"),

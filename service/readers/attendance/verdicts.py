@@ -1,0 +1,107 @@
+"""Tells which rows of a log show that someone came, and asks where that is open."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from service.readers.attendance.marking import read_marks
+from service.readers.attendance.roles import Query, Roles
+from service.readers.columns import choosing, filters, people, statuses
+from service.readers.columns.filters import EVERY, FILLED
+from service.readers.columns.statuses import Status
+from service.readers.faults import bad_option, fault, listed, refusal
+from service.readers.tables.source import Source
+from service.readers.tables.table import Column, Ints, Rows, together
+from service.readers.values import stamps
+from service.readers.values.marks import read_mark
+
+# A register has a row for at least this share of its people and dates.
+MIN_FULLNESS = 0.9
+
+
+def judge_rows(
+    source: Source, roles: Roles, query: Query, rows: Rows
+) -> tuple[Ints, list[Column], Column | None]:
+    """Return each row's `Status`, the columns that need no question, and the first that told."""
+    table = source.table
+    taken = {*roles.columns(), *filters.conditions(source), *people.private_columns(table)}
+    found = {}
+    for column, judge in statuses.judges(table, taken).items():
+        found[column] = column.apply(judge, rows, np.int8)
+    verdicts = np.max([np.zeros(len(rows), np.int8), *found.values()], axis=0)
+    if roles.present:
+        is_open = verdicts < Status.NOT_SEEN
+        (came,) = read_marks(source, query, [roles.present], rows[is_open])
+        verdicts[np.flatnonzero(is_open)[~came]] = Status.ABSENT
+
+    settled, telling = [], []
+    for column, own in found.items():
+        if own.max(initial=0) > Status.UNKNOWN:
+            telling.append(column)
+        has_unknown = (own[verdicts <= Status.UNKNOWN] == Status.UNKNOWN).any()
+        if (verdicts[own == Status.NOT_SEEN] == Status.NOT_SEEN).any():
+            _ask_about_blanks(source, column)
+        if has_unknown and statuses.is_status(column):
+            _ask_about_statuses(source, column, rows, own)
+        if not has_unknown or statuses.is_status(column):
+            settled.append(column)
+    if not (telling or roles.present or roles.end or query.person_column or query.where):
+        _refuse_unread_register(source, roles, taken | set(settled))
+    return verdicts, settled, next(iter(telling), None)
+
+
+def _ask_about_blanks(source: Source, column: Column) -> None:
+    name = choosing.in_condition(column)
+    question = fault(
+        "where",
+        "blank_arrivals",
+        f"Rows with no {column.title} were taken as no-shows. People may have come without it.",
+        f"Add where={name}:{FILLED} if that is right, or where={name}:* to count them.",
+        [
+            filters.condition(column, FILLED, "Only those who were seen"),
+            filters.condition(column, EVERY, "All of them"),
+        ],
+        column=column.title,
+    )
+    source.findings.ask(question)
+
+
+def _ask_about_statuses(source: Source, column: Column, rows: Rows, own: Ints) -> None:
+    """A status that we do not know counts meanwhile, unless it may be the word for cancelled."""
+    choices = filters.offer(source.table, column, rows)
+    if not column.keys(rows).any() or not choices:
+        return
+    cure = f"Add where={choosing.in_condition(column)}:VALUE for each value that counts."
+    if own.max() == Status.UNKNOWN:
+        shown = filters.shown(choices)
+        problem = f"The column {column.title} has {shown}, and some of them may mean cancelled."
+        choices.append(filters.condition(column, EVERY, "All of them"))
+        raise refusal(fault("where", "which_statuses", problem, cure, choices, multiple=True))
+    shown = filters.shown(filters.offer(source.table, column, rows[own == Status.UNKNOWN]))
+    problem = f"Rows whose {column.title} is {shown} were counted. Those people may not have come."
+    source.findings.ask(fault("where", "which_statuses", problem, cure, choices, multiple=True))
+
+
+def _refuse_unread_register(source: Source, roles: Roles, taken: Collection[Column | None]) -> None:
+    """Where everyone has a row on every date, a column of marks must be what says who came."""
+    table, rows = source.table, source.table.sample
+    if roles.date is None or any(stamps.split(cell)[1] for cell in roles.date.top):
+        return
+    dates, persons = roles.date.keys(rows), people.numbered(roles.person, rows)
+    possible = len(set(dates)) * len(set(persons))
+    is_full = together(dates, persons).max() + 1 >= MIN_FULLNESS * possible
+    if not is_full or len(set(dates)) < 2 or len(set(persons)) < people.MIN_PEOPLE:
+        return
+    marked = [
+        each for each in table.without(taken) if set(map(read_mark, each.top)) == {True, False}
+    ]
+    if titles := choosing.titles(marked):
+        raise bad_option(
+            "present_column",
+            "which_column",
+            "Everyone has a row on every date, so a column may say who came.",
+            f"If one does, set present_column to one of {listed(titles)}. If all came, give "
+            "person_column.",
+            titles,
+            options=["person_column"],
+        )

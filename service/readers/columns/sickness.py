@@ -1,0 +1,112 @@
+"""Tells a file about sickness from others: absences, test results, lists of cases, or totals."""
+
+from itertools import pairwise
+from typing import Literal
+
+from service.errors import InvalidRequestError
+from service.readers.columns import spans
+from service.readers.faults import bad_file
+from service.readers.tables.table import Column, Table, first
+from service.readers.values import vocabulary
+from service.readers.values.cells import Cell, is_missing, plain, words
+from service.readers.values.marks import is_nothing, read_mark, says_leave, says_sick
+from service.readers.values.numbers import whole_number
+
+Subject = Literal["absences", "test results", "cases"]
+
+_NOT_COUNTS = (*vocabulary.PERCENT, *vocabulary.SHARE, "positivity", "per", "average", "avg")
+_OF_A_CASE = ("case", "cases", "onset", "specimen", "symptom", "fall", "diagnosis", "patient")
+
+
+def subject_of(table: Table) -> Subject | None:
+    """Return what the rows are, if each is plainly an absence, a test or a case."""
+    if result_column(table):
+        return "test results"
+    if any(map(_lists_absences, table.columns)) and not _anyone_came(table):
+        return "absences"
+    for column in table.columns:
+        if column.mentions(_OF_A_CASE) and _lists_cases(table, column):
+            return "cases"
+    return None
+
+
+def wrong_route(subject: str) -> InvalidRequestError:
+    """Return the error for a file that is to be read as counts."""
+    return bad_file(
+        "wrong_kind",
+        f"This is a list of {subject}, from which cases can be counted.",
+        "Read it with /v1/series/counts.",
+        kind="counts",
+    )
+
+
+def result_column(table: Table) -> Column | None:
+    """Return the column in which most cells say positive or negative."""
+    for column in table.holding("text"):
+        known = column.test(lambda cell: read_result(cell) is not None, table.sample)
+        if 2 * known.sum() > (column.codes[table.sample] != 0).sum():
+            return column
+    return None
+
+
+def read_result(cell: Cell) -> bool | None:
+    """Return whether a test was positive, or None if the cell says neither."""
+    found = words(cell)
+    said = {*found, *map("".join, pairwise(found))}
+    if not said.isdisjoint(vocabulary.NEGATIVE):
+        return False
+    if said.isdisjoint(vocabulary.POSITIVE) or not said.isdisjoint((*vocabulary.NOT, "false")):
+        return None
+    return True
+
+
+def counts_titled(table: Table, names: tuple[str, ...]) -> list[Column]:
+    """Return the columns of counts with one of these words. Running totals come only alone."""
+    found = []
+    for column in table.holding("number"):
+        is_share = column.mentions(_NOT_COUNTS) or "%" in column.title
+        if column.mentions(names) and not is_share and not column.mentions(("id", "date")):
+            found.append(column)
+    return [each for each in found if not each.mentions(vocabulary.CUMULATIVE)] or found
+
+
+def has_test_totals(table: Table) -> bool:
+    """Tell whether one column counts positives, and another tests."""
+    positives = counts_titled(table, vocabulary.POSITIVES)
+    tests = counts_titled(table, vocabulary.TESTS + vocabulary.NEGATIVES)
+    return bool(positives) and not set(tests) <= set(positives)
+
+
+def _lists_absences(column: Column) -> bool:
+    """Whether its title speaks of absence and every row has it, or most of its cells do."""
+    if says_leave(column.heading) and column.name != "leave" and column.holds != "number":
+        return not any(map(is_nothing, column.top))
+    if column.holds != "text" or column.mentions(vocabulary.NOTE + vocabulary.SUBJECT):
+        return False
+    is_kind = column.mentions(vocabulary.KIND + vocabulary.REASON)
+    if is_kind and any(map(says_sick, column.top)) and not any(map(is_missing, column.top)):
+        return 2 * sum(map(says_leave, column.top)) >= len(column.top)
+    return bool(column.test(says_leave, column.sample).mean() > 0.8)
+
+
+def _anyone_came(table: Table) -> bool:
+    """Whether a column that has absences also has a word for being there, as a register does."""
+    for column in table.holding("text"):
+        if any(map(says_leave, column.top)):
+            for cell in column.top:
+                if read_mark(cell) or plain(cell) in (*vocabulary.SEAT, "work", "working"):
+                    return True
+    return False
+
+
+def _lists_cases(table: Table, column: Column) -> bool:
+    """Whether it numbers the rows, dates them as cases, or gives each of several a day as 1."""
+    day = first(spans.date_columns(table))
+    if day is None:
+        return False
+    if column.holds == "date":
+        return all(each.mentions(("id", "age", "no", "number")) for each in table.holding("number"))
+    if set(map(whole_number, column.top)) == {1}:
+        return len(day.top) < len(table.sample)
+    is_id = column.mentions(("id", "ref", "reference")) or column.holds == "text"
+    return is_id and len(column.top) == len(table.sample) > 1

@@ -1,0 +1,213 @@
+"""Counts the spells of sickness that begin, in a list of absences, of sick days or of cases.
+
+Names are numbered and never repeated. The kinds of absence appear only as choices for the caller.
+"""
+
+import numpy as np
+
+from schemas.series import CountSeriesQuery
+from service.readers.columns import choosing, filters, people, sickness, spans, statuses
+from service.readers.columns.dates import NO_DAY, read_times
+from service.readers.columns.filters import EVERY
+from service.readers.columns.statuses import Status
+from service.readers.columns.unused import ask_about_unused
+from service.readers.counts.positives import dates_of_cases
+from service.readers.counts.tally import Tally, span_of
+from service.readers.faults import bad_cell, fault, refusal
+from service.readers.findings import latest_today
+from service.readers.tables.source import Source
+from service.readers.tables.table import Column, Flags, Ints, Rows, Table, first
+from service.readers.values import vocabulary
+from service.readers.values.cells import Cell, is_missing, plain, words
+from service.readers.values.marks import read_mark, says_away, says_leave, says_sick
+
+# A spell that begins within so many days of the last one's end continues it, as over a weekend.
+MAX_BREAK = 3
+# A longer stretch without any row may lie outside what was exported.
+MAX_QUIET_DAYS = 56
+
+SICK, OTHER, UNKNOWN = range(3)
+
+_SOMEONE_ELSE = (
+    "child",
+    "children",
+    "kind",
+    "kindes",
+    "family",
+    "carer",
+    "carers",
+    "care",
+    "enfant",
+)
+# Leave of these kinds is never sickness. `Medical leave` and `Unpaid leave` are asked about.
+_NOT_SICK = {
+    *("vacation", "holiday", "holidays", "annual", "pto", "maternity", "paternity", "parental"),
+    *("bereavement", "compassionate", "sabbatical", "training", "study", "jury", "lieu", "toil"),
+    *("urlaub", "elternzeit", "fortbildung", "conges", "rtt", "vacaciones", "ferie", "paidtimeoff"),
+}
+
+
+def read_spells(source: Source, query: CountSeriesQuery) -> Tally:
+    """Return a case on the first day of each spell."""
+    table, findings = source.table, source.findings
+    is_cases = sickness.subject_of(table) == "cases"
+    start, end = spans.find_span(table, query.date_column, query.end_column)
+    if start is None or (is_cases and end is None):
+        start = dates_of_cases(source, query)
+    end = end or (None if query.end_column else spans.length_column(table))
+    person = _person(table, query)
+    kind = _kind_column(table, person)
+
+    kept = filters.kept_rows(source)
+    is_sick = np.isin(table.rows, kept)
+    if kind and kind not in filters.conditions(source):
+        is_sick[is_sick] = _is_sick(source, kind, kept)
+    elif kind is None and not is_cases and not any(map(says_sick, [*table.headings, *table.above])):
+        findings.doubts.append("No column gives the kind of absence, so every row was a sickness.")
+    is_sick[is_sick], judged = _stands(source, table.rows[is_sick], {start, end, kind, *person})
+    firsts, lasts = _days(source, query, start, end, is_sick)
+    source.leave_out("the date is missing", table.rows, is_sick & (firsts == NO_DAY))
+    is_sick &= firsts != NO_DAY
+    rows = table.rows[is_sick]
+
+    findings.layout = "list of cases" if is_cases else "absences"
+    source.note_columns({"date": start, "end": end, "person": first(person), "kind": kind})
+    reasons = [each for each in table.columns if kind and each.mentions(vocabulary.REASON)]
+    used = [start, end, kind, *person, *judged, *reasons, *table.holding("date")]
+    ask_about_unused(source, rows, np.zeros(len(rows), int), used)
+    persons = np.arange(len(rows))
+    if person:  # a row without a name is a case of its own
+        numbers = people.numbered(person, rows)
+        persons = np.where(numbers < 0, len(rows) + persons, numbers)
+    begins = _begins_a_spell(persons, firsts[is_sick], lasts[is_sick])
+    findings.notes.append(f"{len(rows):,} rows of sickness gave {begins.sum():,} spells or cases.")
+    days = firsts[is_sick][begins]
+    span = _span(source, firsts[firsts != NO_DAY], firsts[is_sick])
+    return Tally(days, np.ones(len(days)), span, None, persons[begins], is_complete=bool(span))
+
+
+def _person(table: Table, query: CountSeriesQuery) -> people.Person:
+    if query.person_column:
+        return (choosing.chosen(table, "person_column", query.person_column),)
+    cases = table.titled(("case", "fall"), (*vocabulary.IDENTIFIER, "ref", "reference"))
+    named = [column for column in table.holding("text") if people.holds_names(column)]
+    named = [each for each in named if not each.mentions(vocabulary.PART + vocabulary.KIND)]
+    return people.find_person(table) or tuple((cases or named)[:1])
+
+
+def _kind_column(table: Table, person: people.Person) -> Column | None:
+    """The column that says which absences are sickness: by its cells, or else by its title."""
+    free = [each for each in table.without(set(person)) if not each.mentions(vocabulary.NOTE)]
+    lengths = spans.length_column(table)
+    free = [each for each in free if each.holds != "date" and each != lengths]
+    free.sort(key=lambda column: column.mentions(vocabulary.REASON))
+    texts = [column for column in free if column.holds == "text"]
+    for says in (says_sick, says_leave):
+        for column in texts:
+            if any(map(says, column.values(table.rows)[: filters.MAX_KINDS])):
+                return column
+    if any(map(says_sick, table.headings)):  # any reason is then that of a sickness
+        return first(each for each in free if _is_sick_flag(each) and len(each.top) > 1)
+    kinds = (*vocabulary.KIND, *vocabulary.REASON, "code", "value")
+    return first(each for each in free if says_leave(each.heading) or each.name in kinds)
+
+
+def _is_sick_flag(column: Column) -> bool:
+    is_marked = people.holds_marks(column) and None not in map(read_mark, column.top)
+    return is_marked and says_sick(column.heading)
+
+
+def _read_kind(cell: Cell) -> int:
+    found = set(words(cell))
+    if says_sick(cell):
+        return SICK if found.isdisjoint((*_SOMEONE_ELSE, *vocabulary.NOT)) else UNKNOWN
+    is_other = not _NOT_SICK.isdisjoint({*found, plain(cell)}) or plain(cell) in vocabulary.AWAY
+    is_at_work = read_mark(cell) and not says_away(cell) and len(plain(cell)) != 1
+    return OTHER if is_missing(cell) or is_other or is_at_work else UNKNOWN
+
+
+def _is_sick(source: Source, column: Column, rows: Rows) -> Flags:
+    """Unknown kinds are left out meanwhile. If none is plainly sickness, nothing can be said."""
+    if _is_sick_flag(column):
+        return column.test(read_mark, rows)
+    kinds = column.apply(_read_kind, rows, int)
+    source.leave_out("they are not plainly sickness", rows, kinds != SICK)
+    if (kinds == UNKNOWN).any():
+        unknown = filters.shown(filters.offer(source.table, column, rows[kinds == UNKNOWN]))
+        choices = filters.offer(source.table, column, rows)
+        question = fault(
+            "where",
+            "which_absences",
+            f"{column.title} has kinds of absence that we do not know: {unknown or 'many'}. Which "
+            "of all its kinds are sickness?",
+            f"Add where={choosing.in_condition(column)}:VALUE for each.",
+            [*choices, filters.condition(column, EVERY, "All of them")],
+            column=column.title,
+            multiple=True,
+        )
+        if not (kinds == SICK).any():
+            raise refusal(question)
+        source.findings.ask(question)
+    return np.asarray(kinds == SICK)
+
+
+def _stands(source: Source, rows: Rows, taken: set[Column | None]) -> tuple[Flags, list[Column]]:
+    """Which rows were not refused or cancelled, and the columns that have no more to say.
+
+    Someone is ill before that is approved, so a pending row counts, and is asked about.
+    """
+    is_off, judged = np.zeros(len(rows), bool), []
+    for column in source.table.without(taken | set(filters.conditions(source))):
+        if statuses.is_status(column):
+            is_off |= column.test(statuses.is_called_off, rows)
+            if column.apply(statuses.read_status, rows[~is_off], int).max(initial=0) == Status.HELD:
+                judged.append(column)
+        elif statuses.is_flag(column):
+            is_off |= column.test(statuses.is_raised, rows)
+    source.leave_out("they were refused or cancelled", rows, is_off)
+    return ~is_off, judged
+
+
+def _days(
+    source: Source, query: CountSeriesQuery, start: Column, end: Column | None, is_sick: Flags
+) -> tuple[Ints, Ints]:
+    """The first and the last day of every row. One with no end yet lasts a day."""
+    rows = source.table.rows
+    is_length = (
+        end is not None and end.holds != "nothing" and end not in spans.date_columns(source.table)
+    )
+    begins, *ends = read_times(source, rows, [start] if end is None or is_length else [start, end])
+    firsts = lasts = begins.days
+    if ends:
+        lasts = np.where(ends[0].days == NO_DAY, firsts, ends[0].days)
+    elif end:
+        lasts = (
+            firsts - 1 + np.ceil(end.apply(spans.days_long, rows, float).clip(1, 1e6)).astype(int)
+        )
+    is_backwards = is_sick & (lasts < firsts)
+    if is_backwards.any() and not query.unreadable:
+        line = start.line(rows[is_backwards][0])
+        raise bad_cell("bad_span", f"The absence on line {line} ends before it starts. Correct it.")
+    return np.where(is_backwards, NO_DAY, firsts), lasts
+
+
+def _begins_a_spell(persons: Ints, firsts: Ints, lasts: Ints) -> Flags:
+    order = np.lexsort((firsts, persons))
+    # Each person's days are moved far past those of the one before, so one running maximum serves.
+    offsets = persons[order].astype(np.int64) << 32
+    reached = np.maximum.accumulate(offsets + lasts[order])
+    begins = np.ones(len(order), bool)
+    begins[order[1:]] = (offsets + firsts[order])[1:] > reached[:-1] + MAX_BREAK
+    return begins
+
+
+def _span(source: Source, starts: Ints, sick_starts: Ints) -> list[int]:
+    """The file reaches as far as its rows begin. Leave that is booked ahead shows nothing."""
+    today = latest_today().toordinal()
+    days = np.union1d(starts[starts <= sick_starts.max(initial=today)], sick_starts)
+    if len(days) > 1 and np.diff(days).max() > MAX_QUIET_DAYS:
+        source.findings.doubts.append(
+            f"No row begins for {np.diff(days).max():,} days on end, and that time has 0 cases. "
+            "Check that the export covers it."
+        )
+    return span_of(days)

@@ -1,0 +1,1 @@
+"""Reads one cell as text, a number, a date or a mark. Nothing here knows of tables."""
