@@ -248,7 +248,7 @@ def _ranks(keys: Ints) -> Ints:
     keys = keys - keys.min()
     is_used = np.zeros(keys.max() + 1, bool)
     is_used[keys] = True
-    return (is_used.cumsum(dtype=np.int32) - 1)[keys]
+    return np.take(is_used.cumsum(dtype=np.int32) - 1, keys)
 
 
 @cache
