@@ -99,6 +99,7 @@ const WORDS = {
     `The week of ${fullDate(start)} has more than one count. Choose the file again.`,
   too_many_periods: ({ periods, limit }) =>
     `The history has ${inFull(periods)} figures, and a replay takes ${inFull(limit)} at most. You can start all the same.`,
+  backtest_too_slow: "The replay took too long. Give a shorter history, or start without one.",
   no_source: "This office has no source of attendance. An admin can choose one under Settings.",
 
   // Files.
@@ -113,8 +114,7 @@ const WORDS = {
   admin_only_field: "Only an admin can choose sources and channels.",
   in_the_past: "Choose a day that has not passed.",
   unknown_key: "There is no such key any more. Reload the page.",
-  database_unavailable:
-    "The service cannot reach its database. Nothing was changed. Try again in a moment.",
+  database_unavailable: "The service cannot reach its database. Try again in a moment.",
   solvers_busy: TRY_AGAIN,
   queue_full: TRY_AGAIN,
   too_many_submissions: TRY_AGAIN,

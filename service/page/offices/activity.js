@@ -67,7 +67,11 @@ const logTable = ({ id, timezone }, signal) =>
     path: `v1/offices/${id}/log`,
     name: "The log",
     columns: ["When", "What", "By"],
-    row: (entry) => [momentName(entry.at, timezone), whatOf(entry), entry.by],
+    row: (entry) => [
+      element("span", { className: "unbroken" }, momentName(entry.at, timezone)),
+      whatOf(entry),
+      entry.by,
+    ],
     empty: "Nothing has been logged yet.",
     signal,
   });
@@ -78,9 +82,9 @@ function whatOf({ action, date, before, after }) {
   const lines = changes.map(([pointer, value]) => {
     const name = NAMES[pointer] ?? capital(pointer.slice(1).replaceAll(/[/_]/g, " "));
     const old = valueAt(before, pointer);
-    return hint(`${name}: ${old === null ? "" : `${wordsOf(old)} → `}${wordsOf(value)}`);
+    return `${name}: ${old === null ? "" : `${wordsOf(old)} → `}${wordsOf(value)}`;
   });
-  return element("div", {}, title, ...lines);
+  return element("div", {}, title, hint(lines.join(" · ")));
 }
 
 function wordsOf(value) {

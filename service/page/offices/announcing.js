@@ -105,7 +105,7 @@ export function noticeCard(view) {
       notice.risk_range &&
         ` Going by the notice, the true risk is very likely ${rangeWords(notice.risk_range)}.`,
       isHidden && ` Workers see ${what} once the ${office.period} has ended.`,
-      office.measure && " They never see the count.",
+      office.measure && " Workers never see the count.",
     ),
     ...trail,
     notice.weekdays.length > 0 && fold("Who is expected each day", weekdaysTable(notice)),

@@ -18,7 +18,7 @@ export const measured = (risk) => number(risk, DIGITS.measured);
 /** What stands beside a notice as the risk itself. */
 export const riskName = ({ measure }) => (measure ? "Estimate" : "Measured risk");
 
-export const estimated = (risk) => number(risk, DIGITS.estimate);
+export const estimated = (risk) => number(risk, 3);
 
 export const rangeWords = ({ low, high }) => `${number(low, 2)} to ${number(high, 2)}`;
 

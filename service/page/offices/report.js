@@ -30,7 +30,6 @@ export function reportParts(report, office, remedy) {
     report.delivered && fit(report, office),
     report.exposure?.exact_risk > 0 && exposure(report, office),
     understatement(report, office),
-    report.counts && countsWorth(report.counts),
     report.exact_red_cost && redCost(report.exact_red_cost, office),
   ];
   return [
@@ -78,25 +77,18 @@ function understatement({ worst_understatement: worst, pooled, periods }, office
   );
 }
 
-const countsWorth = ({ informs, needed }) =>
-  figure(
-    "What a count adds",
-    percent(informs, 0),
-    "Of the doubt that the history leaves, a count removes this much.",
-    needed && ` It would need about ${number(needed)} people or tests to be worth a rule.`,
-  );
-
 function redCost({ promised, red_periods: red, hidden_without: hidden }, office) {
-  const cost = countsDays(office)
-    ? `${number(Number((100 * promised).toFixed(1)))} days in 100`
-    : number(promised, 2);
+  const cost = gainWords(promised, office) + (countsDays(office) ? " days in 100" : "");
   return figure(
     "Cost of never hiding Red",
     promised > 0 ? cost : "None",
-    `That comes off the promised gain. Without it, ${number(hidden)} of ` +
-      `${counted(red, `Red ${office.period}`)} would have gone out as Amber or Green.`,
+    promised > 0 && "That comes off the promised gain. ",
+    `Without this safeguard, ${number(hidden)} of ${counted(red, `Red ${office.period}`)} would have gone out as Amber or Green.`,
   );
 }
+
+/** In days in 100, where the goal is met or missed on each day. */
+const gainWords = (gain, office) => number(countsDays(office) ? 100 * gain : gain, 2);
 
 /** The notices beside the exact risk, with bars if there is a value for a `full` one. */
 function sides(comparison, office, show, full) {
@@ -126,8 +118,6 @@ function footnotes({ delivered, priors, counts, attendance }) {
 
 function attendanceFolds({ weekdays, closed }, office) {
   const shareOf = (part, days) => (part == null ? "–" : percent(part / days, 0));
-  const gainOf = (gain) =>
-    gain == null ? "–" : number(countsDays(office) ? Number((100 * gain).toFixed(1)) : gain, 3);
   const columns = [
     "Weekday",
     "Days counted",
@@ -140,7 +130,7 @@ function attendanceFolds({ weekdays, closed }, office) {
     number(days),
     number(Math.round(present)),
     shareOf(fitted, days),
-    gainOf(gain),
+    gain == null ? "–" : gainWords(gain, office),
   ]);
   return [
     rows.length > 0 && fold("By weekday", table("By weekday", columns, rows)),

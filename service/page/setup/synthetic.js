@@ -8,17 +8,19 @@ export const BASICS = {
   period: "week",
   risk_unit: "new sick leaves per 100 people",
   measure: { kind: "counts", lag: 1 },
-  preference: { kind: "capacity", headcount: 200, desks: 110 },
+  preference: { kind: "capacity", headcount: 600, desks: 310 },
 };
 export const RULE = {
-  bands: { amber: 3, red: 8 },
+  bands: { amber: 3, red: 7 },
   contact: "occupational health",
   solver: { max_pools: 1 }, // a rule of three lines
 };
 const WEEKS = 96;
+const QUIET_RATE = 1.5; // per 100, between the waves
+const HEED = 0.5; // how far the latest count moves what workers believe
 const PEAKS = [
-  { week: 44, height: 5 },
-  { week: 92, height: 4.5 },
+  { week: 35, height: 5 },
+  { week: 87, height: 4 },
 ];
 const BUSYNESS = [0.97, 1.03, 1.03, 1.01, 0.96]; // Monday to Friday
 const PEOPLE = BASICS.preference.headcount;
@@ -28,17 +30,22 @@ const uniformDraws = (seed) => () => (seed = (seed * 48271) % 2147483647) / 2147
 /** Roughly standard normal. */
 const wobble = (uniform) => 2 * (uniform() + uniform() + uniform() - 1.5);
 
-/** Each week before that of `day`: its `date`, its true `risk`, and the `count` that came of it. */
+/**
+ * Each week before that of `day`: its `date`, its `count`, and the `risk` that workers believe,
+ * which follows the counts before it.
+ */
 export function weeksBefore(day) {
   const monday = later(day, -weekdayOf(day));
-  const uniform = uniformDraws(2024);
+  const uniform = uniformDraws(2028);
+  let believed = QUIET_RATE;
   return Array.from({ length: WEEKS }, (_, week) => {
-    const waves = PEAKS.map((peak) => peak.height * Math.exp(-(((week - peak.week) / 11) ** 2)));
-    const risk = (1.2 + waves[0] + waves[1]) * Math.exp(0.15 * wobble(uniform));
+    const waves = PEAKS.map((peak) => peak.height * Math.exp(-(((week - peak.week) / 12) ** 2)));
+    const rate = (QUIET_RATE + waves[0] + waves[1]) * Math.exp(0.2 * wobble(uniform));
     const cases = Array.from({ length: PEOPLE }, uniform).filter(
-      (draw) => draw < risk / 100,
+      (draw) => draw < rate / 100,
     ).length;
-    const date = later(monday, 7 * (week - WEEKS));
+    const [date, risk] = [later(monday, 7 * (week - WEEKS)), believed];
+    believed += HEED * ((100 * cases) / PEOPLE - believed);
     return { date, risk, seed: 7919 * (week + 1), count: { date, cases, out_of: PEOPLE } };
   });
 }
@@ -49,7 +56,7 @@ export function attendance({ date, risk, seed }) {
   const usual = PEOPLE * (0.1 + 0.8 / (1 + risk / 4.5));
   return BUSYNESS.map((factor, day) => ({
     date: later(date, day),
-    present: Math.round(factor * usual + 5 * wobble(uniform)),
+    present: Math.round(factor * usual + 10 * wobble(uniform)),
   }));
 }
 

@@ -345,7 +345,7 @@ def test_the_sample_is_whole_after_a_reload_is_marked_and_can_be_deleted(visit, 
     rows = manager.rows("[aria-label='Each week']")
     items = api.get(periods).json()["items"]
     for row, period in zip(rows, items, strict=False):
-        assert period["notice"]["message"].startswith(f"The risk is {row[4].lower()} new")
+        assert f"The risk is {row[4].lower()} new" in period["notice"]["message"]
     pooled = next(at for at, period in enumerate(items) if period["notice"]["signal"] is not None)
     manager.go(rows[pooled][0])
     manager.sees("as workers see it")
