@@ -12,9 +12,12 @@ from pydantic import BaseModel
 
 from schemas.offices import OfficeRequest
 from schemas.periods import Measurement
+from schemas.problems import FieldFault
 from schemas.series import (
     AttendanceDay,
     AttendanceSeriesQuery,
+    CountSeries,
+    CountSeriesQuery,
     RiskPoint,
     RiskSeriesQuery,
 )
@@ -27,6 +30,7 @@ from service.offices.clock import Calendar
 from service.offices.past import by_period
 from service.processes.pool import SolverPool
 from service.readers.attendance import read_series
+from service.readers.counts import read_counts
 from service.readers.risks import read_risks
 from service.settings import MEGABYTE, Settings
 from service.web.validation import validate
@@ -36,6 +40,7 @@ Use = Literal["attendance", "risk", "counts"]
 READERS: dict[Use, tuple[Callable[..., Any], type[BaseModel]]] = {
     "attendance": (read_series, AttendanceSeriesQuery),
     "risk": (read_risks, RiskSeriesQuery),
+    "counts": (read_counts, CountSeriesQuery),
 }
 # How far back {first} goes: enough to bridge an outage, and under Seatsurfing's 31 days.
 LOOK_BACK = timedelta(28)
@@ -43,6 +48,8 @@ LOOK_BACK = timedelta(28)
 EVENING = timedelta(hours=6)
 # A count may be exported this long before its week is over, as on a Friday.
 WEEKEND = timedelta(3)
+# In these layouts a period has 0 cases for want of rows, as it would in an export that stopped.
+LISTS = ("absences", "list of cases")
 MAX_CHOICES = 20
 DAY = timedelta(1)
 
@@ -94,17 +101,20 @@ class Reader:
                 each.date: Measurement(cases=each.cases, out_of=each.out_of)
                 for each in series.counts
             }
+            unfinished = _unfinished(calendar, series, fetched.written_at, now)
         else:
             series = await self._read("risk", source, fetched, office)
             held = _risks_by_period(calendar, series.points, timedelta(source.shift_days))
+            unfinished = set()
 
         found, lacking = {}, {}
         for start in starts:
             measured = start - lag
             if measured not in held:
                 lacking[start] = _no_figure(measured, held)
-            elif office.measure and _is_cut_short(calendar, measured, fetched.written_at, now):
-                lacking[start] = _written_early(calendar, measured, fetched.written_at or now)
+            elif measured in unfinished:
+                detail = f"The source ends too early to hold every case from {measured} on."
+                lacking[start] = failure("stale", detail)
             else:
                 found[start] = held[measured]
         return Measurements(found, lacking)
@@ -145,12 +155,24 @@ def _risks_by_period(
     return {start: Measurement(risk=risk) for start, risk in risks.items()}
 
 
-def _is_cut_short(
-    calendar: Calendar, counted: date, written_at: datetime | None, now: datetime
-) -> bool:
-    """Whether an export is too old to hold all of a period's cases."""
-    wanted = min(now, calendar.ends(counted)) - min(WEEKEND, calendar.length)
-    return written_at is not None and written_at < wanted
+def _unfinished(
+    calendar: Calendar, series: CountSeries, written_at: datetime | None, now: datetime
+) -> set[date]:
+    """Return the periods whose counts may lack cases, since the export ends too early.
+
+    That is so if it is old. A list that gives 0 must also be known to reach the period's end.
+    """
+    slack = min(WEEKEND, calendar.length)
+    reached = series.reading.last_date or date.min
+    if written_at:
+        reached = max(reached, calendar.today(written_at))
+    unfinished = set()
+    for count in series.counts:
+        is_old = written_at and written_at < min(now, calendar.ends(count.date)) - slack
+        is_bare = count.cases == 0 and series.reading.layout in LISTS
+        if is_old or (is_bare and reached < count.date + calendar.length - slack):
+            unfinished.add(count.date)
+    return unfinished
 
 
 def _no_figure(start: date, held: Mapping[date, Measurement]) -> FailedConnectionError:
@@ -158,16 +180,9 @@ def _no_figure(start: date, held: Mapping[date, Measurement]) -> FailedConnectio
     return failure("stale", f"The source has no figure for the period from {start}.{latest}")
 
 
-def _written_early(calendar: Calendar, start: date, written_at: datetime) -> FailedConnectionError:
-    return failure(
-        "stale",
-        f"The source was last written on {calendar.today(written_at)}, too early to hold every "
-        f"case of the period from {start}.",
-    )
-
-
-def _doubt(code: str, opening: str, faults: Sequence[Any]) -> FailedConnectionError:
+def _doubt(code: str, opening: str, faults: Sequence[FieldFault]) -> FailedConnectionError:
     """Return the error for a reader's faults or questions, which the source's options settle."""
     short = [fault.model_copy(update={"choices": fault.choices[:MAX_CHOICES]}) for fault in faults]
-    detail = f"{opening} {faults[0].detail} Whoever runs the server sets the source's options."
+    plain = faults[0].parameters.get("plain", faults[0].detail)
+    detail = f"{opening} {plain} Whoever runs the server sets the source's options."
     return FailedConnectionError(detail, short, code=code)

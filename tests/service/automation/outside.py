@@ -134,6 +134,7 @@ def connections_file(folder, site, mailbox):
         apprise = "json://127.0.0.1:{site.server_port}/chat"
         [channels.booking]
         webhook = "{site.url}/booking"
+        timeout_seconds = {PATIENCE}
         secret = "{SECRET}"
         [channels.alerts]
         webhook = "{site.url}/alerts"

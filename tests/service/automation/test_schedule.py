@@ -8,7 +8,7 @@ import pytest
 from schemas.office_options import ScheduledTime
 from service.automation import status, timetable
 from service.offices.clock import Calendar
-from tests.service.automation.outside import HANG_UP, as_auditor, table
+from tests.service.automation.outside import HANG_UP, as_auditor, export, table
 from tests.service.offices.workplace import MONDAY, WEEK, Office, ok, points
 
 NEXT = MONDAY + WEEK
@@ -88,6 +88,7 @@ def test_after_downtime_it_catches_up_with_the_period_that_has_not_ended(client,
         (" \n", "empty"),
         ("date,risk\n", "unreadable"),
         ("<html><body>Sign in</body></html>", "unreadable"),
+        ("date,location,risk\n2026-01-19,North,4\n2026-01-19,South,5\n", "unreadable"),
         (lab(4), "stale"),
         (lab(4, ""), "stale"),
     ],
@@ -171,6 +172,39 @@ def test_a_figure_that_is_dated_by_its_sample_can_be_shifted(client, site, work)
     office = scheduled(client, sources={"measurement": "samples"})
     work(FRIDAY)
     assert office.period(NEXT)["notice"]["risk"] == 4.4
+
+
+SICK = ["E1,Sick leave,2026-01-06,2026-01-07", "E2,Sick leave,2026-01-12,2026-01-13"]
+QUIET = [SICK[0], "E3,Vacation,2026-01-12,2026-01-30"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "written", "outcome"),
+    [
+        (SICK, "2026-01-16T18:00Z", 1),
+        (SICK, None, 1),
+        (SICK, "2026-01-14T18:00Z", "stale"),
+        (SICK[:1], "2026-01-19T01:00Z", "stale"),
+        (QUIET, None, "stale"),
+        (QUIET, "2026-01-19T01:00Z", 0),
+        ([*SICK, "E4,Type 7,2026-01-14,2026-01-14"], None, "question"),
+    ],
+)
+def test_a_count_is_taken_only_from_a_whole_week(
+    client, site, folder, work, rows, written, outcome
+):
+    text = "\n".join(["Employee ID,Absence type,Start date,End date", *rows])
+    site.replies["/lab"] = text
+    export(folder / "export-1.csv", text, written or FRIDAY)
+    office = Office(
+        client,
+        measure={"kind": "counts", "lag": 1},
+        schedule={"announce": {"at": "06:00"}},
+        sources={"measurement": "export" if written else "lab"},
+    )
+    work("2026-01-19T06:00:00+00:00")
+    notice = office.period(NEXT)["notice"]
+    assert (notice["cases"] if notice else trouble(office)["code"]) == outcome
 
 
 def test_an_office_does_nothing_unasked_or_once_told_to_stop(client, site, work):

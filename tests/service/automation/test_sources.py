@@ -1,6 +1,7 @@
 """Fetching a source, and what is taken from it."""
 
 import asyncio
+import json
 import threading
 from datetime import date, timedelta
 
@@ -132,6 +133,15 @@ def test_more_people_than_the_office_has_are_not_stored(client, site, work):
     office = Office(client, sources={"attendance": "desks"})
     work()
     assert (stored(office), "headcount is 200" in trouble(office)["detail"]) == ([], True)
+
+
+def test_seatsurfings_presence_report_is_a_source(client, site):
+    dates = [str(MONDAY + timedelta(n)) for n in range(-3, 2)]
+    users = [{"userId": str(n), "email": f"{n}@example.com"} for n in range(12)]
+    presences = [[1, 0, 0, n % 2, 2] for n in range(12)]
+    site.replies["/desks"] = json.dumps({"users": users, "dates": dates, "presences": presences})
+    office = Office(client, sources={"attendance": "desks"})
+    assert (ok(client.post(f"{office.path}/sync"))["days"], stored(office)) == (3, [6, 12])
 
 
 def test_a_sync_needs_a_source(client):
