@@ -110,7 +110,7 @@ class Visitor:
         return self.client.get(reply.headers["Location"] + "?wait=5") if reply.is_success else reply
 
     def look(self):
-        reports = (f"{self.policy}/audit", f"{self.office.path}/report")
+        reports = (f"{self.policy}/audit", f"{self.office.path}/report", f"{self.office.path}/log")
         lists = ("/v1/jobs", "/v1/offices")
         return self.client.get(self.dice.one_of("/", "/metrics", "/readyz", *lists, *reports))
 
@@ -118,12 +118,13 @@ class Visitor:
         office, week = self.office, self.dice.one_of(*WEEKS[52:])
         return self.dice.one_of(
             partial(office.forecast, week["date"]),
+            partial(self.client.post, f"{office.path}/periods/{week['date']}/seal"),
             partial(office.notice, week["risk"], week["date"]),
             partial(office.attend, week["date"], self.dice.count(50, 120)),
         )()
 
     def read_as_a_worker(self):
-        views = ("", "/notice", "/notice.svg", "/banner", "/calendar.ics")
+        views = ("", "/notice", "/notice.svg", "/banner", "/calendar.ics", "/record", "?lang=de")
         return self.office.shown(self.dice.one_of(*views))
 
     def send_a_large_body(self):
