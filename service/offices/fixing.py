@@ -6,15 +6,13 @@ All of it goes into one transaction, so workers never see one part without the o
 from dataclasses import replace
 from typing import Any
 
-import sqlalchemy as sa
-
 from service.channels import outbox
 from service.notices import record
 from service.offices import rows
 from service.offices.history import is_public
 from service.offices.period import PeriodFacts
-from service.offices.tables import offices, periods
-from service.offices.transactions import Reading, Writing
+from service.offices.tables import periods
+from service.offices.transactions import Reading, Writing, office_row
 
 
 def after_its_measurement(office: Reading, period: PeriodFacts, row: Any) -> PeriodFacts:
@@ -72,7 +70,7 @@ def store_correction(office: Writing, period: PeriodFacts) -> None:
 def _send(office: Writing, period: PeriodFacts, reason: str | None = None) -> None:
     """Put a period's notice in the outbox, so that it is sent if and only if it is stored."""
     assert period.notice
-    head = office.connection.scalar(sa.select(offices.c.head).filter_by(id=office.id))
+    head = office_row(office.connection, office.id).head
     facts = outbox.NoticeFacts(
         office=office.settings.name,
         terms=period.terms,

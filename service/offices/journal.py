@@ -16,6 +16,18 @@ from service.offices.tables import log, offices, record
 # A cursor may be larger than PostgreSQL lets an integer column be compared with.
 _MAX_NUMBER = 2**31 - 1
 
+_OFFICE = sa.bindparam("office", type_=sa.Text)
+_LAST_ENTRY = (
+    sa.select(record.c.number, record.c.hash)
+    .filter_by(office_id=_OFFICE)
+    .order_by(record.c.number.desc())
+    .limit(1)
+)
+_UPDATE_OFFICE = offices.update().filter_by(id=_OFFICE)
+_NEXT_REVISION = _UPDATE_OFFICE.values(revision=offices.c.revision + 1).returning(
+    offices.c.revision
+)
+
 
 class Change(NamedTuple):
     """One write, as the log keeps it."""
@@ -31,9 +43,7 @@ def append(transaction: sa.Connection, office_id: str, entries: Sequence[Entry])
     """Chain entries to the record. The transaction must hold the office's turn to write."""
     if not entries:
         return
-    latest = sa.select(record.c.number, record.c.hash).filter_by(office_id=office_id)
-    last = transaction.execute(latest.order_by(record.c.number.desc()).limit(1)).first()
-    number, head = last or (0, None)
+    number, head = transaction.execute(_LAST_ENTRY, {"office": office_id}).first() or (0, None)
     added = []
     for entry in entries:
         number, head, hidden = number + 1, chained(head, entry.body), entry.hidden
@@ -49,7 +59,7 @@ def append(transaction: sa.Connection, office_id: str, entries: Sequence[Entry])
             }
         )
     transaction.execute(record.insert(), added)
-    transaction.execute(offices.update().filter_by(id=office_id).values(head=head))
+    transaction.execute(_UPDATE_OFFICE, {"office": office_id, "head": head})
 
 
 def read_record(
@@ -70,10 +80,9 @@ def read_record(
 
 def write_log(transaction: sa.Connection, office_id: str, change: Change) -> None:
     """Log a write under the caller's name, and raise the office's revision."""
-    raised = offices.update().filter_by(id=office_id).values(revision=offices.c.revision + 1)
     entry = {
         "office_id": office_id,
-        "number": transaction.scalar(raised.returning(offices.c.revision)),
+        "number": transaction.scalar(_NEXT_REVISION, {"office": office_id}),
         "at": change.at.timestamp(),
         "caller": current_caller.get().name,
         "action": change.action,

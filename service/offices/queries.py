@@ -34,7 +34,7 @@ def public_past(office: Reading, start: date) -> Past:
     query = office.select(periods.c["start", "risk", "told", "cases", "out_of"]).where(
         periods.c.start < before, periods.c.risk.is_not(None), has_ended(office)
     )
-    enough = max(WINDOW, ATTENDANCE_SPAN.days)
+    enough = max(WINDOW, ATTENDANCE_SPAN // office.calendar.length)
     found = office.all(query.order_by(periods.c.start.desc()).limit(enough))
     present = present_between(office, before - ATTENDANCE_SPAN, before, ~attendance.c.ahead)
     return past_of(found, present).before(before)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cache
 from typing import Any
 
 import sqlalchemy as sa
@@ -21,6 +22,10 @@ from service.offices.tables import FORMAT, offices, periods
 UNKNOWN = "No office has this id. GET /v1/offices lists them."
 # PostgreSQL refuses some text, such as a NUL, even in a comparison, so an id is checked first.
 ID = re.compile("[0-9a-f]{32}")
+
+# To build a statement takes longer than to run it, so those that every notice needs are kept.
+_OFFICE = offices.select().filter_by(id=sa.bindparam("office"))
+_PERIOD = periods.select().filter_by(office_id=sa.bindparam("office"), start=sa.bindparam("start"))
 
 
 @dataclass(frozen=True)
@@ -47,7 +52,7 @@ class Reading:
 
     def period_row(self, start: date) -> Any:
         """Return a period's whole row, or None."""
-        return self.connection.execute(self.select(periods.c).filter_by(start=start)).first()
+        return self.connection.execute(_PERIOD, {"office": self.id, "start": start}).first()
 
 
 class Writing(Reading):
@@ -58,12 +63,8 @@ class Writing(Reading):
         if not entries:
             return
         stamp = {"format": FORMAT} if "format" in table.c else {}
-        insert = (sqlite if self.connection.dialect.name == "sqlite" else postgresql).insert(table)
-        changes = {name: insert.excluded[name] for name in (*entries[0], *stamp)}
-        self.connection.execute(
-            insert.on_conflict_do_update(index_elements=table.primary_key, set_=changes),
-            [{"office_id": self.id, **stamp, **entry} for entry in entries],
-        )
+        upsert = _upsert(self.connection.dialect.name, table, (*entries[0], *stamp))
+        self.connection.execute(upsert, [{"office_id": self.id, **stamp, **e} for e in entries])
 
     def record(self, *entries: Entry) -> None:
         """Add to the record that workers check."""
@@ -82,10 +83,19 @@ class Writing(Reading):
         journal.write_log(self.connection, self.id, change)
 
 
+@cache
+def _upsert(dialect: str, table: sa.Table, columns: tuple[str, ...]) -> sa.Insert:
+    """Return the statement that adds a row, or sets these columns of the one with its key."""
+    insert = (sqlite if dialect == "sqlite" else postgresql).insert(table)
+    changes = {name: insert.excluded[name] for name in columns}
+    upsert: sa.Insert = insert.on_conflict_do_update(index_elements=table.primary_key, set_=changes)
+    return upsert
+
+
 def office_row(connection: sa.Connection, office_id: str) -> Any:
     """Return an office's row, or raise NotFoundError."""
     if ID.fullmatch(office_id):
-        for row in connection.execute(offices.select().filter_by(id=office_id)):
+        for row in connection.execute(_OFFICE, {"office": office_id}):
             return row
     raise NotFoundError(UNKNOWN, code="unknown_office")
 
