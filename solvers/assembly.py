@@ -56,6 +56,21 @@ def assemble(
     return Mechanism.of(_edges(prior, runs), [{} if REVEAL in r.draws else r.draws for r in runs])
 
 
+def pooled_between(prior: Distribution, risks: Floats, levels: Floats, signals: Ints) -> Mechanism:
+    """Return the mechanism that sends signals[i] between cuts i and i + 1, and reveals the rest."""
+    risks = np.concatenate([[prior.low], risks, [prior.high]])
+    levels = np.concatenate([[0], levels, prior.ends.level[1:]])
+    signals = np.concatenate([[REVEAL], signals, [REVEAL]])
+    if len(prior.gaps[0]) or (len(prior.atoms) and np.isin(prior.atoms, risks[1:-1]).any()):
+        plan = [{signal: 1.0} for signal in signals.tolist()]
+        return assemble(prior, risks.tolist(), levels.tolist(), plan)
+    kept = np.flatnonzero(levels[1:] - levels[:-1] > SLIVER)
+    kept = kept[np.append(True, signals[kept[1:]] != signals[kept[:-1]])]
+    edges, signals = np.concatenate([[prior.low], risks[kept[1:]], [prior.high]]), signals[kept]
+    segment = np.flatnonzero(signals != REVEAL)
+    return Mechanism(edges, segment, signals[segment], np.ones(len(segment)))
+
+
 def _pieces(
     prior: Distribution, risks: Sequence[float], levels: Sequence[float], plan: Sequence[Draws]
 ) -> Iterator[_Run]:

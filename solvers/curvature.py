@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.arrays import TINY, Floats
+from solvers.arrays import TINY, Floats, running_sum
 
 BESIDE = 1e-6
 
@@ -25,3 +25,13 @@ def bulges(x: Floats, y: Floats, resolution: float) -> Floats:
     widths[widths <= 2 * resolution] = 0  # nothing more can be sampled there
     heights: Floats = falls[:-1] * (falls[1:] / (falls[:-1] + falls[1:] + TINY))
     return widths * heights
+
+
+def convex_minorant(x: Floats, y: Floats) -> Floats:
+    """Return the highest convex function under the points: it has the nearest rising slopes."""
+    from scipy.optimize import isotonic_regression  # slow to load, so not at start-up
+
+    widths = x[1:] - x[:-1]
+    slopes = isotonic_regression((y[1:] - y[:-1]) / widths, weights=widths).x
+    hull: Floats = y[0] + running_sum(slopes * widths)
+    return hull

@@ -97,7 +97,8 @@ def few_levels(
     search = Search(unguarded, tolerance, unguarded.no_information)
     schemes = thresholds.candidates(unguarded.problem, [POOLED] * levels, tolerance, deadline)
     search.run(islice(schemes, 1))
-    bound = unrestricted_bound(evaluator, tolerance, deadline, rival=search.best)
+    accuracy = min(tolerance, default_tolerance(problem))
+    bound = unrestricted_bound(evaluator, accuracy, deadline, rival=search.best)
     search = replace(search, report=report, ceiling=bound)
     search.run(chain([Candidate("thresholds on a first grid", ())], schemes))
     is_worse = search.best.value < evaluator.full_information.value - TIE * tolerance
@@ -123,7 +124,8 @@ def on_grid(
     report: Report | None = None,
 ) -> Solution:
     """Return the paper's mechanism for this grid, even if a coarser one happened to do better."""
-    ceiling = unrestricted_bound(evaluator, tolerance, deadline)
+    accuracy = min(tolerance, default_tolerance(evaluator.problem))
+    ceiling = unrestricted_bound(evaluator, accuracy, deadline)
     search = Search(evaluator, tolerance, evaluator.no_information, report, ceiling)
     search.run(lp.candidates(deadline), to_the_end=True)
     outcome = search.best if search.stopped or not search.latest else search.latest

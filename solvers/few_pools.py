@@ -1,5 +1,6 @@
 """Runs the searches for a design of a few pools, the quickest first, until one settles it."""
 
+from solvers.arrays import Floats
 from solvers.evaluator import Evaluator
 from solvers.methods import nests, pools, thresholds
 from solvers.methods.pools import FewPools, any_shape
@@ -17,6 +18,8 @@ from solvers.simplicity import fewest_signals
 
 # If a nest breaks the limit on exposure after all, so many times as much is left unused.
 CAUTIONS = (1, 10, 100, 1000)
+# A nest that keeps this share of the gain of a rising utility leaves little to other shapes.
+MOST = 0.85
 
 
 def few_pools(
@@ -30,18 +33,21 @@ def few_pools(
 
     It has converged unless a search was stopped before it had settled.
     """
+    problem = evaluator.problem
+    ceiling = problem.ceiling if problem.preference.is_chance else None
     if shape.steps is not None:
-        search = Search(evaluator, tolerance, evaluator.full_information, report)
+        search = Search(evaluator, tolerance, evaluator.full_information, report, ceiling)
         _printed(search, shape, shape.steps, deadline)
         return _solution(search)
-    problem = evaluator.problem
-    search = Search(evaluator, tolerance, better_benchmark(evaluator), report)
+    search = Search(evaluator, tolerance, better_benchmark(evaluator), report, ceiling)
     continuum = nests.Continuum(problem, tolerance) if nests.applies(problem) else None
     if continuum and continuum.is_optimal and continuum.is_held_back:
         search.bounds.append(continuum.proof.bound)
         _nested(search, AnyPlaces(problem), continuum, shape.count, deadline)
-        if not search.converged and not continuum.rises:
-            _side_by_side(search, shape.count, deadline)
+        if search.converged or (continuum.rises and _keeps_most(search)):
+            return _solution(search)
+        _side_by_side(search, shape.count, deadline)
+        _any_shape(search, [], shape.count, deadline)
         return _solution(search)
 
     free = optimal(evaluator, tolerance, deadline.part(2 * BOUND_SHARE))
@@ -50,12 +56,15 @@ def few_pools(
     search.bounds.append(free.upper_bound)
     if continuum:
         _nested(search, AnyPlaces(problem), continuum, shape.count, deadline)
-    if not search.converged:
-        _side_by_side(search, shape.count, deadline)
-    if not search.converged and not search.stopped:
-        start = problem, free.outcome, search.best.value
-        search.run(any_shape.candidates(*start, shape.count, tolerance, deadline))
+    _side_by_side(search, shape.count, deadline)
+    _any_shape(search, any_shape.starts(free.outcome, shape.count), shape.count, deadline)
     return _solution(search)
+
+
+def _keeps_most(search: Search) -> bool:
+    """Tell whether the best design so far has most of the gain that any could have."""
+    exact = search.evaluator.full_information.value
+    return search.best.value - exact >= MOST * (search.bound - exact)
 
 
 def _solution(search: Search) -> Solution:
@@ -72,13 +81,13 @@ def _printed(search: Search, shape: FewPools, steps: int, deadline: Deadline) ->
         return
     places, continuum = RoundPlaces(problem, steps - 2), None
     if nests.applies(problem) and len(places.whole) > 2:
-        continuum = nests.Continuum(problem, tolerance, places.whole)
+        continuum = nests.Continuum(problem, tolerance, places.whole, enough)
         search.bounds.append(continuum.proof.bound)
         if search.bound < enough:
             return
         if not shape.levels_only:
             _nested(search, places, continuum, shape.count, deadline)
-            if continuum.rises and continuum.nest and search.winner:
+            if continuum.rises and search.winner and (continuum.is_optimal or _keeps_most(search)):
                 return
 
     patterns = pools.patterns(shape.count, steps) if len(places.whole) > 1 else []
@@ -88,7 +97,7 @@ def _printed(search: Search, shape: FewPools, steps: int, deadline: Deadline) ->
         patterns = [] if search.winner else patterns
     for pattern in patterns:
         search.run(pools.printed_intervals(places, pattern, tolerance, deadline))
-    if not (continuum and continuum.is_optimal):
+    if not (continuum and (continuum.is_optimal or continuum.rises)):
         search.bounds.append(unrestricted_bound(evaluator, tolerance, deadline, search.best))
 
 
@@ -103,6 +112,8 @@ def _nested(
 
 def _side_by_side(search: Search, count: int, deadline: Deadline) -> None:
     """Offer the best pools that are intervals, and as few as do nearly as well."""
+    if search.converged:
+        return
     problem, tolerance = search.evaluator.problem, search.tolerance
     own = Search(search.evaluator, tolerance, better_benchmark(search.evaluator), search.report)
     own.bounds.append(search.bound)
@@ -110,3 +121,10 @@ def _side_by_side(search: Search, count: int, deadline: Deadline) -> None:
     own.run(thresholds.candidates(problem, pattern, tolerance, deadline))
     search.offer(own.best if own.stopped else fewest_signals(own, EITHER, deadline))
     search.stopped = search.stopped or own.stopped
+
+
+def _any_shape(search: Search, starts: list[Floats], count: int, deadline: Deadline) -> None:
+    """Offer what a local search finds from these sets of beliefs, and from the best design's."""
+    if not search.converged and not search.stopped:
+        problem, tolerance = search.evaluator.problem, search.tolerance
+        search.run(any_shape.candidates(problem, search.best, starts, count, tolerance, deadline))

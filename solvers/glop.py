@@ -17,6 +17,7 @@ from ortools.math_opt import (
     solution_pb2,
 )
 from ortools.math_opt.core.python import solver
+from pybind11_abseil.status import StatusNotOk  # type: ignore[import-untyped]
 
 from solvers.arrays import Bools, Floats, Ints
 from solvers.errors import StoppedError
@@ -94,7 +95,7 @@ def maximise(program: Program, start: Basis, deadline: Deadline) -> Optimum:
                 None,
                 None,
             )
-        except Exception as error:  # ABNORMAL arrives as an exception whose class is not exported
+        except StatusNotOk as error:  # ABNORMAL arrives in this way
             status = str(error)[:80]
         else:
             status = result_pb2.TerminationReasonProto.Name(result.termination.reason)

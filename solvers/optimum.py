@@ -112,12 +112,17 @@ def _guarded_affine(search: Search, deadline: Deadline) -> Method:
     """Try the two quick methods before any column is generated, and return the method's name."""
     problem, tolerance = search.evaluator.problem, search.tolerance
     continuum = nests.Continuum(problem, tolerance) if nests.applies(problem) else None
-    if not (continuum and continuum.is_optimal and continuum.is_held_back):
-        unguarded = Evaluator(problem.guarded_by(UNGUARDED))
-        free = _optimal(unguarded, tolerance / 8, deadline.part(BOUND_SHARE), simplify=False)
-        search.run(iter([Candidate("no safeguards", (free.outcome.mechanism,), free.upper_bound)]))
+    # Ranges have a closed form, which is exact if it happens to be safe.
+    if continuum and continuum.is_optimal and (continuum.is_held_back or not problem.stepwise):
+        search.run(nests.candidates(continuum, search.bound, deadline))
         if search.converged:
-            return free.method
+            return "column_generation" if continuum.is_held_back else "affine_lp"
+        continuum = None
+    unguarded = Evaluator(problem.guarded_by(UNGUARDED))
+    free = _optimal(unguarded, tolerance / 8, deadline.part(BOUND_SHARE), simplify=False)
+    search.run(iter([Candidate("no safeguards", (free.outcome.mechanism,), free.upper_bound)]))
+    if search.converged:
+        return free.method
     if continuum:
         search.run(nests.candidates(continuum, search.bound, deadline))
     if not search.converged:
@@ -160,11 +165,8 @@ def better_benchmark(evaluator: Evaluator) -> Outcome:
 
 
 def unrestricted_bound(
-    evaluator: Evaluator, tolerance: float, deadline: Deadline, rival: Outcome | None = None
+    evaluator: Evaluator, accuracy: float, deadline: Deadline, rival: Outcome | None = None
 ) -> float:
     """Return a bound on all mechanisms, to set beside a restricted design such as `rival`."""
-    accuracy, part = (
-        min(tolerance, default_tolerance(evaluator.problem)),
-        deadline.part(BOUND_SHARE),
-    )
+    part = deadline.part(BOUND_SHARE)
     return _optimal(evaluator, accuracy, part, simplify=False, rival=rival).upper_bound

@@ -86,10 +86,13 @@ class Capacity(Preference):
 
     def remote_knots(self) -> Floats:
         limits = np.array([[self.desks + 0.5], [self.min_present - 0.5]]) / self.headcount
-        steep = (limits + np.arange(-6, 7) * self.turnout.scatter).ravel()
+        factors = np.array(sorted({factor for factor in self.factors if factor > TINY}))
+        steep = (limits + np.arange(-6, 7) * self.turnout.scatter).reshape(-1, 1) / factors
+        if len(factors) > 1:  # days that are much alike share their knots
+            step = self.turnout.scatter / factors[-1]
+            steep = np.unique(np.rint(steep / step)) * step
         # A day's occupancy also bends where its factor carries it to 1.
-        knots = np.append(steep, 1)[:, None] / np.unique([f for f in self.factors if f > TINY])
-        remote: Floats = 1 - knots.ravel()
+        remote: Floats = 1 - np.append(steep, 1 / factors)
         return remote
 
 

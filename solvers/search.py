@@ -33,6 +33,8 @@ class Candidate:
     """The most by which the last mechanism misses the optimum: another way to give a bound."""
     simpler: Callable[[], Iterable[Mechanism]] = tuple
     """Makes simpler forms of the mechanisms, which are worth the work only for the winner."""
+    is_short: bool = False
+    """Whether the method has made them as short as it can, so that no search need try."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,11 @@ class Deadline:
     def left(self, *, grace: bool = False) -> float:
         seconds = max(self.limit * self.share, GRACE_SECONDS * grace)
         return seconds - (time.monotonic() - self.started)
+
+    @property
+    def is_over(self) -> bool:
+        """Whether even work that asks for grace must stop."""
+        return self.left(grace=True) <= 0
 
     def check(self, *, grace: bool = False) -> None:
         """Work that has no result until it ends asks for `grace`."""

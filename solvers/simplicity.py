@@ -36,7 +36,7 @@ def simplest(search: Search, deadline: Deadline) -> Outcome:
         """Of two that are alike, the later, which was made to be safer."""
         return _simplest_of([*allowed, *reversed(search.seen), search.best], goal())
 
-    if len(choice().mechanism.edges) == 2:
+    if len(choice().mechanism.edges) == 2 or (search.winner and search.winner.is_short):
         return choice()
     if search.winner:
         _try_each(search, search.winner.simpler())

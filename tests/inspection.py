@@ -60,7 +60,7 @@ def broken(safeguards, scorer, score, accuracy=ACCURACY):
     figures = {
         "max_understatement": score.understatement,
         "reveal_above": score.highest_pooled,
-        "max_exposure": score.exposure and score.exposure / scorer.disclosure.exposure,
+        "max_exposure": score.exposure / (scorer.disclosure.exposure or 1e-300),
     }
     return {
         name: float(figure)

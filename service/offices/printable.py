@@ -46,4 +46,5 @@ def printable_design(
         usual = TOLERANCE if problem.preference.is_chance else default_tolerance(problem)
         tolerance = options.tolerance or usual
         solution = best_design(Evaluator(problem), shape, tolerance, deadline)
-    return tasks.design_reply(request, Evaluator(problem.guarded_by(asked)), solution, DIRECT)
+    evaluator = Evaluator(problem.guarded_by(asked))
+    return tasks.design_reply(request, evaluator, solution, DIRECT, for_office=True)

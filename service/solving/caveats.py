@@ -76,9 +76,14 @@ def _lost_to_a_benchmark(evaluator: Evaluator, solution: Solution) -> Iterator[s
 
 
 def about_outcome(
-    request: DesignRequest, evaluator: Evaluator, outcome: Outcome, most: float | None = None
+    request: DesignRequest,
+    evaluator: Evaluator,
+    outcome: Outcome,
+    most: float | None = None,
+    *,
+    for_office: bool = False,
 ) -> Iterator[str]:
-    """For designs and evaluations alike. `most` is what the best design can attain, if known."""
+    """Yield warnings for a design or an evaluation. `most` is what any design can attain."""
     problem = evaluator.problem
     yield from likely_mistakes.about_request(request, evaluator)
     if problem.preference.is_chance and outcome.value < HOPELESS:
@@ -87,8 +92,8 @@ def about_outcome(
         yield from _finite_office(problem, problem.preference, outcome, headcount_of(request))
         yield from _lost_in_rounding(problem, problem.preference, outcome)
     if isinstance(problem.response, ObservedResponse):
-        yield from _beyond_the_curve(problem, problem.response, outcome)
-    yield from harms.about_workers(evaluator, outcome)
+        yield from _beyond_the_curve(problem, problem.response, outcome, for_office=for_office)
+    yield from harms.about_workers(evaluator, outcome, for_office=for_office)
 
 
 def _out_of_reach(evaluator: Evaluator, most: float | None) -> Iterator[str]:
@@ -184,7 +189,10 @@ def _lost_in_rounding(problem: Problem, ranges: Ranges, outcome: Outcome) -> Ite
         )
 
 
-def _beyond_the_curve(problem: Problem, curve: ObservedResponse, outcome: Outcome) -> Iterator[str]:
+def _beyond_the_curve(
+    problem: Problem, curve: ObservedResponse, outcome: Outcome, *, for_office: bool
+) -> Iterator[str]:
+    """An office is promised only its gain over the exact risk, which rests on the pooled risks."""
     low, high = curve.kinks[[0, -1]].tolist()
     prior, means = problem.prior, outcome.posterior_mean
     if low <= prior.low and prior.high <= high:
@@ -194,11 +202,16 @@ def _beyond_the_curve(problem: Problem, curve: ObservedResponse, outcome: Outcom
     below, up_to = prior.cut_at(np.array([low, high]), np.array([False, True])).level
     levels = outcome.mechanism.cuts(prior)[0].level
     outside = np.diff(np.minimum(levels, below)) + np.diff(np.maximum(levels, up_to))
-    share += outside[outcome.mechanism.reveals].sum()
-    if share > RARE:
+    share += outside[outcome.mechanism.reveals != for_office].sum()
+    if share > (NOTICEABLE if for_office else RARE):
+        cure = (
+            "The gain may differ if workers respond there."
+            if for_office
+            else "Extend the curve if workers would respond there, and check that it has the "
+            "prior's units."
+        )
         yield (
-            f"On {percent(share)} of days this relies on beliefs beyond the ends of the response "
-            f"curve ({number(low)} to {number(high)}), where occupancy is assumed to stay flat. "
-            "Extend the curve if workers would respond there, and check that it has the prior's "
-            "units."
+            f"On {percent(min(share, 1))} of days this relies on beliefs beyond the ends of the "
+            f"response curve ({number(low)} to {number(high)}), where occupancy is assumed to stay "
+            f"flat. {cure}"
         )

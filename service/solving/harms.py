@@ -18,15 +18,18 @@ RISKIEST, TOO_FEW = 0.1, 1e-4
 REASSURING = 0.05
 
 
-def about_workers(evaluator: Evaluator, outcome: Outcome) -> Iterator[str]:
+def about_workers(
+    evaluator: Evaluator, outcome: Outcome, *, for_office: bool = False
+) -> Iterator[str]:
+    """Yield warnings about broken safeguards, added exposure and false comfort."""
     if outcome.probability.any():
         yield from _broken_safeguards(evaluator, outcome)
         yield from _added_exposure(evaluator, outcome)
-        yield from _false_comfort(evaluator, outcome)
+        yield from _false_comfort(evaluator, outcome, for_office=for_office)
 
 
 def is_guarded(problem: Problem) -> bool:
-    """Whether any safeguard limits how the prior's risks are pooled."""
+    """Tell whether any safeguard limits how the prior's risks are pooled."""
     return problem.safeguards.limits_pools or problem.safeguards.reveal_above < problem.prior.high
 
 
@@ -67,7 +70,7 @@ def _added_exposure(evaluator: Evaluator, outcome: Outcome) -> Iterator[str]:
         )
 
 
-def _false_comfort(evaluator: Evaluator, outcome: Outcome) -> Iterator[str]:
+def _false_comfort(evaluator: Evaluator, outcome: Outcome, *, for_office: bool) -> Iterator[str]:
     """On the riskiest days, a signal that brings in more workers than on some safer day."""
     problem, mechanism = evaluator.problem, outcome.mechanism
     segment, remote = mechanism.segment, outcome.remote[mechanism.signal]
@@ -90,11 +93,15 @@ def _false_comfort(evaluator: Evaluator, outcome: Outcome) -> Iterator[str]:
     if misled.sum() < TOO_FEW:
         return
     worst = np.where(misled > 0, informed[segment] - remote, -inf).argmax()
-    verb = "Lower" if limited else "Set"
+    cure = (
+        f"{'Lower' if limited else 'Set'} safeguards.max_understatement, or have such risks "
+        "announced exactly with safeguards.reveal_above."
+    )
+    if for_office:
+        cure = "Lower the limit on understating the risk, or have such risks announced exactly."
     yield (
         f"On {percent(misled.sum() / RISKIEST)} of the riskiest tenth of days, workers get a "
         f"reassuring signal: at a risk of {number(top[segment[worst]])}, "
         f"{percent(1 - remote[worst])} come in, where {percent(1 - informed[segment[worst]])} "
-        f"would if they knew it. {verb} safeguards.max_understatement, or have such risks "
-        "announced exactly with safeguards.reveal_above."
+        f"would if they knew it. {cure}"
     )

@@ -7,14 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from schemas.designs import Attendance, DesignRequest, Signal
+from schemas.designs import Attendance, DesignRequest
 from schemas.mechanism import Mechanism
 from service.solving.translate import day_factors
 from solvers import mechanism as solved
+from solvers.arrays import Floats
+from solvers.attendance import quantiles_present
 from solvers.evaluator import Evaluator, Outcome
 from solvers.turnout import Turnout
 
 INTERVAL = (0.05, 0.95)
+Fields = dict[str, Any]
 
 
 def headcount_of(request: DesignRequest) -> int | None:
@@ -26,26 +29,42 @@ def headcount_of(request: DesignRequest) -> int | None:
 def attendance(
     headcount: int, occupancy: float, correlation: float = 0.0, factors: Sequence[float] = (1.0,)
 ) -> Attendance:
-    """The mean and the 5% and 95% quantiles, on a day that has one of `factors` at random."""
-    occupancies = np.array([min(factor * occupancy, 1) for factor in factors])
-    low, high = Turnout(headcount, correlation).quantiles(INTERVAL, occupancies)
-    expected = headcount * float(occupancies.sum()) / len(factors)
-    return Attendance(expected=expected, low=low, high=high)
+    """Return the mean and the 5% and 95% quantiles, on a day with one of `factors` at random."""
+    [found] = _attendances(Turnout(headcount, correlation), np.array([occupancy]), factors)
+    return Attendance.model_validate(found)
 
 
 def present_of(request: DesignRequest, occupancy: float) -> Attendance | None:
-    """How many of the request's workers come in. None without a headcount."""
+    """Return how many of the request's workers come in, or None without a headcount."""
+    [found] = _present_at_each(request, np.array([occupancy]))
+    return None if found is None else Attendance.model_validate(found)
+
+
+def _present_at_each(request: DesignRequest, occupancy: Floats) -> Sequence[Fields | None]:
     headcount, wish = headcount_of(request), request.preference
-    if headcount and wish.kind == "capacity":
-        return attendance(headcount, occupancy, wish.correlation or 0.0, day_factors(wish))
-    return attendance(headcount, occupancy) if headcount else None
+    if not headcount:
+        return [None] * len(occupancy)
+    if wish.kind != "capacity":
+        return _attendances(Turnout(headcount), occupancy, (1.0,))
+    return _attendances(Turnout(headcount, wish.correlation or 0.0), occupancy, day_factors(wish))
+
+
+def _attendances(turnout: Turnout, occupancy: Floats, factors: Sequence[float]) -> list[Fields]:
+    by_day = np.minimum(np.multiply.outer(occupancy, factors), 1)
+    means = (turnout.headcount * by_day.sum(axis=1) / len(factors)).tolist()
+    intervals = quantiles_present(turnout, INTERVAL, by_day).tolist()
+    return [
+        {"expected": mean, "low": low, "high": high}
+        for mean, (low, high) in zip(means, intervals, strict=True)
+    ]
 
 
 def evaluation_fields(
     evaluator: Evaluator, outcome: Outcome, ids: Sequence[int], request: DesignRequest
-) -> dict[str, Any]:
-    """The numbers that a design and an evaluation share."""
+) -> Fields:
+    """Return the numbers that a design and an evaluation share."""
     columns = outcome.probability.tolist(), outcome.posterior_mean.tolist(), outcome.remote.tolist()
+    rows = zip(ids, *columns, _present_at_each(request, 1 - outcome.remote), strict=True)
     return {
         "value": outcome.value,
         "benchmarks": {
@@ -53,15 +72,15 @@ def evaluation_fields(
             "full_information": evaluator.full_information.value,
         },
         "signals": [
-            Signal(
-                id=id_,
-                probability=probability,
-                posterior_mean=mean,
-                occupancy=1 - remote,
-                remote_share=remote,
-                present=present_of(request, 1 - remote),
-            )
-            for id_, probability, mean, remote in zip(ids, *columns, strict=True)
+            {
+                "id": id_,
+                "probability": probability,
+                "posterior_mean": mean,
+                "occupancy": 1 - remote,
+                "remote_share": remote,
+                "present": present,
+            }
+            for id_, probability, mean, remote, present in rows
         ],
         "reveal_probability": outcome.reveal_probability,
         "exposure": {

@@ -67,8 +67,13 @@ def design_reply(
     solution: solve.Solution,
     limits: Limits,
     grid: GridRun | None = None,
+    *,
+    for_office: bool = False,
 ) -> Design:
-    """Return a solution as its reply, with its summary and its warnings."""
+    """Return a solution as its reply, with its summary and its warnings.
+
+    Warnings `for_office` are read by managers, who set no field of the request themselves.
+    """
     outcome, most = solution.outcome, solution.upper_bound + max(solution.forgone or 0, 0)
     return Design(
         **replies.evaluation_fields(evaluator, outcome, range(len(outcome.remote)), request),
@@ -83,7 +88,7 @@ def design_reply(
         warnings=[
             *caveats.about_solution(request, evaluator, solution, limits),
             *(grid.warnings() if grid else ()),
-            *caveats.about_outcome(request, evaluator, outcome, most),
+            *caveats.about_outcome(request, evaluator, outcome, most, for_office=for_office),
         ],
     )
 
@@ -117,7 +122,7 @@ def evaluate(request: EvaluationRequest) -> Evaluation:
     evaluator, outcome, ids = _scored(request)
     with translate.pointing_at():
         fields = replies.evaluation_fields(evaluator, outcome, ids, request)
-    fields["signals"] = [each for each in fields["signals"] if each.probability > 0]
+    fields["signals"] = [each for each in fields["signals"] if each["probability"] > 0]
     return Evaluation(
         **fields,
         summary=summary.describe_result(evaluator, outcome),

@@ -40,6 +40,16 @@ def test_a_failed_lp_is_retried_with_other_settings(monkeypatch, broken):
 
 
 @pytest.mark.usefixtures("only_the_lp")
+def test_an_error_that_is_not_glops_own_is_not_taken_for_a_failed_lp(monkeypatch):
+    def out_of_memory(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(glop.solver, "solve", out_of_memory)
+    with pytest.raises(MemoryError):
+        design(h_rho(0.75))
+
+
+@pytest.mark.usefixtures("only_the_lp")
 @pytest.mark.parametrize("solver", [{}, {"method": "grid", "delta": 10, "tau": 10}])
 @pytest.mark.parametrize("request_", [h_rho(0.75), TRACKING])
 def test_an_lp_that_never_succeeds_is_reported(monkeypatch, request_, solver):

@@ -10,10 +10,9 @@ from solvers.arrays import (
     extended,
     newcomers,
     piece_of,
-    running_sum,
     subdivide,
 )
-from solvers.curvature import beside, bulges, turns
+from solvers.curvature import beside, bulges, convex_minorant, turns
 from solvers.methods.affine.contraction import Contraction
 from solvers.problem import Problem
 
@@ -53,11 +52,11 @@ class Certifier:
 
     def rough_excess(self, price: Floats) -> float:
         """As `excess`, but at the samples alone."""
-        return float((self._u - _convex(self._x, price)).max())
+        return float((self._u - convex_minorant(self._x, price)).max())
 
     def excess(self, price: Floats) -> float:
         """How far u rises above the convex hull of a price that is given at the samples."""
-        return self._highest_excess(self._x, _convex(self._x, price), self._allowance)[0]
+        return self._highest_excess(self._x, convex_minorant(self._x, price), self._allowance)[0]
 
     def bound(self, lp: Contraction) -> tuple[float, Floats]:
         """The bound, and the beliefs at which u rises too far above the prices."""
@@ -73,7 +72,7 @@ class Certifier:
         knots = self._x
         price = np.interp(knots, lp.beliefs, lp.price)
         price = np.where(revealed[piece_of(lp.beliefs, knots)], np.minimum(price, self._u), price)
-        price = _convex(knots, price)
+        price = convex_minorant(knots, price)
         highest, x, excess = self._highest_excess(knots, price, allowance)
         high = np.flatnonzero(excess > self._allowance)
         missed = x[high[best_of_each(piece_of(lp.beliefs, x[high]), excess[high])]]
@@ -105,13 +104,3 @@ class Certifier:
             roots = np.cbrt(error)
             parts = roots * min(np.sqrt(roots.sum() / allowance), MAX_NEW_SAMPLES / roots.sum())
             self.sample(subdivide(x[:-1], x[1:], np.ceil(parts).astype(np.intp)))
-
-
-def _convex(x: Floats, y: Floats) -> Floats:
-    """The highest convex function under the points. Its slopes are the nearest that rise."""
-    from scipy.optimize import isotonic_regression  # slow to load, so not at start-up
-
-    widths = np.diff(x)
-    slopes = isotonic_regression(np.diff(y) / widths, weights=widths).x
-    hull: Floats = y[0] + running_sum(slopes * widths)
-    return hull

@@ -17,13 +17,15 @@ from math import ceil, inf
 
 import numpy as np
 
-from solvers.arrays import Floats, at_most, extended, running_sum
+from solvers.arrays import TINY, Floats, at_most, clamp, extended, running_sum
 from solvers.distributions import Cuts
 from solvers.methods.nests.bound import proofs
 from solvers.methods.nests.nest import RAREST, Cells, Nest, Nests
+from solvers.methods.nests.one_pool import one_pool
 from solvers.methods.nests.samples import Samples
 from solvers.problem import Problem
 from solvers.search import Candidate, Deadline
+from solvers.tolerances import ROUNDING
 
 # For a tolerance of USUAL spreads. Each error falls with the square of these counts.
 CELLS, IDEAL_RINGS, USUAL, MAX_REFINEMENT = 96, 24, 1e-3, 8
@@ -32,6 +34,11 @@ FIRST_MEANS, MAX_RINGS, MAX_TRIES = 28, 16_384, 8
 END = 1e-4
 # With more rings than this, the continuum's main pool is as good as any.
 TUNED_RINGS = 24
+# About this share of the rings is spread evenly.
+EVEN = 1 / 4
+# Where a real nest may have its main mean, in widths of the continuum's main pool from its own.
+_SHIFTS = 2.0 ** -np.arange(1.5, 8)
+SHIFTS = np.concatenate([-_SHIFTS, [0], _SHIFTS[::-1]])
 # As shares of the tolerance: a gap that needs no other proof, and one that leaves rings no room.
 TIGHT, TOO_LOOSE = 1 / 4, 7 / 8
 # The share of k − 1 that rings leave unused, for each unit of relative tolerance, and at most.
@@ -52,24 +59,43 @@ def applies(problem: Problem) -> bool:
 class Continuum:
     """The best nest with a continuum of rings, and a bound on all mechanisms."""
 
-    def __init__(self, problem: Problem, tolerance: float, cuts: Cuts | None = None) -> None:
-        """`cuts` are fine cuts up to `reveal_above`, if the caller has some."""
+    def __init__(
+        self, problem: Problem, tolerance: float, cuts: Cuts | None = None, enough: float = -inf
+    ) -> None:
+        """`cuts` are fine cuts up to `reveal_above`, if the caller has some.
+
+        The search ends early once the bound is below the value `enough`.
+        """
         self.problem, self.tolerance = problem, tolerance
         self.budget = problem.exposure_budget if problem.safeguards.max_exposure < inf else inf
         fineness = min(max(np.sqrt(USUAL * problem.spread / tolerance), 1 / 2), MAX_REFINEMENT)
         samples = Samples(problem, tolerance)
         cuts = cuts or fine_cuts(problem, ceil(CELLS * fineness), samples.beliefs)
         self.cells = Cells(problem, samples, cuts)
-        nests = Nests(self.cells, problem.safeguards, tolerance, ideal=True)
-        self.nest = self._best_of(nests, ceil(IDEAL_RINGS * fineness)) if len(cuts) > 2 else None
-        self.gain = self.nest.gain if self.nest else 0.0
-        self.value = problem.revealed_worth.total + self.gain
-        found = []
+        self.nest, self.proof = one_pool(self.cells, self.budget)
+        if self._is_tight() or self.proof.bound < enough or len(cuts) <= 2:
+            return
+        nests, first = Nests(self.cells, problem.safeguards, tolerance, ideal=True), self.proof
+        self.nest = self._best_of(nests, ceil(IDEAL_RINGS * fineness))
+        self.proof = replace(first, bound=inf)
         for proof in proofs(self.cells, self.nest, nests.toll(self.budget)):
-            found.append(proof)
-            if proof.bound - self.value <= TIGHT * tolerance:
+            self.proof = min(proof, self.proof, key=lambda each: each.bound)
+            if self._is_tight():
                 break
-        self.proof = min(found, key=lambda each: each.bound)
+        self.proof = replace(self.proof, bound=min(self.proof.bound, first.bound))
+
+    @property
+    def gain(self) -> float:
+        """What the nest gains over announcing the exact risk."""
+        return self.nest.gain if self.nest else 0.0
+
+    @property
+    def value(self) -> float:
+        """What the nest attains."""
+        return self.problem.revealed_worth.total + self.gain
+
+    def _is_tight(self) -> bool:
+        return self.proof.bound - self.value <= TIGHT * self.tolerance
 
     @property
     def is_optimal(self) -> bool:
@@ -82,10 +108,28 @@ class Continuum:
         return self.proof.toll > 0 or (self.nest is not None and len(self.nest.means) > 1)
 
     @property
+    def is_tied(self) -> bool:
+        """Whether the low risks or the exposure ran out, so that the rings limit the main pool."""
+        left = self.nest.lower[-1] if self.nest else 1.0
+        return bool(self.proof.toll > 0 or left * self.problem.spread < self.tolerance)
+
+    @property
     def rises(self) -> bool:
         """Whether a higher belief is never worth less. Pools side by side then add little."""
         worth = self.cells.samples.worth
         return bool((np.maximum.accumulate(worth) - worth).max() <= self.tolerance)
+
+    @property
+    def mean_range(self) -> Floats:
+        """The lowest and the highest mean that a main pool may have."""
+        low, high = self.cells.risk[0], self.cells.risk[-1]
+        return np.array([low + END * (high - low), high - END * (high - low)])
+
+    @property
+    def main_width(self) -> float:
+        """The range of the risks in the nest's main pool."""
+        assert self.nest
+        return float(self.nest.upper.risk[0] - self.cells.locate(self.nest.lower[:1])[0][0])
 
     def cells_of(self, cuts: Cuts) -> Cells:
         """Return the cells between these cuts."""
@@ -95,9 +139,11 @@ class Continuum:
     def ring_tops(self, rings: int) -> Floats:
         """Return the highest risks of so many rings that each loses the same."""
         assert self.nest
-        position = self._positions()
+        # A ring that loses nothing at these prices must still not be so wide that they change.
+        risks, position = self.nest.upper.risk, self._positions()
+        position = position + (risks - risks[0]) * (EVEN * position[-1] / (risks[-1] or 1) + TINY)
         even = position[-1] * np.arange(1, rings + 1) / max(rings, 1)
-        tops: Floats = np.interp(even, position, self.nest.upper.risk)
+        tops: Floats = np.interp(even, position, risks)
         return tops
 
     @property
@@ -112,8 +158,10 @@ class Continuum:
         """
         assert self.nest
         upper, proof = self.nest.upper, self.proof
-        turn = np.abs(np.diff(proof.slopes))
-        loss = np.diff(upper.level) * turn * (upper.risk - proof.bottoms)[1:] / 2
+        turn = np.abs(proof.slopes[1:] - proof.slopes[:-1])
+        loss = (
+            (upper.level[1:] - upper.level[:-1]) * turn * (upper.risk[1:] - proof.bottoms[1:]) / 2
+        )
         return running_sum(np.sqrt(np.maximum(loss, 0)))
 
     def _best_of(self, nests: Nests, rings: int) -> Nest | None:
@@ -128,10 +176,8 @@ class Continuum:
         return nests.settled(closer, self._even_tops(closer[0], rings), self.budget)
 
     def _first_means(self) -> Floats:
-        problem, cells = self.problem, self.cells
-        low, high = cells.risk[0], cells.risk[-1]
-        ends = low + (high - low) * np.array([END, 1 - END])
-        beliefs = cells.samples.beliefs
+        problem, beliefs = self.problem, self.cells.samples.beliefs
+        low, high = ends = self.mean_range
         inside = at_most(FIRST_MEANS, beliefs[(beliefs > low) & (beliefs < high)])
         means = extended(ends, at_most(2 * FIRST_MEANS, problem.corners), problem.resolution)
         return extended(means, inside, END * (high - low))
@@ -173,14 +219,18 @@ def candidates(best: Continuum, known_bound: float, deadline: Deadline) -> Itera
     room, spare = tolerance - (bound - best.value), tolerance / 32
     is_hopeless = room < (1 - TOO_LOOSE) * tolerance
     room = max(room, (1 - TOO_LOOSE) * tolerance) - spare
+    if not best.is_held_back:
+        yield Candidate("one pool", (best.nest.mechanism(problem.prior),), bound, is_short=True)
     rings = min(ceil(best.loss / room), TUNED_RINGS if is_hopeless else MAX_RINGS)
+    if best.gain - best.nest.gain_of_one_pool < room:
+        rings = 0
     for _ in range(MAX_TRIES):
         if (nest := _with_rings(best, rings, spare)) is None:
             return
         loss = best.nest.gain - nest.gain
-        if loss <= room or is_hopeless or rings == MAX_RINGS:
+        if loss <= room or is_hopeless or rings == MAX_RINGS or deadline.is_over:
             stage = f"nested pools with {len(nest.means) - 1} rings"
-            yield Candidate(stage, (nest.mechanism(problem.prior),), bound)
+            yield Candidate(stage, (nest.mechanism(problem.prior),), bound, is_short=best.rises)
             if is_hopeless or rings == MAX_RINGS:
                 return
             spare *= 2
@@ -200,11 +250,12 @@ def _with_rings(best: Continuum, rings: int, spare: float) -> Nest | None:
     tops = problem.prior.cut_at(risks)
     tops = tops[np.diff(tops.level, prepend=0) > RAREST]
     toll = best.proof.toll
-    if not toll and not 0 < rings <= TUNED_RINGS:
-        means = main
-    else:
-        reach = guards.belief_for(risks[rings // 4]) - main if rings else problem.span / 64
-        means = np.unique((main + reach * np.linspace(-1 / 2, 1, 7)).clip(*problem.bulk))
     budget = best.budget - spare / toll if toll else best.budget
     nests = Nests(best.cells, guards, best.tolerance, ideal=False)
-    return nests.settled(means, tops, budget) if toll else nests.best(means, tops, budget)[0]
+    if best.is_tied or rings <= TUNED_RINGS:
+        main = main + best.main_width * SHIFTS
+        # A main pool that ends just short of the highest risk would leave a needless sliver.
+        reaching_the_top = guards.belief_for(np.array([best.cells.top])) * (1 + ROUNDING)
+        main[np.abs(main - reaching_the_top) < best.main_width * _SHIFTS[-1]] = reaching_the_top
+        main = np.unique(clamp(main, *best.mean_range))
+    return nests.settled(main, tops, budget) if best.is_tied else nests.best(main, tops, budget)[0]

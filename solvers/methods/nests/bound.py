@@ -110,9 +110,13 @@ class _Prover:
 
         pool = (-bottoms[:-1]).searchsorted(-risks)
         price: Floats = heights[pool] + slopes[pool] * (risks - means[pool])
+        # Below the nest the last line may leave v again, but risks that it left there earn no rent.
+        pivots, below = heights + slopes * (bottoms - means), risks.searchsorted(bottoms[-1])
+        last_rent = max(pivots[-1] - float(self.value(bottoms[-1])), 0)
+        price[:below] = np.minimum(price[:below], self.alone[:below] + last_rent)
         own = guards.belief_for(risks)
         if (is_high := own > main).any():
-            own, pivots = own[is_high], heights + slopes * (bottoms - means)
+            own = own[is_high]
             value = self.value(own)
             slope = ((value[:, None] - pivots) / np.maximum(own[:, None] - bottoms, TINY)).max(1)
             price[is_high] = value + slope * (risks[is_high] - own)
@@ -123,13 +127,10 @@ class _Prover:
         """Turn any prices into a bound."""
         problem, samples, toll = self.problem, self._samples, self._toll
         rent = self._highest_lines(suggested) - self.alone
-        error = toll * samples.chord_errors(samples.exposure) if toll else np.zeros(1)
-        if not problem.stepwise:
-            error = error + samples.chord_errors(samples.worth)
         bound = self._mass @ self.value(self._every_risk) + self._mass[: len(rent)] @ rent
         if toll:
             bound += toll * (problem.revealed_exposure.total + problem.exposure_budget)
-        return Proof(float(bound + error.max()), toll, self._risks, rent, slopes, bottoms)
+        return Proof(float(bound + samples.error(toll)), toll, self._risks, rent, slopes, bottoms)
 
     def _highest_lines(self, suggested: Floats) -> Floats:
         """Return p at each risk."""

@@ -7,7 +7,7 @@ from math import inf
 import numpy as np
 
 from solvers.arrays import EMPTY, TINY, Floats, clamp, running_sum
-from solvers.assembly import REVEAL, assemble
+from solvers.assembly import pooled_between
 from solvers.distributions import Cuts, Distribution
 from solvers.mechanism import Mechanism
 from solvers.methods.nests.samples import Samples
@@ -41,6 +41,8 @@ class Nest:
     upper: Cuts
     gain: float
     """Over announcing the exact risk."""
+    gain_of_one_pool: float
+    """The most that a nest beside it was seen to gain with no ring."""
 
     def mechanism(self, prior: Distribution) -> Mechanism:
         """Return the nest with its lower cuts made exact under the true prior."""
@@ -52,10 +54,9 @@ class Nest:
         upper, count = self.upper, len(self.means)
         start = self.lower[None]
         lower = lower_levels(locate, self.means[None], upper[None], start, ROUNDING / 100)[0, ::-1]
-        risks = prior.low, *prior.quantile(lower).tolist(), *upper.risk.tolist(), prior.high
-        levels = 0.0, *lower.tolist(), *upper.level.tolist(), float(prior.ends.level[1])
-        signals = REVEAL, *range(count - 1, 0, -1), *range(count), REVEAL
-        return assemble(prior, risks, levels, [{signal: 1.0} for signal in signals])
+        risks = np.concatenate([prior.quantile(lower), upper.risk])
+        signals = np.abs(np.arange(1 - count, count))
+        return pooled_between(prior, risks, np.concatenate([lower, upper.level]), signals)
 
 
 def lower_levels(locate: Locate, means: Floats, upper: Cuts, start: Floats, error: float) -> Floats:
@@ -67,17 +68,16 @@ def lower_levels(locate: Locate, means: Floats, upper: Cuts, start: Floats, erro
     target, level = means - upper.origin, start
     # ∫(θ − mean) dF over each pool's high risks, and for the main pool over all below its top.
     surplus = _steps(upper.moment) - target * _steps(upper.level)
-    least_depth = ROUNDING * means + TINY
+    least_depth, passed_on = ROUNDING * means + TINY, np.ones(level.shape)
     for _ in range(MAX_NEWTON_STEPS):
         risk, moment = locate(level)
         excess = surplus - _steps(moment) + target * _steps(level)
         depth = np.maximum(means - risk, least_depth)
-        passed_on = np.ones(level.shape)
         passed_on[:, 1:] = clamp((means[:, 1:] - risk[:, :-1]) / depth[:, 1:], 1e-3, 1)
         product = np.maximum(passed_on.cumprod(axis=1), 1e-30)
         moved = level - product * (excess / (depth * product)).cumsum(axis=1)
         moved = np.minimum.accumulate(clamp(moved, -1, upper.level[:, :1]), axis=1)
-        change = np.abs(np.maximum(moved, 0) - np.maximum(level, 0)).max()
+        change = np.abs(moved - level).max(initial=0, where=np.maximum(moved, level) > 0)
         level = moved
         if change < error:
             break
@@ -97,8 +97,11 @@ class Cells:
     def __init__(self, problem: Problem, samples: Samples, cuts: Cuts) -> None:
         self.problem, self.samples, self.cuts = problem, samples, cuts
         self.mass, self.risk = problem.prior.cells(cuts)
+        self.top = float(problem.prior.highest_below(cuts[-1:])[0])
+        """The highest risk that may be pooled."""
         worth, exposure = samples.at(self.risk)
         self.worth, self.exposure = (running_sum(self.mass * each) for each in (worth, exposure))
+        self._sums = self.worth + 1j * self.exposure
 
     def locate(self, level: Floats) -> tuple[Floats, Floats]:
         """Return the risk and the moment at each level, with each cell held at its mean."""
@@ -109,7 +112,7 @@ class Cells:
 
     def revealed(self, level: Floats) -> tuple[Floats, Floats]:
         """Return the utility and the exposure of revealing every risk below each level."""
-        both = np.interp(level, self.cuts.level, self.worth + 1j * self.exposure)
+        both = np.interp(level, self.cuts.level, self._sums)
         return both.real, both.imag
 
 
@@ -145,8 +148,8 @@ class Nests:
         if not allowed[row, last] > 0:
             return None, closer
         used = np.flatnonzero(_steps(upper.level[row : row + 1, : last + 1] + 1))
-        nest = Nest(targets[row, used], lower[row, used], upper[row, used], float(gain[row, last]))
-        return nest, closer
+        gains = float(gain[row, last]), float(allowed[:, 0].max())
+        return Nest(targets[row, used], lower[row, used], upper[row, used], *gains), closer
 
     def settled(self, means: Floats, tops: Cuts, budget: float) -> Nest | None:
         """Return the best nest, searching ever closer around the best of these means."""
@@ -186,7 +189,9 @@ class Nests:
         # The last error of Newton's method must not carry a mean off the corner that it is for.
         missed = moment - (means - upper.origin) * mass
         missed *= np.abs(missed) > MISS * cells.problem.span
-        worth, exposure = cells.samples.at(means + missed / np.maximum(mass, TINY))
+        actual = means + missed / np.maximum(mass, TINY)
+        means[:, 0] = actual[:, 0]
+        worth, exposure = cells.samples.at(actual)
         top_worth, top_exposure = cells.revealed(upper.level)
         bottom_worth, bottom_exposure = cells.revealed(lower)
         gain = (mass * worth).cumsum(axis=1) - (top_worth - bottom_worth)
@@ -198,9 +203,9 @@ class Nests:
         problem, guards = self._cells.problem, self._guards
         highest = min(guards.reveal_above, problem.prior.high)
         main = problem.prior.cut_at(np.minimum(guards.risk_for(main_means), highest))[:, None]
-        is_ring = np.append(-inf, tops.level) > main.level + RAREST
+        is_ring = tops.level > main.level + RAREST
         risk, level, moment = (
-            np.where(is_ring, np.append(0, own), mains)
+            np.concatenate([mains, np.where(is_ring, own, mains)], axis=1)
             for own, mains in (
                 (tops.risk, main.risk),
                 (tops.level, main.level),
@@ -212,5 +217,6 @@ class Nests:
             judged = upper.origin + _steps(moment) / np.maximum(_steps(level), TINY)
         else:
             judged = problem.prior.highest_below(upper)
-        means = np.maximum(guards.belief_for(judged) * is_ring, main_means[:, None])
+        means = np.maximum(guards.belief_for(judged), main_means[:, None])
+        means[:, 0] = main_means
         return upper, means

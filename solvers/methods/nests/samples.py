@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.arrays import TINY, Floats, at_most, extended, subdivide
-from solvers.curvature import BESIDE, beside, turns
+from solvers.arrays import TINY, Floats, at_most, extended, running_sum
+from solvers.curvature import BESIDE, beside
 from solvers.problem import Problem
 
 FIRST_SAMPLES, MAX_KINKS, MAX_CORNERS, MAX_SAMPLES = 16, 32, 256, 1500
@@ -12,7 +12,9 @@ FIRST_SAMPLES, MAX_KINKS, MAX_CORNERS, MAX_SAMPLES = 16, 32, 256, 1500
 FIRST_SAMPLES_IF_ROUGH = 64
 MAX_PASSES, MAX_PARTS = 5, 12
 # The share of the tolerance that interpolation may take.
-SHARE = 1 / 16
+SHARE = 1 / 24
+# No further pass is made for chords that are too long by less than this factor.
+LENIENCE = 1.4
 # A toll can make the whole exposure count as much as this many spreads of the utility.
 TOLL_WEIGHT = 4
 
@@ -23,15 +25,13 @@ class Samples:
     def __init__(self, problem: Problem, tolerance: float) -> None:
         self._problem, self.beliefs = problem, _first_beliefs(problem)
         self._values = self._at(self.beliefs)
-        allowed = SHARE * tolerance
-        weight = 0.0
+        self._errors = self._chord_errors()
+        weights = np.array([1.0, 0.0]) / (SHARE * tolerance)
         if problem.safeguards.max_exposure < np.inf:
-            weight = TOLL_WEIGHT * problem.spread / max(problem.revealed_exposure.total, TINY)
+            total = max(problem.revealed_exposure.total, TINY)
+            weights[1] = weights[0] * TOLL_WEIGHT * problem.spread / total
         for _ in range(MAX_PASSES):
-            errors = weight * self.chord_errors(self.exposure) if weight else 0.0
-            if not problem.stepwise:
-                errors = np.maximum(errors, self.chord_errors(self.worth))
-            if not self._divide(np.sqrt(errors / allowed)):
+            if not self._divide(np.sqrt(weights @ self._errors)):
                 break
 
     @property
@@ -49,13 +49,21 @@ class Samples:
         both = np.interp(belief, self.beliefs, self._values)
         return both.real, both.imag
 
-    def chord_errors(self, values: Floats) -> Floats:
-        """Estimate how far a function strays from each chord between its `values`."""
+    def error(self, toll: float = 0.0) -> float:
+        """Estimate how far u, less a toll on the exposure, strays from its interpolation."""
+        return float((self._errors[0] + toll * self._errors[1]).max())
+
+    def _chord_errors(self) -> Floats:
+        """Return for each chord the error in u and in the exposure, going by the bends nearby."""
         widths = self.beliefs[1:] - self.beliefs[:-1]
-        bends = np.abs(turns(self.beliefs, values)[1:-1]) / (widths[1:] + widths[:-1])
-        bends = np.concatenate([bends[:1], bends, bends[-1:]])
-        errors: Floats = np.maximum(bends[1:], bends[:-1]) * widths**2 / 4
-        errors[widths < 2 * BESIDE * self._problem.span] = 0
+        slopes = (self._values[1:] - self._values[:-1]) / widths
+        turns = (slopes[1:] - slopes[:-1]) / (widths[1:] + widths[:-1])
+        bends = np.zeros((2, len(self.beliefs)))
+        bends[1, 1:-1] = np.abs(turns.imag)
+        if not self._problem.stepwise:
+            bends[0, 1:-1] = np.abs(turns.real)
+        widths[widths < 2 * BESIDE * self._problem.span] = 0  # beside a corner
+        errors: Floats = np.maximum(bends[:, 1:], bends[:, :-1]) * (widths**2 / 4)
         return errors
 
     def _at(self, belief: Floats) -> NDArray[np.complex128]:
@@ -65,26 +73,31 @@ class Samples:
         both.imag = belief * (1 - remote) ** 2
         return both
 
-    def _divide(self, parts: Floats | float) -> bool:
+    def _divide(self, parts: Floats) -> bool:
         """Cut each chord into about so many parts, and tell whether any needed it."""
         room = MAX_SAMPLES - len(self.beliefs)
-        if np.max(parts) <= 1 or room <= 0:
+        if parts.max() <= LENIENCE or room <= 0:
             return False
-        # Aiming a little finer than needed saves a pass.
-        wanted = np.minimum(np.where(parts > 1, 1.2 * parts, 0), MAX_PARTS)
-        counts = np.ceil(wanted * min(room / wanted.sum(), 1)).astype(np.intp)
-        new = subdivide(self.beliefs[:-1], self.beliefs[1:], counts)
-        beliefs, order = np.unique(np.concatenate([self.beliefs, new]), return_index=True)
-        self.beliefs, self._values = beliefs, np.concatenate([self._values, self._at(new)])[order]
-        return len(new) > 0
+        wanted = np.minimum(parts, MAX_PARTS)
+        counts = np.maximum(np.ceil(wanted * min(room / wanted.sum(), 1)), 1)
+        old = running_sum(counts)
+        self.beliefs = np.interp(np.arange(old[-1] + 1), old, self.beliefs)
+        is_new = np.ones(len(self.beliefs), bool)
+        is_new[old.astype(np.intp)] = False
+        values = np.empty(len(is_new), complex)
+        values[~is_new], values[is_new] = self._values, self._at(self.beliefs[is_new])
+        self._values = values
+        self._errors = self._chord_errors()
+        return True
 
 
 def _first_beliefs(problem: Problem) -> Floats:
     is_plain = problem.preference.is_smooth or problem.stepwise
     corners = at_most(MAX_CORNERS, problem.corners)
-    beliefs = extended(np.array(problem.bulk), corners, problem.resolution)
+    beliefs = extended(np.array(problem.bulk), corners, 4 * problem.resolution)
     others = (
-        beside(corners, problem.span),
+        # A smooth utility has only the mild corners of the response.
+        corners[:0] if problem.preference.is_smooth else beside(corners, problem.span),
         at_most(MAX_KINKS, problem.kinks),
         problem.spread_beliefs(FIRST_SAMPLES if is_plain else FIRST_SAMPLES_IF_ROUGH),
     )

@@ -13,7 +13,7 @@ from solvers.mechanism import Mechanism
 from solvers.methods.nests import Continuum
 from solvers.methods.pools.intervals import best_intervals
 from solvers.methods.pools.nested import FewRings
-from solvers.methods.pools.places import Places
+from solvers.methods.pools.places import Layout, Places
 from solvers.methods.thresholds.stretches import EITHER, POOLED, REVEALED, Ways
 from solvers.search import Candidate, Deadline
 
@@ -41,6 +41,8 @@ def nests(
     places: Places, best: Continuum, count: int, deadline: Deadline, caution: float = 1
 ) -> Iterator[Candidate]:
     """Yield the best nest on ever finer places. `caution` leaves more of the exposure unused."""
+    if layout := _one_pool(places, best):
+        yield Candidate("one pool", (places.mechanism(layout),))
     problem, toll, score = best.problem, best.proof.toll, -inf
     spare = SPARE_EXPOSURE * problem.revealed_exposure.total
     budget = best.budget - caution * (
@@ -51,10 +53,21 @@ def nests(
         if found is None:
             return
         yield Candidate("a few nested pools", (places.mechanism(found.layout),))
+        deadline.check(grace=True)
         finer = places.finer(found.layout)
         if finer is None or found.score <= score + NO_NEWS * best.tolerance:
             return
         places, score = finer, found.score
+
+
+def _one_pool(places: Places, best: Continuum) -> Layout | None:
+    """Return the continuum's own nest, if that is one pool which the places allow as it is."""
+    nest, last = best.nest, len(places.cuts) - 1
+    if nest is None or best.is_held_back or nest.upper.level[0] != places.cuts.level[last]:
+        return None
+    low = int(places.cuts.level.searchsorted(nest.lower[0]))
+    is_safe = places.tops[-1] <= best.problem.safeguards.risk_for(nest.means[0])
+    return Layout([low, last], [0]) if is_safe and low < last and places.is_whole[low] else None
 
 
 def printed_intervals(
@@ -64,6 +77,7 @@ def printed_intervals(
     layout = best_intervals(places, pattern, tolerance, deadline)
     found: tuple[Mechanism, ...] = (places.mechanism(layout),) if layout else ()
     yield Candidate("round thresholds", found)
+    deadline.check(grace=True)
 
 
 def patterns(count: int, steps: int) -> list[list[Ways]]:

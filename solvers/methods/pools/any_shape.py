@@ -31,28 +31,32 @@ FIRST_LOSS = 2e-3
 
 
 def candidates(
-    problem: Problem, free: Outcome, rival: float, count: int, tolerance: float, deadline: Deadline
+    problem: Problem,
+    rival: Outcome,
+    beliefs: list[Floats],
+    count: int,
+    tolerance: float,
+    deadline: Deadline,
 ) -> Iterator[Candidate]:
-    """Yield mechanisms that start from `free`, which has too many signals, until they settle.
+    """Yield mechanisms that start from these sets of beliefs and the rival's, until they settle.
 
-    It ends early if they cannot beat the value `rival`, that of the best pools side by side.
+    It ends early if they cannot beat the rival, which is at least the best pools side by side.
     """
     small = max(NO_NEWS * tolerance, LP_NOISE * problem.spread)
-    starts = _starts(free, count)
-    risks = at_most(MAX_HINTS, free.mechanism.edges)
-    mesh, last = Mesh.first(problem).including(np.concatenate(starts), risks), -np.inf
+    beliefs, risks = [*beliefs, rival.posterior_mean], at_most(MAX_HINTS, rival.mechanism.edges)
+    mesh, last = Mesh.first(problem).including(np.concatenate(beliefs), risks), -np.inf
     for _ in range(MAX_ROUNDS):
         choices = _Choices(mesh.transport(), count, small, deadline)
-        plan = max((choices.improved(beliefs) for beliefs in starts), key=lambda each: each.value)
+        plan = max(map(choices.improved, beliefs), key=lambda each: each.value)
         if not len(plan.signal):
             return
         found = [each for each in _mechanisms(mesh, plan) if len(set(each.signal)) <= count]
         yield Candidate(f"{count} pools on {len(plan.lp.risk)} cells", tuple(found))
-        is_hopeless = plan.value < rival - FIRST_LOSS * problem.spread
+        is_hopeless = plan.value < rival.value - FIRST_LOSS * problem.spread
         if is_hopeless or plan.value < last + small or _is_side_by_side(plan):
             return
         used = np.unique(plan.signal)
-        starts, last = [(plan.lp.low[used] + plan.lp.high[used]) / 2], plan.value
+        beliefs, last = [(plan.lp.low[used] + plan.lp.high[used]) / 2], plan.value
         try:
             mesh = mesh.refined(plan, _borders(plan), EMPTY, used[:0])
         except StoppedError:  # nothing is left to refine
@@ -60,8 +64,8 @@ def candidates(
     raise StoppedError("the pools did not settle on the finest cells")
 
 
-def _starts(free: Outcome, count: int) -> list[Floats]:
-    """Return sets of beliefs: the likeliest signals', and the means of equal shares of them."""
+def starts(free: Outcome, count: int) -> list[Floats]:
+    """Return beliefs for fewer signals: those of the likeliest, and of equal shares of them all."""
     chance, mean = free.probability, free.posterior_mean
     if len(chance) <= count:
         return [mean]

@@ -1,12 +1,14 @@
 """The best rule whose stretches lie side by side, with thresholds at round numbers."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from math import inf
 
 import numpy as np
 
 from solvers.arrays import evenly
 from solvers.assembly import REVEAL
+from solvers.errors import OutOfTimeError
 from solvers.methods.pools.places import Layout, Places
 from solvers.methods.thresholds.pools import Pools
 from solvers.methods.thresholds.stretches import REVEALED, Scheme, Stretches, Way, Ways
@@ -26,15 +28,18 @@ def best_intervals(
     every = np.arange(len(whole))
     grid = whole[np.union1d(every[evenly(GRID, len(whole))], every[-1:])]
     scheme = stretches.best_on_grid(grid, stretches.on_grid(grid, rough=True), pattern)
-    for _ in range(MAX_ZOOMS if scheme.score > -inf and len(scheme.ways) > 1 else 0):
-        deadline.check(grace=True)
-        at = whole.level.searchsorted(scheme.cuts.level[1:-1]).tolist()
-        layers = [whole[:1], *(whole[max(i - SIDE, 0) : i + SIDE + 1] for i in at), whole[-1:]]
-        last, ways = scheme, [(way,) for way in scheme.ways]
-        scheme = stretches.best(layers, stretches.steps(layers, scheme.ways), ways)
-        if np.array_equal(scheme.cuts.level, last.cuts.level):
-            break
-    return _layout(places, scheme) if scheme.score > -inf else None
+    if scheme.score == -inf:
+        return None
+    with suppress(OutOfTimeError):  # the scheme so far stands, and the caller sees the time
+        for _ in range(MAX_ZOOMS if len(scheme.ways) > 1 else 0):
+            deadline.check(grace=True)
+            at = whole.level.searchsorted(scheme.cuts.level[1:-1]).tolist()
+            layers = [whole[:1], *(whole[max(i - SIDE, 0) : i + SIDE + 1] for i in at), whole[-1:]]
+            last, ways = scheme, [(way,) for way in scheme.ways]
+            scheme = stretches.best(layers, stretches.steps(layers, scheme.ways), ways)
+            if np.array_equal(scheme.cuts.level, last.cuts.level):
+                break
+    return _layout(places, scheme)
 
 
 def _layout(places: Places, scheme: Scheme) -> Layout | None:

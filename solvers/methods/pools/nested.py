@@ -16,12 +16,17 @@ from solvers.methods.nests.nest import RAREST
 from solvers.methods.pools.places import Layout, Places
 from solvers.search import Deadline
 
-FIRST_RINGS, FIRST_OTHERS, MAX_CORNERS, LOOSE_FLOORS = 16, 10, 16, 128
+FIRST_RINGS, FIRST_OTHERS, MAX_CORNERS, LOOSE_FLOORS = 12, 24, 16, 128
+# The first floors start this far below the continuum's main mean, in widths of its pool.
+BELOW = 1 / 4
 # A zoom tries this many floors on each side of a pool's own.
 SIDE, MAX_ZOOMS = 3, 8
-_OFFSETS = np.arange(-SIDE, SIDE + 1)
+# Atoms make the gain jump from one floor to the next, so more are tried.
+SIDE_WITH_LOTS = 5
 # About how many nests are carried on to the next pool.
 BEAM = 64
+# Zooming ends once it gains less than this share of the tolerance.
+ENOUGH = 1 / 4
 # A pool must gain this share of the tolerance, or of the whole gain if that is less.
 FEE_OF_TOLERANCE, FEE_OF_GAIN = 1 / 8, 1 / 200
 
@@ -68,6 +73,7 @@ class FewRings:
         self._price = (
             cells.worth - best.proof.toll * cells.exposure + running_sum(cells.mass * rent)
         )
+        self._enough = ENOUGH * best.tolerance
         self._fee = min(FEE_OF_TOLERANCE * best.tolerance, FEE_OF_GAIN * best.gain)
 
         whole = np.flatnonzero(places.is_whole)
@@ -81,22 +87,35 @@ class FewRings:
 
     def best(self, deadline: Deadline) -> Found | None:
         """Return the best nest that the search finds, or None if none gains."""
-        first = self._first_floors()
-        if (found := self._search([first] * self._pools)) is None:
+        floors = self._first_floors()
+        if (found := self._search([floors] * self._pools)) is None:
             return None
-        at = first.searchsorted(found.floors)
-        padded = np.concatenate([[0], first, [len(self._floors) - 1]])
-        stride = (padded[at + 2] - padded[at]) // (2 * SIDE) + 1
         for _ in range(MAX_ZOOMS):
-            deadline.check(grace=True)
-            centres = np.array(found.floors)
-            floors = centres[:, None] + stride[: len(centres), None] * _OFFSETS
-            better = self._search(list(floors.clip(0, len(self._floors) - 1))) or found
-            gain, found = better.score - found.score, max(found, better, key=lambda x: x.score)
-            if stride.max() == 1 or 0 < gain < self._fee / 4:
+            if deadline.is_over:
                 break
-            stride = stride // (SIDE + 1) + 1
+            choices = self._around(found.floors, floors)
+            tried, floors = floors, np.union1d(floors, choices)
+            if len(floors) == len(tried):
+                break
+            if len(choices) < self._pools and self._best.is_tied:  # one more pool may fit now
+                better = self._search([floors] * self._pools)
+            else:
+                better = self._search(list(choices))
+            gain = better.score - found.score if better else 0.0
+            if better and gain > 0:
+                found = better
+            if gain < self._enough:
+                break
         return found
+
+    def _around(self, chosen: list[int], tried: Ints) -> Ints:
+        """Return for each chosen floor a row of others, as far as the nearest that were tried."""
+        at = tried.searchsorted(chosen)
+        padded = np.concatenate([[0], tried, [len(self._floors) - 1]])
+        side = SIDE_WITH_LOTS if self._has_lots else SIDE
+        stride = (padded[at + 2] - padded[at]) // (2 * side) + 1
+        floors: Ints = tried[at, None] + stride[:, None] * np.arange(-side, side + 1)
+        return floors.clip(0, len(self._floors) - 1)
 
     def _all_floors(self) -> Floats:
         """Those at which a top is just allowed, and others where these are far apart."""
@@ -111,14 +130,19 @@ class FewRings:
         return np.unique(floors[(floors > risks[0]) & (floors < risks[-1])].tolist() or risks[:1])
 
     def _first_floors(self) -> Ints:
-        best, problem = self._best, self._places.problem
-        wanted = [at_most(MAX_CORNERS, problem.corners)]
+        """Return the floors of the continuum's main pool and some rings, and others about them."""
+        best, problem, floors = self._best, self._places.problem, self._floors
+        wanted, first = [at_most(MAX_CORNERS, problem.corners)], 0
         if best.nest:
             tops = best.ring_tops(max(FIRST_RINGS, 2 * self._pools))
             tops = self._places.tops[nearest(self._places.whole.risk, tops)]
             wanted += [best.nest.means[:1], problem.safeguards.belief_for(tops)]
-        others = np.arange(0, len(self._floors), len(self._floors) // FIRST_OTHERS + 1)
-        return np.union1d(nearest(self._floors, np.concatenate(wanted)), others)
+            first = int(floors.searchsorted(best.nest.means[0] - BELOW * best.main_width))
+        if self._has_lots:
+            above_atoms = self._places.cell[~self._places.is_whole] + 1
+            wanted.append(problem.safeguards.belief_for(self._places.tops[above_atoms]))
+        others = np.arange(first, len(floors), (len(floors) - first) // FIRST_OTHERS + 1)
+        return np.union1d(nearest(floors, np.concatenate(wanted)), others)
 
     def _search(self, choices: list[Ints]) -> Found | None:
         """Return the best nest whose pool j has one of the floors choices[j]."""
@@ -133,7 +157,9 @@ class FewRings:
             if score > best_score:
                 winner, best_score = [*beams, beam[np.array([index])]], score
             if count < len(choices):
-                beams.append(self._pruned(beam, max(BEAM // len(floors), 2)))
+                beams.append(
+                    self._pruned(beam, max(BEAM // len(floors), 2) * (1 + self._best.is_tied))
+                )
         return self._traced(winner, best_score) if winner else None
 
     def _grown(self, beam: _Beam | None, floors: Ints, lows: "_Lows") -> _Beam:

@@ -10,8 +10,8 @@ from math import inf, nextafter
 import numpy as np
 
 from solvers.arrays import TINY, Bools, Floats, Ints, clamp, expand
-from solvers.assembly import REVEAL, assemble
-from solvers.distributions import Cuts, join
+from solvers.assembly import REVEAL, pooled_between
+from solvers.distributions import Cuts
 from solvers.mechanism import Mechanism
 from solvers.methods.nests import fine_cuts, spread_risks
 from solvers.methods.nests.nest import RAREST
@@ -90,10 +90,8 @@ class AnyPlaces(Places):
 
     def mechanism(self, layout: Layout) -> Mechanism:
         """Return the mechanism that has this layout, and reveals every other risk."""
-        prior = self.problem.prior
-        cuts = join([prior.ends[:1], self.cuts[layout.places], prior.ends[1:]])
-        plan = [{signal: 1.0} for signal in (REVEAL, *layout.signals, REVEAL)]
-        return assemble(prior, cuts.risk.tolist(), cuts.level.tolist(), plan)
+        cuts = self.cuts[layout.places]
+        return pooled_between(self.problem.prior, cuts.risk, cuts.level, np.array(layout.signals))
 
     def finer(self, layout: Layout) -> Places:
         """Return these places, and many more around those of the layout."""
