@@ -5,8 +5,21 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
+from schemas.periods import Measurement, PeriodRule
+from service.offices.priors import is_far_out
+from solvers import history
 from solvers.history import MIN_PERIODS
-from tests.service.offices.workplace import MONDAY, ON_SQLITE, WEEK, fault, ok, points, waves
+from tests.service.offices.workplace import (
+    GIVEN,
+    MONDAY,
+    ON_SQLITE,
+    WEEK,
+    Office,
+    fault,
+    ok,
+    points,
+    waves,
+)
 
 pytestmark = ON_SQLITE
 EXACT = {"segments": [{"low": 0, "high": 1e18, "action": "reveal"}]}
@@ -66,3 +79,47 @@ def test_too_little_history_is_refused_with_what_is_lacking(client):
     assert (fault(short), f"of {MIN_PERIODS} earlier weeks" in short.text) == ("/risks", True)
     assert "too long before" in ask(client, points(waves(30)), date="2027-01-01").text
     assert "too short" in ok(ask(client, points(waves(MIN_PERIODS))))["warnings"][0]
+
+
+@pytest.mark.parametrize("factor", [1000, 10, 0.001])
+@pytest.mark.parametrize("slips", [[-1], [-2], [-10], [0], [-3, -2], [-7, -5]])
+def test_a_slip_is_left_out_of_the_prior(factor, slips):
+    risks, periods = np.array(waves(60, around=5, swing=0, noise=0.1)), np.arange(60)
+    sound = history.next_risk(periods, risks, 60).values
+    risks[slips] *= factor
+    assert history.slips(risks).nonzero()[0].tolist() == periods[slips].tolist()
+    assert history.next_risk(periods, risks, 60).values == pytest.approx(sound, rel=0.15)
+
+
+@pytest.mark.parametrize("outbreak", [[10, 20, 40], [15, 45, 135], [40, 45, 50], [30, 180]])
+def test_an_outbreak_is_followed(outbreak):
+    risks = np.array(waves(60, around=5, swing=0, noise=0.1) + outbreak)
+    assert not history.slips(risks).any()
+    assert np.median(history.next_risk(np.arange(len(risks)), risks, len(risks)).values) > 30
+
+
+def test_a_slip_is_named_wherever_it_is_met(client):
+    risks = points(waves(60))
+    risks[-10]["risk"], office = 5000, Office(client)
+    replies = [ok(ask(client, risks)), ok(office.history(risks))]
+    ok(office.seal())
+    backtest = GIVEN | {"risks": risks[-14:]}
+    replies += [ok(office.notice(4)), ok(client.post("/v1/backtests", json=backtest))]
+    for reply in replies:
+        assert f"5000 in the week from {MONDAY - 10 * WEEK}" in reply["warnings"][0]
+    ok(office.history([risks[-10] | {"risk": 5}]))
+    assert ok(office.notice(4, MONDAY + WEEK))["warnings"] == []
+
+
+def test_a_new_risk_is_far_out_beyond_the_prior_or_else_the_last_risk(client):
+    office = Office(client)
+    unforeseen = PeriodRule.model_validate(office.period()["rule"])
+    ok(office.forecast())
+    foreseen = PeriodRule.model_validate(office.period()["rule"])
+
+    def far(rule, last):
+        return [is_far_out(rule, Measurement(risk=r), None, last) for r in (1, 4, 8, 20)]
+
+    assert far(foreseen, 20) == [True, False, True, True]
+    assert far(unforeseen, 5) == [True, False, False, True]
+    assert not any(far(unforeseen, None))

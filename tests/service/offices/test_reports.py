@@ -1,5 +1,6 @@
 """Promised against delivered, in an office and in a backtest."""
 
+import json
 from datetime import date, timedelta
 
 import numpy as np
@@ -187,3 +188,127 @@ def test_an_office_notices_a_shift_and_recovers(client, settings, shift):
         assert gain(rules[0]) < 0  # the design from before the shift, had it been kept
     if settings is FITTED:
         assert np.mean([gain(rule) for rule in rules[12:]]) > 0.01
+
+
+def test_a_backtest_shows_what_exact_red_costs(client):
+    risks, bands = points(np.linspace(2.1, 6.9, 12).tolist()), {"amber": 3, "red": 5.5}
+    safe, free = (
+        ok(run(client, risks, GIVEN, forecasts=forecasts(risks), bands=bands | {"exact_red": on}))
+        for on in (True, False)
+    )
+    hidden = sum(row["risk"] >= 5.5 and row["colour"] != "red" for row in free["rows"])
+    assert safe["exact_red_cost"] == {
+        "promised": pytest.approx(free["promised_gain"] - safe["promised_gain"]),
+        "delivered": pytest.approx(free["delivered_gain"] - safe["delivered_gain"]),
+        "red_periods": 4,
+        "hidden_without": hidden,
+    }
+    assert safe["exact_red_cost"]["promised"] > 0.05
+    assert f"{hidden} of 4 Red weeks" in safe["summary"]
+    assert free["exact_red_cost"] is None
+
+
+def test_a_period_is_scored_under_its_own_settings(client):
+    office, start = Office(client), MONDAY - WEEK
+    ok(office.notice(1, start))
+    ok(office.attend(start, 130))
+    before = office.report()
+    ok(office.change(preference=GIVEN["preference"] | {"headcount": 80}, risk_unit="other"))
+    after = office.report()
+    assert (after["rows"], after["attendance"]) == (before["rows"], before["attendance"])
+    assert (after["rows"][0]["present"], after["attendance"]["fitted"]) == (130, 0)
+    ok(office.notice(1))
+    assert "different units" in office.report()["warnings"][0]
+
+
+def test_what_has_not_begun_is_left_out_and_what_came_late_is_counted(client):
+    office = Office(client, **QUICK)
+    office.pooled(4, MONDAY + WEEK)
+    report = office.report()
+    assert (report["periods"], report["not_begun"], report["delivered_gain"]) == (0, 1, None)
+    ok(office.notice(4, MONDAY - WEEK))
+    ok(office.notice(4))
+    report = office.report()
+    assert (report["late"], [row["late"] for row in report["rows"]]) == (1, [True, False])
+    assert "after their period had ended: 1 of 2" in report["warnings"][0]
+
+
+def test_a_backtest_scores_no_day_that_has_not_come(client):
+    risks = points([4], MONDAY + WEEK)
+    report = ok(run(client, risks, attendance=attendance_under(risks)))
+    assert report["attendance"]["days"] == 3
+    assert f"2 of them, the first {MONDAY + timedelta(3)}" in report["warnings"][0]
+
+
+def test_holidays_and_closed_dates_are_not_scored(client):
+    risks = points([4, 4, 4])  # from 22 December
+    attendance = [day | {"present": 40} for day in attendance_under(risks)]
+    attendance[-1]["present"] = 1
+    own = ["2025-12-22", "2025-12-23", "2025-12-24"]
+    closed = {"country": "DE", "subdivision": "BY", "dates": own}
+    report = ok(run(client, risks, attendance=attendance, closed=closed))
+    holidays = ["2025-12-25", "2025-12-26", "2026-01-01", "2026-01-06"]
+    assert report["attendance"]["closed"] == [*own, *holidays, "2026-01-09"]
+    assert [(row["days"], row["value"]) for row in report["rows"]] == [(0, None), (4, 1), (3, 1)]
+
+
+def uneven_weeks(risks):
+    """Attendance with a full Tuesday and an empty Friday."""
+    days, factors = attendance_under(risks), [1, 1.3, 1.1, 1, 0.6]
+    return [day | {"present": round(day["present"] * factors[n % 5])} for n, day in enumerate(days)]
+
+
+def test_a_notice_and_the_report_go_by_weekday(client):
+    risks, wednesday = points(waves(30)), str(MONDAY + timedelta(2))
+    office = Office(client, FITTED, closed={"dates": [wednesday]}, always_exact=True)
+    ok(office.history(risks, uneven_weeks(risks)))
+    notice = ok(office.notice(6))
+    days = {day["weekday"]: day for day in notice["weekdays"]}
+    assert list(days) == ["monday", "tuesday", "thursday", "friday"]
+    assert days["tuesday"]["expected"] == pytest.approx(1.3 * HEADCOUNT * occupancy(6), rel=0.05)
+    assert days["friday"]["high"] < days["tuesday"]["low"]
+    assert "Tuesday" in notice["message"]
+    assert "Friday" not in notice["message"]
+
+    record = ok(run(client, risks, FITTED | QUICK, attendance=uneven_weeks(risks)))["attendance"]
+    _, tuesday, _, _, friday = record["weekdays"]
+    assert tuesday["fitted"] < 10 < 25 < friday["fitted"] <= friday["days"] == 30
+    assert sum(day["fitted"] for day in record["weekdays"]) == record["fitted"]
+
+
+def test_a_daily_notice_is_for_its_own_weekday(client):
+    days = [{"name": "Mon", "factor": 0.5}, {"name": "Tuesday", "factor": 1.5}]
+    office = Office(client, period="day", preference=GIVEN["preference"] | {"days": days})
+    notice = ok(office.notice(3))
+    assert notice["present"]["expected"] == notice["weekdays"][0]["expected"] == pytest.approx(50)
+
+
+def test_closed_days_and_slips_are_not_fitted(client):
+    risks, curves = points(waves(30)), []
+    days = attendance_under(risks)
+    slipped = [*risks[:20], risks[20] | {"risk": 5000}, *risks[21:]]
+    quiet = [day | {"present": 30} for day in days[50:55]]
+    for given, attendance, closed in [
+        (risks, days[:50] + days[55:100] + days[105:], []),
+        (slipped, days[:50] + quiet + days[55:], [day["date"] for day in quiet]),
+    ]:
+        office = Office(client, FITTED, closed={"dates": closed}, always_exact=True)
+        ok(office.history(given, attendance))
+        curves.append(office.period()["rule"]["workforce"]["response"])
+    assert curves[0] == curves[1]
+
+
+def test_a_backtest_can_stream_its_progress(client, monkeypatch):
+    body, lines = GIVEN | {"risks": points([1] * 20)}, {"Accept": "application/x-ndjson"}
+
+    def streamed():
+        reply = client.post("/v1/backtests", json=body, headers=lines)
+        return [json.loads(line) for line in reply.text.splitlines()]
+
+    *progress, last = streamed()
+    assert last == {"report": ok(client.post("/v1/backtests", json=body))}
+    assert progress[0] == {"done": 0, "total": 20, "fraction": 0}
+    assert progress[-1] == {"done": 20, "total": 20, "fraction": 1}
+    assert fault(client.post("/v1/backtests", json=body | {"risks": []}, headers=lines)) == "/risks"
+    monkeypatch.setattr(backtest, "MAX_SECONDS", 0)
+    assert streamed()[-1]["problem"]["code"] == "backtest_too_slow"
