@@ -56,7 +56,7 @@ class Pace:
 
 WEEKLY = Pace(damping=0.45, pull=0.06, level_shock=0.05, slope_shock=0.05, jump=0.03, switch=0.04)
 # Seven of these move a risk about as far as one week does.
-DAILY = Pace(damping=0.89, pull=0.001, level_shock=0.008, slope_shock=3e-4, jump=0.015, switch=0.01)
+DAILY = Pace(damping=0.89, pull=0.001, level_shock=0.008, slope_shock=3e-4, jump=0.025, switch=0.02)
 
 
 @dataclass(frozen=True)

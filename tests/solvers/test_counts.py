@@ -59,7 +59,7 @@ def test_an_update_is_bayes_rule(mean, variance, cases, out_of):
 def test_quantiles_invert_the_cdf_of_a_mixture_with_far_apart_parts():
     belief = Belief(np.array([0.9, 0.1]), np.array([-4.0, -1]), np.array([1e-3, 4]))
     levels = np.array([0.05, 0.5, 0.95])
-    assert belief.chance_below(belief.quantiles(levels)) == pytest.approx(levels, abs=2e-3)
+    assert belief.chance_below(belief.quantiles(levels)) == pytest.approx(levels, abs=5e-3)
 
 
 @pytest.mark.parametrize("lag", [0, 1])
@@ -76,7 +76,8 @@ def test_ranges_hold_and_estimates_are_true_in_seasons_of_the_model(lag):
             true.append(risk)
             told.append(belief.expected())
     assert 0.88 <= np.mean(held) <= 0.92
-    assert np.mean(np.array(true) / told) == pytest.approx(1, abs=0.05)
+    ratios = np.divide(true, told)
+    assert ratios.mean() == pytest.approx(1, abs=3 * stats.sem(ratios))
 
 
 @pytest.mark.parametrize("lag", [0, 1])

@@ -11,6 +11,10 @@ from schemas.office_options import Measure
 from schemas.periods import Measurement, PeriodRule
 from service.offices.ledger import Ledger
 from service.offices.priors import is_far_out
+from service.offices.review import MOVES
+from solvers.counts.hindsight import look_back
+from solvers.counts.motion import WEEKLY
+from tests.solvers.test_counts import series
 from tests.service.offices.workplace import (
     DESKS,
     GIVEN,
@@ -138,8 +142,9 @@ def test_a_design_agrees_with_an_lp_over_counts_and_beliefs(client):
     ).fun
     exact = design["benchmarks"]["full_information"]
     assert exact == pytest.approx(chance @ stats.binom.cdf(DESKS, HEADCOUNT, occupancy(x)))
-    assert exact + 0.85 * (best - exact) <= design["value"] <= best + 1e-4
-    assert best - 1e-6 <= design["upper_bound"] <= best + 0.02
+    assert best <= design["upper_bound"] <= best + 0.005
+    # The LP takes a dozen pools, and a rule that workers can read has four.
+    assert exact + 0.7 * (best - exact) <= design["value"] <= best
 
 
 @pytest.mark.parametrize(
@@ -239,12 +244,9 @@ def test_with_a_lag_the_last_period_has_only_its_own_estimate(client):
 
 
 def test_noise_is_not_worth_pooling(client):
-    """No rule pools here, so that 20 seasons are quick. `too_small` overrules any gain."""
+    """Only counts that show a moving risk can lead to `keep_pooling`, whatever was gained."""
     seasons = [np.random.default_rng(seed).binomial(40, 0.045, 26) for seed in range(20)]
-    records = [
-        ok(backtest(client, dated(cases, 40), always_exact=True))["counts"] for cases in seasons
-    ]
-    assert sum(not each["too_small"] for each in records) <= 2
+    assert sum(look_back(series(cases, 40), WEEKLY, 0).moves >= MOVES for cases in seasons) <= 2
     report = ok(backtest(client, dated(seasons[0], 40)))
     assert (report["verdict"], report["delivered_gain"] > 0.01) == ("announce_exact_risk", True)
     assert report["counts"]["needed"] >= 80

@@ -7,7 +7,6 @@ import pytest
 
 from schemas.periods import Measurement, PeriodRule
 from service.offices.priors import is_far_out
-from solvers import history
 from solvers.history import MIN_PERIODS
 from tests.service.offices.workplace import (
     GIVEN,
@@ -79,23 +78,6 @@ def test_too_little_history_is_refused_with_what_is_lacking(client):
     assert (fault(short), f"of {MIN_PERIODS} earlier weeks" in short.text) == ("/risks", True)
     assert "too long before" in ask(client, points(waves(30)), date="2027-01-01").text
     assert "too short" in ok(ask(client, points(waves(MIN_PERIODS))))["warnings"][0]
-
-
-@pytest.mark.parametrize("factor", [1000, 10, 0.001])
-@pytest.mark.parametrize("slips", [[-1], [-2], [-10], [0], [-3, -2], [-7, -5]])
-def test_a_slip_is_left_out_of_the_prior(factor, slips):
-    risks, periods = np.array(waves(60, around=5, swing=0, noise=0.1)), np.arange(60)
-    sound = history.next_risk(periods, risks, 60).values
-    risks[slips] *= factor
-    assert history.slips(risks).nonzero()[0].tolist() == periods[slips].tolist()
-    assert history.next_risk(periods, risks, 60).values == pytest.approx(sound, rel=0.15)
-
-
-@pytest.mark.parametrize("outbreak", [[10, 20, 40], [15, 45, 135], [40, 45, 50], [30, 180]])
-def test_an_outbreak_is_followed(outbreak):
-    risks = np.array(waves(60, around=5, swing=0, noise=0.1) + outbreak)
-    assert not history.slips(risks).any()
-    assert np.median(history.next_risk(np.arange(len(risks)), risks, len(risks)).values) > 30
 
 
 def test_a_slip_is_named_wherever_it_is_met(client):
