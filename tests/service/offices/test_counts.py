@@ -14,7 +14,6 @@ from service.offices.priors import is_far_out
 from service.offices.review import MOVES
 from solvers.counts.hindsight import look_back
 from solvers.counts.motion import WEEKLY
-from tests.solvers.test_counts import series
 from tests.service.offices.workplace import (
     DESKS,
     GIVEN,
@@ -28,6 +27,7 @@ from tests.service.offices.workplace import (
     ok,
     waves,
 )
+from tests.solvers.test_counts import series
 
 pytestmark = ON_SQLITE
 COUNTS = GIVEN | {"risk_unit": "cases per 100", "measure": {"kind": "counts"}}
