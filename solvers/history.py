@@ -57,7 +57,7 @@ def slips(risk: Floats) -> Bools:
     An outbreak has figures on its way up, or lasts. The latest figure has only one side, so it is
     marked until the next bears it out; and if it is twice as far out, until a third does.
     """
-    found = np.zeros(len(risk), bool)
+    found: Bools = np.zeros(len(risk), bool)
     if len(risk) < MIN_FOR_SLIPS:
         return found
     usual = np.minimum(risk, _large(risk, 1)).mean()

@@ -51,7 +51,8 @@ class Outlook:
         )
         present, weekdays = None, []
         if occupancy is not None and workers:
-            factors, correlation = (1.0,), 0.0
+            factors: tuple[float, ...] = (1.0,)
+            correlation = 0.0
             if wish.kind == "capacity":
                 factors, correlation = translate.day_factors(wish), wish.correlation or 0.0
             shares = np.minimum(np.array(factors) * occupancy, 1)

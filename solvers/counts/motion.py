@@ -110,4 +110,5 @@ def first_motion(pace: Pace) -> Motion:
 
 
 def _with_jump(noise: Floats, variance: float) -> Floats:
-    return np.stack([noise, noise + variance * _LEVEL], axis=1) + _FLUTTERS[:, None]
+    both: Floats = np.stack([noise, noise + variance * _LEVEL], axis=1) + _FLUTTERS[:, None]
+    return both
