@@ -23,8 +23,9 @@ def about_risk(period: PeriodFacts, risk: float) -> list[str]:
     if expected is None or expected.min <= risk <= expected.max:
         return []
     return [
-        f"The risk {number(risk, 6)} is outside the forecast, {number(expected.min)} to "
-        f"{number(expected.max)}, so it is announced exactly. If it was mistyped, correct it."
+        f"The risk {number(risk, 6)} is outside the forecast for {period.start}, which ran from "
+        f"{number(expected.min)} to {number(expected.max)}, so it is announced exactly. If it was "
+        "mistyped, correct it."
     ]
 
 
