@@ -1,6 +1,7 @@
 """How a source or a channel fails."""
 
 from service.errors import ServiceError
+from service.settings import MEGABYTE
 
 
 class FailedConnectionError(ServiceError):
@@ -30,3 +31,8 @@ def unlisted(kind: str) -> FailedConnectionError:
 def too_slow(party: str, seconds: float) -> FailedConnectionError:
     """Return the error for a source or a receiver that ran out of time."""
     return failure("too_slow", f"The {party} did not finish within {seconds:g} seconds.")
+
+
+def too_large(max_bytes: int) -> FailedConnectionError:
+    """Return the error for a source that holds more than an upload may."""
+    return failure("too_large", f"The source holds more than {max_bytes / MEGABYTE:g} MB.")

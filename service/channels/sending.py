@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from service.channels.connections import Channel
-from service.channels.web import calling, require_success
 
 
 @dataclass(frozen=True)
@@ -30,22 +29,19 @@ def send(channel: Channel, message: Message) -> None:
         seconds = channel.timeout_seconds
         people.send(channel.apprise, message.id, message.subject, message.text, seconds)
     else:
-        asyncio.run(_post(channel, message))
+        from service.channels import web  # and so is httpx
+
+        body = json.dumps(message.payload, separators=(",", ":")).encode()
+        asyncio.run(web.post(channel, body, _signed(channel.key, message.id, body)))
 
 
-async def _post(channel: Channel, message: Message) -> None:
-    """Post the payload, signed as Standard Webhooks says. The reply's body is never read."""
-    assert channel.webhook
-    body = json.dumps(message.payload, separators=(",", ":")).encode()
+def _signed(key: bytes, message_id: str, body: bytes) -> dict[str, str]:
+    """Return the headers that Standard Webhooks asks for."""
     stamp = str(int(time.time()))
-    signature = hmac.digest(channel.key, f"{message.id}.{stamp}.".encode() + body, "sha256")
-    ours = {
+    signature = hmac.digest(key, f"{message_id}.{stamp}.".encode() + body, "sha256")
+    return {
         "content-type": "application/json",
-        "webhook-id": message.id,
+        "webhook-id": message_id,
         "webhook-timestamp": stamp,
         "webhook-signature": f"v1,{base64.b64encode(signature).decode()}",
     }
-    async with calling("receiver", channel.timeout_seconds) as client:
-        client.headers.update(channel.headers)
-        async with client.stream("POST", channel.webhook, content=body, headers=ours) as response:
-            require_success("receiver", response)
