@@ -32,13 +32,15 @@ def test_the_example_runs_a_season_that_workers_can_read_without_a_key(tmp_path)
         for tail in ("", "/periods", "/report"):
             assert worker.get(links["page"].replace("/public/", "/v1/") + tail).status_code == 401
 
-    messages = re.findall(r"^\S+  risk .*?: (.*)$", run.stdout, re.MULTILINE)
-    assert (len(messages), len(shown)) == (14, 5)
+    messages = re.findall(r"^\S+ +\d+ sick .*?: (.*)$", run.stdout, re.MULTILINE)
+    assert (len(messages), len(shown)) == (14, 6)
     assert all(message in shown["page"].text for message in messages)
     assert shown["notice"].json()["message"] == messages[-1]
-    assert sum("never more than 1.5 times" in message for message in messages) > 5
-    assert "whose rule could withhold the exact risk" in run.stdout
-    assert "Warning" not in run.stdout
+    assert all("very likely below" in message for message in messages)
+    assert sum("ask occupational health" in message for message in messages) > 5  # the pooled ones
+    assert "whose rule could withhold the estimate" in run.stdout
+    (warning,) = re.findall("Warning: (.*)", run.stdout)
+    assert "after their period had ended: 13 of 14" in warning
 
 
 def test_the_example_files_say_that_they_are_synthetic():
@@ -49,7 +51,7 @@ def test_the_example_files_say_that_they_are_synthetic():
 @pytest.mark.parametrize(
     ("page", "printed"),
     [
-        ("integration.md", ['"days": 260', "The risk is about", "In the 1 week whose rule"]),
+        ("integration.md", ['"days": 260', "very likely below", "In the 1 week whose rule"]),
         ("policies.md", ["the risk averages", "Nothing contradicts the promise"]),
     ],
 )

@@ -17,30 +17,35 @@ import httpx
 
 HERE = Path(__file__).parent
 HEADCOUNT, DESKS = 200, 80
+WEEK = timedelta(7)
 SETTINGS = {
     "name": "Example office (synthetic data)",
     "timezone": "Europe/London",
     "period": "week",
-    "risk_unit": "sick days per 100 staff",
+    "risk_unit": "new sick notes per 100 staff",
+    # Sick leave is known only once a week is over, so a notice takes the count of the week before.
+    "measure": {"kind": "counts", "per": 100, "lag": 1},
     "preference": {"kind": "capacity", "headcount": HEADCOUNT, "desks": DESKS},
-    "bands": {"amber": 5, "red": 7},
+    "bands": {"amber": 5, "red": 9},
     "contact": "occupational health",
     "public": True,
 }
 
 
 def turnout(believed_risk: float, chance: Random) -> int:
-    """Stands in for the count that a booking system has at the end of a day."""
+    """Return a made-up count, in place of the one that a booking system has each evening."""
     return sum(chance.random() < 4 / (4 + believed_risk) for _ in range(HEADCOUNT))
 
 
 def main(client: httpx.Client) -> None:
-    def call(method: str, path: str, body: Any = None, **options: Any) -> Any:
+    """Live through the season, and print each notice, the report and the workers' links."""
+
+    def call(method: str, path: str, body: Any = None, warn: bool = True, **options: Any) -> Any:
         response = client.request(method, path, json=body, **options)
         if response.is_error:
             sys.exit(f"{method} {path}: {response.status_code} {response.text}")
         reply = response.json()
-        for warning in reply.get("warnings", ()):
+        for warning in reply.get("warnings", ()) if warn else ():
             print(f"Warning: {warning}")
         return reply
 
@@ -52,28 +57,31 @@ def main(client: httpx.Client) -> None:
     office = call("POST", "/v1/offices", SETTINGS)
     path = f"/v1/offices/{office['id']}"
 
-    # 2. Give it its past. Without one it announces the exact risk until it has learnt enough.
-    risks = read("risk", "synthetic-risks.csv")["points"]
+    # 2. Give it its past. Without one it announces its estimate until it has learnt enough.
+    sick_leave = f"counts?headcount={HEADCOUNT}"
+    counts = read(sick_leave, "synthetic-sick-leave.csv")["counts"]
     attendance = read("attendance", "synthetic-attendance.csv")["days"]
-    season = read("risk", "synthetic-season.csv")["points"]
-    # Only for the example: move every date, so that the season's last week is this one.
-    later = date.fromisoformat(office["current"]["start"]) - date.fromisoformat(season[-1]["date"])
-    for entry in (*risks, *attendance, *season):
+    season = read(sick_leave, "synthetic-season.csv")["counts"]
+    # Only for the example: move every date, so that the season's last count is last week's.
+    this_week = date.fromisoformat(office["current"]["start"])
+    later = this_week - WEEK - date.fromisoformat(season[-1]["date"])
+    for entry in (*counts, *attendance, *season):
         entry["date"] = str(date.fromisoformat(entry["date"]) + later)
-    stored = call("POST", f"{path}/history", {"risks": risks, "attendance": attendance})
-    print(f"History: {stored['periods']} weeks of risks, {stored['days']} days of attendance.\n")
+    stored = call("POST", f"{path}/history", {"counts": counts, "attendance": attendance})
+    print(f"History: {stored['periods']} weeks of counts, {stored['days']} days of attendance.\n")
 
     chance = Random(1)
-    for week in season:
-        # 3. Each week: the measured risk in, the notice out. Workers see the label and the message.
-        notice = call("PUT", f"{path}/periods/{week['date']}/notice", {"risk": week["risk"]})
-        print(f"{week['date']}  risk {week['risk']:4}  {notice['label']}: {notice['message']}")
+    for count in season:
+        # 3. Each Monday: last week's count in, this week's notice out. Workers never see the count.
+        monday = date.fromisoformat(count.pop("date")) + WEEK
+        # The example's earlier weeks are over, which each of their notices would warn of.
+        notice = call("PUT", f"{path}/periods/{monday}/notice", count, warn=monday == this_week)
+        print(f"{monday}  {count['cases']:2} sick  {notice['label']}: {notice['message']}")
 
         # 4. Each evening: how many came in. The last week is still running.
-        for weekday in range(5) if week is not season[-1] else ():
-            day = date.fromisoformat(week["date"]) + timedelta(weekday)
+        for weekday in range(5) if monday < this_week else ():
             present = turnout(notice["posterior_mean"], chance)
-            call("PUT", f"{path}/attendance/{day}", {"present": present})
+            call("PUT", f"{path}/attendance/{monday + timedelta(weekday)}", {"present": present})
 
     # 5. Now and then: was it worth it?
     print(f"\nReport: {call('GET', f'{path}/report')['summary']}\n")
