@@ -23,8 +23,8 @@ def about_risk(period: PeriodFacts, risk: float) -> list[str]:
     if expected is None or expected.min <= risk <= expected.max:
         return []
     return [
-        f"The risk {number(risk, 6)} is outside the forecast for {period.start}, which ran from "
-        f"{number(expected.min)} to {number(expected.max)}, so it is announced exactly. If it was "
+        f"The risk {number(risk, 6)} is outside the forecast, {number(expected.min)} to "
+        f"{number(expected.max)}, so it is announced exactly for {period.start}. If it was "
         "mistyped, correct it."
     ]
 

@@ -68,9 +68,9 @@ def rounded(risk: float) -> float:
 
 
 def range_of(belief: Belief, per: int) -> Interval:
-    """Return a belief's 90% range."""
-    low, high = (per * belief.quantiles(np.array(INTERVAL))).tolist()
-    return Interval(low=rounded(low), high=rounded(high))
+    """Return a belief's 90% range, widened to its mean where a long tail has drawn that out."""
+    shares = np.append(belief.quantiles(np.array(INTERVAL)), belief.expected())
+    return Interval(low=rounded(per * shares.min()), high=rounded(per * shares.max()))
 
 
 @dataclass(frozen=True)
