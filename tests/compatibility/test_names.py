@@ -20,7 +20,8 @@ def parameters_of(found):
         parameters = inspect.signature(found).parameters.values()
     except ValueError:  # a plain exception has no signature
         return {}
-    return {each.name: each.default is each.empty for each in parameters}
+    variadic = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
+    return {p.name: p.default is p.empty and p.kind not in variadic for p in parameters}
 
 
 @pytest.mark.parametrize(("release", "line"), RELEASED)
