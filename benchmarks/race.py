@@ -1,6 +1,6 @@
 """Races this checkout against another commit, on what offices ask for.
 
-python -m benchmarks.race [COMMIT] [--forecasts FOLDER] [--count N]
+python -m benchmarks.race [COMMIT] [--installed COMMAND] [--forecasts FOLDER] [--count N]
 
 Both serve on loopback, and take turns at each request. A time is the median
 over the requests, less the round trip of /healthz.
@@ -15,7 +15,7 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -25,12 +25,14 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.measuring import note, verdict
+from schemas.designs import DesignRequest
+from service.offices.printable import printable_design
 from tests.cases import uniform
 from tests.everyday import hub_forecast
 from tests.servers import COMMAND, client_for, serving
 from tests.stored import stored_request
 
-RELEASED = "e474396"
+RELEASED = "6d9c560"
 CHECKOUT = Path(__file__).parents[1]
 OFFICE = {
     "workforce": {"value": uniform(0, 3)},
@@ -45,6 +47,10 @@ TABLE = {
     "utility": [[-8, -2, 2, 8, 7], [-6, 0, 6, 9, 5], [-2, 3, 9, 6, 1], [0, 7, 8, 3, -2]],
 }
 WARM_UPS = 40
+SAFEGUARDS = {"safeguards": {"max_understatement": 1.5}}
+# Medians and deviations of forecasts so wide that their best designs have hundreds of signals.
+WIDE = (4.5, 0.6), (5, 0.7), (4, 0.8)
+NO_SLOWER = 1 / 1.1
 
 
 class Lap(NamedTuple):
@@ -84,7 +90,8 @@ def server_of(command):
     ):
         for index in range(WARM_UPS):
             solver = {"max_signals": 2} if index % 2 else {}
-            lap(client, OFFICE | {"prior": uniform(0, 9 + index / 10), "solver": solver})
+            request = OFFICE | {"prior": uniform(0, 9 + index / 10), "solver": solver}
+            lap(client, request if index % 4 else request | SAFEGUARDS)
         yield client
 
 
@@ -111,11 +118,8 @@ def lap(client, request):
     return Lap(seconds, between - started, reply.raise_for_status().json())
 
 
-def is_as_good(ours, theirs, *, same_problem):
-    """A safeguarded design need only converge, and stay under the bound of the unguarded one."""
+def is_as_good(ours, theirs):
     slack = theirs["tolerance"]
-    if not same_problem:
-        return ours["converged"] and ours["value"] <= theirs["upper_bound"] + slack
     return (
         ours["converged"] >= theirs["converged"]
         and ours["value"] >= theirs["value"] - slack
@@ -123,14 +127,12 @@ def is_as_good(ours, theirs, *, same_problem):
     )
 
 
-def race(name, clients, requests, target, safeguards=None):
-    """Only our side gets the safeguards."""
+def race(name, clients, requests, target):
     ours, theirs = [], []
     for index, request in enumerate(requests):
-        guarded = request | {"safeguards": safeguards} if safeguards else request
-        turns = [(ours, clients[0], guarded), (theirs, clients[1], request)]
-        for laps, client, body in reversed(turns) if index % 2 else turns:
-            laps.append(lap(client, body))
+        turns = [(ours, clients[0]), (theirs, clients[1])]
+        for laps, client in reversed(turns) if index % 2 else turns:
+            laps.append(lap(client, request))
     mine, rival = (
         1e3 * (median(each.seconds for each in laps) - median(each.round_trip for each in laps))
         for laps in (ours, theirs)
@@ -138,18 +140,38 @@ def race(name, clients, requests, target, safeguards=None):
     worse = [
         (a.reply, b.reply)
         for a, b in zip(ours, theirs, strict=True)
-        if not is_as_good(a.reply, b.reply, same_problem=not safeguards)
+        if not is_as_good(a.reply, b.reply)
     ]
     verdict(
         rival / mine >= target and not worse,
-        f"{name}: {rival / mine:.2f}x (target {target}x), {mine:.1f} ms against {rival:.1f} ms, "
+        f"{name}: {rival / mine:.2f}x (target {target:.2g}x), {mine:.1f} ms against {rival:.1f} ms, "
         f"{len(worse)} of {len(requests)} answers worse",
     )
     for pair in worse[:3]:
         note(" against ".join(f"{x['value']:.9g} to {x['upper_bound']:.9g}" for x in pair))
 
 
-def run(commit=RELEASED, forecasts=None, count=100):
+def few_pools(client, requests):
+    """What four pools keep of the gain over the exact risk, as a design and as an office's rule."""
+    four = [lap(client, each | {"solver": {"max_pools": 4}}) for each in requests]
+    replies = {
+        "unrestricted": [lap(client, each).reply for each in requests],
+        "max_pools 4": [each.reply for each in four],
+        "an office's rule": [
+            printable_design(DesignRequest.model_validate(each)).model_dump() for each in requests
+        ],
+    }
+    gains = {
+        name: sum(each["value"] - each["benchmarks"]["full_information"] for each in found)
+        for name, found in replies.items()
+    }
+    whole = gains.pop("unrestricted")
+    for name, gain in gains.items():
+        verdict(gain >= 0.9 * whole, f"{name}: keeps {gain / whole:.1%} of the gain (target 90%)")
+    note(f"max_pools 4: {1e3 * median(each.seconds - each.round_trip for each in four):.1f} ms")
+
+
+def run(commit=RELEASED, command=None, forecasts=None, count=100):
     """The targets are those against RELEASED."""
     priors = list(real_forecasts(forecasts)) if forecasts else synthetic_forecasts(count)
     priors = priors[:: max(len(priors) // count, 1)][:count]
@@ -160,13 +182,22 @@ def run(commit=RELEASED, forecasts=None, count=100):
         for preference, most in product((by_risk["preference"], TABLE), (4, 5))
     ]
     note(f"against {commit}, on {len(priors)} {'real' if forecasts else 'synthetic'} forecasts")
-    with installed(commit) as rival, server_of(COMMAND) as ours, server_of(rival) as theirs:
+    hundreds = [stored_request("wide-prior-safeguarded"), stored_request("tight-safeguards")]
+    hundreds += [OFFICE | SAFEGUARDS | {"prior": hub_forecast(*each, 3)} for each in WIDE]
+    three = [each | {"solver": {"max_signals": 3}} for each in desks]
+    with (
+        nullcontext(command) if command else installed(commit) as rival,
+        server_of(COMMAND) as ours,
+        server_of(rival) as theirs,
+    ):
         clients = ours, theirs
-        race("capacity", clients, desks, 3)
-        race("three levels", clients, [each | {"solver": {"max_signals": 3}} for each in desks], 3)
-        race("max_understatement 1.5", clients, desks, 0.75, {"max_understatement": 1.5})
-        race("four or five levels, formula", clients, levels[:2], 6)
-        race("four or five levels, table", clients, levels[2:], 6)
+        race("max_understatement 1.5", clients, [each | SAFEGUARDS for each in desks], 2)
+        race("hundreds of signals", clients, hundreds, 10)
+        race("capacity", clients, desks, NO_SLOWER)
+        race("three levels", clients, three, NO_SLOWER)
+        race("four or five levels, formula", clients, levels[:2], NO_SLOWER)
+        race("four or five levels, table", clients, levels[2:], NO_SLOWER)
+        few_pools(ours, [each | SAFEGUARDS for each in desks])
 
 
 if __name__ == "__main__":
@@ -174,6 +205,9 @@ if __name__ == "__main__":
     parser.add_argument("commit", nargs="?", default=RELEASED)
     parser.add_argument(
         "--forecasts", type=Path, help="a folder with a hub's forecasts.csv.gz and locations.csv"
+    )
+    parser.add_argument(
+        "--installed", dest="command", help="that commit's worksignal command, if it is at hand"
     )
     parser.add_argument("--count", type=int, default=100, help="how many forecasts to use")
     run(**vars(parser.parse_args()))

@@ -63,6 +63,7 @@ def evenly(count: int, length: int) -> slice:
 
 
 def at_most(count: int, points: Floats) -> Floats:
+    """Return an evenly spread `count` of the points at most."""
     return points[evenly(count, len(points))]
 
 

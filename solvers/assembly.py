@@ -31,10 +31,12 @@ class _Run:
 
 
 def silence(prior: Distribution) -> Mechanism:
+    """Return the mechanism that sends one signal at every risk."""
     return Mechanism.of([prior.low, prior.high], [{0: 1.0}])
 
 
 def disclosure(prior: Distribution) -> Mechanism:
+    """Return the mechanism that reveals every risk."""
     return Mechanism.of([prior.low, prior.high], [{}])
 
 

@@ -17,6 +17,8 @@ LAST_BITS = 1e-14
 
 
 class Cost(Protocol):
+    """A cost as a function of the remote share."""
+
     @property
     def knots(self) -> Floats:
         """Remote shares at which the cost is known to bend."""
@@ -26,6 +28,8 @@ class Cost(Protocol):
 
 @dataclass(frozen=True)
 class PowerCost:
+    """scale × occupancy^exponent."""
+
     scale: float = 1.0
     exponent: float = 1.0
     knots = EMPTY
@@ -36,11 +40,14 @@ class PowerCost:
 
 
 def epidemic_cost(harm: float, susceptible: float) -> PowerCost:
+    """Return the cost of an infection that spreads in proportion to the occupancy."""
     return PowerCost(harm * susceptible * (1 - susceptible))
 
 
 @dataclass(frozen=True)
 class TableCost:
+    """A cost that is linear between the remote shares in `knots`."""
+
     knots: Floats
     cost: Floats
 
@@ -50,6 +57,8 @@ class TableCost:
 
 @dataclass(frozen=True)
 class FormulaCost:
+    """A user's formula. `field` is where an error points."""
+
     formula: Formula
     field: str
     knots = EMPTY
@@ -59,6 +68,7 @@ class FormulaCost:
 
 
 def formula_cost(expression: str, field: str) -> FormulaCost:
+    """Parse a cost, and check that it is finite at every remote share."""
     formula = parse(expression, ("remote", "occupancy"), field)
     require_finite(formula, (0, 1), (0, 0), field)
     return FormulaCost(formula, field)

@@ -47,11 +47,14 @@ class Outcome:
 
 
 class Evaluator:
+    """Scores mechanisms for one problem."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
 
     @cached_property
     def no_information(self) -> Outcome:
+        """The outcome of announcing nothing."""
         problem, prior = self.problem, self.problem.prior
         mechanism = silence(prior)
         if not problem.affine:
@@ -65,6 +68,7 @@ class Evaluator:
 
     @cached_property
     def full_information(self) -> Outcome:
+        """The outcome of always announcing the exact risk."""
         problem = self.problem
         value, exposure = problem.revealed_worth.total, problem.revealed_exposure.total
         mechanism = disclosure(problem.prior)
@@ -77,6 +81,7 @@ class Evaluator:
         return self.problem.safeguards.broken(*figures)
 
     def evaluate(self, mechanism: Mechanism) -> Outcome:
+        """Return what the mechanism attains under the true prior."""
         if not len(mechanism.signal):
             return replace(self.full_information, mechanism=mechanism)
         problem, prior = self.problem, self.problem.prior

@@ -19,6 +19,7 @@ Interval = tuple[float, float]
 
 
 def evaluate_finite(formula: Formula, remote: Floats, risk: Floats, field: str) -> Floats:
+    """Return the formula's values, or raise InvalidProblemError where one is not finite."""
     values = formula(remote, risk)
     if values.size and not -MAX_VALUE < values.min() <= values.max() < MAX_VALUE:
         worst = np.argmin(np.abs(values) < MAX_VALUE)

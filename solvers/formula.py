@@ -74,9 +74,11 @@ class Formula:
 
     @cached_property
     def varies(self) -> bool:
+        """Whether any variable occurs in it."""
         return self.operation in _VARIABLES or any(operand.varies for operand in self.operands)
 
     def walk(self) -> Iterator["Formula"]:
+        """Yield this formula and every part of it."""
         yield self
         for operand in self.operands:
             yield from operand.walk()

@@ -66,12 +66,15 @@ class Basis:
 
 @dataclass(frozen=True)
 class Optimum:
+    """The best values of the variables, the duals of the rows, and the basis behind them."""
+
     values: Floats
     duals: Floats
     basis: Basis
 
 
 def maximise(program: Program, start: Basis, deadline: Deadline) -> Optimum:
+    """Return the optimum, or raise StoppedError if no setting finds it in time."""
     model = _model(program)
     for attempt, settings in enumerate(SETTINGS):
         parameters = parameters_pb2.SolveParametersProto(glop=settings)

@@ -30,6 +30,7 @@ class Mechanism:
 
     @classmethod
     def of(cls, edges: Sequence[float], draws: Sequence[Draws]) -> Self:
+        """Return the mechanism with these edges, and these draws in each segment."""
         return cls(
             np.array(edges, float),
             np.array([index for index, each in enumerate(draws) for _ in each], np.intp),
@@ -47,6 +48,7 @@ class Mechanism:
 
     @property
     def reveals(self) -> Bools:
+        """For each segment, whether it announces the risk itself."""
         return np.logical_not(np.bincount(self.segment, minlength=len(self.edges) - 1))
 
     @property

@@ -20,6 +20,8 @@ Switch = Callable[[Floats, Floats], Floats]
 
 
 class Preference(ABC):
+    """A utility, and what is known about its shape."""
+
     is_chance: ClassVar[bool] = False
     """Whether the utility is a probability, and so has a scale of its own."""
     is_smooth: ClassVar[bool] = False
@@ -69,9 +71,11 @@ class Capacity(Preference):
 
     @property
     def turnout(self) -> Turnout:
+        """How the number present scatters."""
         return Turnout(self.headcount, self.correlation)
 
     def utility(self, remote: Floats, risk: Floats) -> Floats:
+        """Return the chance that the number present fits."""
         if self.factors == (1.0,):
             return self._fits(remote)
         occupancies = np.minimum(np.multiply.outer(self.factors, 1 - remote), 1)
@@ -85,6 +89,7 @@ class Capacity(Preference):
         return fits
 
     def remote_knots(self) -> Floats:
+        """Return remote shares around the limits, where the chance turns steeply."""
         limits = np.array([[self.desks + 0.5], [self.min_present - 0.5]]) / self.headcount
         factors = np.array(sorted({factor for factor in self.factors if factor > TINY}))
         steep = (limits + np.arange(-6, 7) * self.turnout.scatter).reshape(-1, 1) / factors
@@ -105,6 +110,7 @@ class Welfare(Preference):
     balance: float = 0.0
 
     def utility(self, remote: Floats, risk: Floats) -> Floats:
+        """Return the value of those who come in, less their cost of infection."""
         value, occupancy = self.workforce.value, 1 - remote
         home = value.cut_level(remote)
         gain = value.ends.moment[-1] - home.moment + home.origin * occupancy
@@ -128,6 +134,7 @@ class Table(Preference):
     values: Floats
 
     def utility(self, remote: Floats, risk: Floats) -> Floats:
+        """Return the table's entries, interpolated."""
         (i, next_i, s), (j, next_j, t) = (
             _locate(self.risk, risk),
             _locate(self.occupancy, 1 - remote),
@@ -142,16 +149,20 @@ class Table(Preference):
         return below + s * (above - below)
 
     def is_affine(self, risk: Interval) -> bool:
+        """Tell whether no row of the table bends it between these risks."""
         bends = (self.risk > risk[0]) & (self.risk < risk[1])
         return not bends.any() or bool((self.values == self.values[0]).all())
 
     def remote_knots(self) -> Floats:
+        """Return the remote shares of the table's columns."""
         return 1 - self.occupancy
 
     def ceiling(self, remote: Interval, risk: Interval) -> float:
+        """Return the table's largest entry."""
         return float(self.values.max())
 
     def risk_knots(self) -> Floats:
+        """Return the risks of the table's rows."""
         return self.risk
 
 
@@ -163,24 +174,31 @@ def _locate(axis: Floats, x: Floats) -> tuple[Ints, Ints, Floats]:
 
 
 class Expression(Preference):
+    """A user's formula in the risk, the remote share and the occupancy."""
+
     FIELD = "preference/expression"
 
     def __init__(self, text: str) -> None:
         self.formula = parse(text, ("risk", "remote", "occupancy"), self.FIELD)
 
     def utility(self, remote: Floats, risk: Floats) -> Floats:
+        """Return the formula's values, which must be finite."""
         return evaluate_finite(self.formula, remote, risk, self.FIELD)
 
     def is_affine(self, risk: Interval) -> bool:
+        """Tell from the formula's structure whether it is at most linear in the risk."""
         return self.formula.degree() <= 1
 
     def switches(self) -> Sequence[Formula]:
+        """Return the parts of the formula that change sign at a kink or a peak."""
         return self.formula.switches()
 
     def ceiling(self, remote: Interval, risk: Interval) -> float:
+        """Return a ceiling from interval arithmetic."""
         return intervals.ceiling(self.formula, remote, risk)
 
     def check(self, remote: Interval, risk: Interval) -> None:
+        """Raise InvalidProblemError unless the formula is finite in this box."""
         require_finite(self.formula, remote, risk, self.FIELD)
 
 
@@ -215,6 +233,7 @@ class Ranges(Preference):
         return self._occupancies.searchsorted(1 - remote, "right")
 
     def utility(self, remote: Floats, risk: Floats) -> Floats:
+        """Return 1 where some range holds, and 0 elsewhere."""
         return self._covered[self.step_of(remote), self._risks.searchsorted(risk, "right")]
 
     def holds_at(self, risk: float) -> Bools:
@@ -222,6 +241,7 @@ class Ranges(Preference):
         return (self.limits[:, 2] <= risk) & (risk <= self.limits[:, 3])
 
     def is_affine(self, risk: Interval) -> bool:
+        """Tell whether the same ranges hold at all these risks."""
         if not len(self._risks):
             return True
         first, last = self._risks.searchsorted(risk, "right")
@@ -229,4 +249,5 @@ class Ranges(Preference):
         return bool((columns == columns[:, :1]).all())
 
     def risk_knots(self) -> Floats:
+        """Return the risks at which a range begins or ends."""
         return self._knots

@@ -56,6 +56,7 @@ class Problem:
         return other
 
     def check(self) -> None:
+        """Raise InvalidProblemError unless the utility is finite wherever it can be needed."""
         if not self.stepwise:
             self.preference.check(*self._box)
 
@@ -104,10 +105,12 @@ class Problem:
 
     @property
     def span(self) -> float:
+        """The width of the bulk."""
         return self.bulk[1] - self.bulk[0]
 
     @property
     def resolution(self) -> float:
+        """The distance within which two beliefs are one point to a grid."""
         return max(RESOLUTION * self.span, 8 * ulp(self.bulk[1]))
 
     @property
@@ -250,6 +253,7 @@ class Problem:
 
     @property
     def spread(self) -> float:
+        """The range of the utility, which tolerances are shares of."""
         return self.scale.spread
 
     @property

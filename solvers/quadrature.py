@@ -104,6 +104,7 @@ class RunningIntegral:
         return self._function(risk)
 
     def up_to(self, cuts: Cuts) -> Floats:
+        """Return the integral over the risks below each cut."""
         prior, risk, total = self._prior, cuts.risk, np.zeros(len(cuts))
         if prior.parts:
             panel = self._starts[1:].searchsorted(risk, "right")

@@ -15,6 +15,8 @@ SPARE = 0.99
 
 
 class Reduction:
+    """The smaller `problem`, and the way back from its answers to those of the whole."""
+
     def __init__(self, whole: Problem) -> None:
         prior, guards = whole.prior, whole.safeguards
         limit = prior.cut_at(np.array([max(guards.reveal_above, prior.low)]))
@@ -31,11 +33,14 @@ class Reduction:
         self.problem = replace(whole, prior=prior.up_to(float(limit.risk[0])), safeguards=guards)
 
     def own_tolerance(self, tolerance: float) -> float:
+        """Return the tolerance for the part that keeps the whole within this one."""
         return SPARE * tolerance / self._share
 
     def whole_value(self, value: float) -> float:
+        """Return the value of the whole, given that of the part."""
         return self._share * value + self._rest
 
     def whole_mechanism(self, part: Mechanism) -> Mechanism:
+        """Return the part's mechanism, with every higher risk revealed."""
         edges = part.edges[:-1] if part.reveals[-1] else part.edges
         return replace(part, edges=np.append(edges, self._high))

@@ -23,7 +23,8 @@ class Response(Protocol):
     def kinks(self) -> Floats:
         """Beliefs at which m is known to bend."""
 
-    def remote(self, belief: Floats) -> Floats: ...
+    def remote(self, belief: Floats) -> Floats:
+        """Return m at each belief."""
 
     def lowest_belief(self, remote: Floats) -> Floats:
         """inf{μ : m(μ) ≥ remote}, which may be infinite."""
@@ -34,16 +35,21 @@ class Response(Protocol):
 
 @dataclass(frozen=True)
 class ObservedResponse:
+    """A remote share that is linear between the beliefs in `kinks`, and flat beyond them."""
+
     kinks: Floats
     shares: Floats
 
     def remote(self, belief: Floats) -> Floats:
+        """Return m at each belief."""
         return np.interp(belief, self.kinks, self.shares)
 
     def lowest_belief(self, remote: Floats) -> Floats:
+        """Return inf{μ : m(μ) ≥ remote}, which may be infinite."""
         return self._invert(remote, self.shares.searchsorted(remote, "left"))
 
     def highest_belief(self, remote: Floats) -> Floats:
+        """Return sup{μ : m(μ) ≤ remote}, which may be infinite."""
         return self._invert(remote, self.shares.searchsorted(remote, "right"))
 
     def _invert(self, remote: Floats, after: Ints) -> Floats:
@@ -65,6 +71,7 @@ class Equilibrium:
         self._slopes = slopes if value.flat and len(slopes) == 2 else None
 
     def cost(self, remote: Floats, risk: Floats) -> Floats:
+        """Return what coming in costs a worker."""
         return risk * self.c1(remote) + self.c2(remote)
 
     def critical_value(self, belief: Floats) -> Floats:
@@ -77,12 +84,14 @@ class Equilibrium:
         return surplus / np.maximum(self.c1(remote), np.abs(surplus) / NEVER + TINY)
 
     def lowest_belief(self, remote: Floats) -> Floats:
+        """Return inf{μ : m(μ) ≥ remote}, which may be infinite."""
         inside = clamp(remote, 0, 1)
         belief = self._belief(inside, self.value.quantile(inside))
         belief[remote <= 0], belief[remote > 1] = -np.inf, np.inf
         return belief
 
     def highest_belief(self, remote: Floats) -> Floats:
+        """Return sup{μ : m(μ) ≤ remote}, which may be infinite."""
         inside = clamp(remote, 0, 1)
         belief = self._belief(inside, self.value.quantile(inside, highest=True))
         belief[remote < 0], belief[remote >= 1] = -np.inf, np.inf
@@ -90,6 +99,7 @@ class Equilibrium:
 
     @cached_property
     def kinks(self) -> Floats:
+        """The beliefs at which G or a cost makes m bend."""
         knots = self.value.table
         if not self.value.flat:  # then the table also has points where G is smooth
             knots = knots[np.isin(knots.risk, self.value.knots)]
@@ -112,6 +122,7 @@ class Equilibrium:
         return beliefs, shares, cuts.risk
 
     def remote(self, belief: Floats) -> Floats:
+        """Return m at each belief."""
         beliefs, shares, values = self._graph
         piece = beliefs[1:-1].searchsorted(belief, "left")
         y0, y1, v0, v1 = shares[piece], shares[piece + 1], values[piece], values[piece + 1]

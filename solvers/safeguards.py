@@ -34,6 +34,7 @@ class Safeguards:
 
     @property
     def limits_anything(self) -> bool:
+        """Whether any of them rules a mechanism out. `min_gain` does not."""
         return self.limits_pools or self.reveal_above < inf
 
     def highest_risk(self, belief: Floats) -> Floats:

@@ -39,15 +39,19 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Deadline:
+    """A time limit in seconds, counted from `started`."""
+
     limit: float
     share: float = 1.0
     """The part of the limit that this piece of work may use."""
     started: float = field(default_factory=time.monotonic)
 
     def part(self, share: float) -> Self:
+        """Return a deadline that passes once this share of the limit has."""
         return replace(self, share=share)
 
     def left(self, *, grace: bool = False) -> float:
+        """Return the seconds that remain, which with `grace` start from GRACE_SECONDS."""
         seconds = max(self.limit * self.share, GRACE_SECONDS * grace)
         return seconds - (time.monotonic() - self.started)
 
@@ -101,10 +105,12 @@ class Search:
 
     @property
     def converged(self) -> bool:
+        """Whether the best is near enough to the bound."""
         rough = min(ROUGH_SHARE * (self.best.value - self.rival), ROUGHEST * self.tolerance)
         return self.bound - self.best.value <= max(self.tolerance, rough)
 
     def run(self, candidates: Iterator[Candidate], *, to_the_end: bool = False) -> None:
+        """Consider candidates until the search converges, they end, or their method stops."""
         try:
             for candidate in candidates:
                 self._consider(candidate)

@@ -17,6 +17,8 @@ MIN_DELTA = 1e-30
 
 
 class GridRun:
+    """The paper's LP for one request. Making one refuses a grid that is too large."""
+
     def __init__(self, problem: Problem, options: SolverOptions, limits: Limits) -> None:
         for name in ("max_understatement", "reveal_above", "max_exposure"):
             if isfinite(getattr(problem.safeguards, name)):
@@ -54,6 +56,7 @@ class GridRun:
         self.lp.check()
 
     def report(self) -> GridReport:
+        """Return the grid, the LP's result and the constants of Theorem 2."""
         constants = self._constants
         return GridReport(
             delta=self._grid.delta,
@@ -70,6 +73,7 @@ class GridRun:
         )
 
     def warnings(self) -> Iterator[str]:
+        """Yield a warning if the theorem does not hold, and one if the LP was cut short."""
         if self._constants.faults:
             yield (
                 f"Theorem 2's conditions do not hold: {' and '.join(self._constants.faults)}. "

@@ -21,6 +21,7 @@ OTHER_UNITS = 20
 
 
 def about_request(request: DesignRequest, evaluator: Evaluator) -> Iterator[str]:
+    """Yield warnings about headcounts and units that do not fit together."""
     problem = evaluator.problem
     if isinstance(problem.preference, Capacity):
         yield from _headcounts(problem.preference, request.workforce.headcount)

@@ -20,6 +20,7 @@ OCCUPANCY_STEP = 1e-3
 
 
 def preview(request: DesignRequest) -> Preview:
+    """Return the prior's shape, and the occupancy at each risk, as points to draw."""
     problem = translate.to_problem(request)
     shape = _shape(problem.prior)
     risks = np.linspace(shape.low, shape.high, CURVE_POINTS)

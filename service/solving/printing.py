@@ -40,11 +40,12 @@ class Step:
 
     @property
     def risks(self) -> str:
+        """The step's risks in words, such as "above 10, up to 12"."""
         return ", ".join(filter(None, (self.start, self.end))) or "anything"
 
 
 def printed_steps(evaluator: Evaluator, outcome: Outcome) -> list[Step]:
-    """The outcome's mechanism as it may be printed: one step for each segment."""
+    """Return the outcome's mechanism as it may be printed: one step for each segment."""
     rule = _Rule(evaluator, outcome)
     numbers, trials = rule.numbers, 0
     if all(float(f"{number:.{ROUND}g}") == number for number in numbers):

@@ -21,6 +21,7 @@ Fields = dict[str, Any]
 
 
 def headcount_of(request: DesignRequest) -> int | None:
+    """Return the workforce's headcount, or else that of a `capacity` preference."""
     if request.workforce.headcount is None and request.preference.kind == "capacity":
         return request.preference.headcount
     return request.workforce.headcount
@@ -93,6 +94,7 @@ def evaluation_fields(
 
 
 def from_mechanism(mechanism: solved.Mechanism) -> Mechanism:
+    """Return a solver's mechanism as its wire model."""
     segments = [
         {
             "low": low,

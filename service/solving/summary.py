@@ -14,7 +14,7 @@ MAX_LISTED_SEGMENTS = 4
 
 
 def describe_design(evaluator: Evaluator, outcome: Outcome, forgone: float | None = None) -> str:
-    """`forgone` is the gain that was given up under `min_gain`."""
+    """Describe the rule and its result. `forgone` is the gain given up under `min_gain`."""
     rule = _rule(evaluator, outcome)
     if forgone is not None:
         rule += f" {_too_little(evaluator.problem, forgone)}"
@@ -22,6 +22,7 @@ def describe_design(evaluator: Evaluator, outcome: Outcome, forgone: float | Non
 
 
 def describe_result(evaluator: Evaluator, outcome: Outcome) -> str:
+    """Describe what a mechanism attains, what it costs workers, and what protects them."""
     sentences = [_value(evaluator, outcome)]
     if outcome.probability.any():
         sentences += [_cost(evaluator, outcome), _guarantees(evaluator, outcome)]
@@ -31,14 +32,14 @@ def describe_result(evaluator: Evaluator, outcome: Outcome) -> str:
 
 
 def added_exposure(evaluator: Evaluator, outcome: Outcome) -> float:
-    """As a share of the exposure when the exact risk is always announced. It may be negative."""
+    """Return the exposure added, as a share of that of the exact risk. It may be negative."""
     if full := evaluator.full_information.exposure:
         return outcome.exposure / full - 1
     return inf if outcome.exposure else 0.0
 
 
 def exposure_in_words(added: float) -> str:
-    """Completes "Workers' exposure is … the exact risk were announced"."""
+    """Return the words that complete "Workers' exposure is … they knew the exact risk"."""
     if abs(added) <= ALLOWANCE:
         return "the same as if"
     if added > 9:
@@ -48,13 +49,14 @@ def exposure_in_words(added: float) -> str:
 
 
 def understatement_in_words(ratio: float) -> str:
-    """Rounded up, so that it is a true limit. What passes a round figure by 1e-6 is that figure."""
+    """Return "1.34 times": rounded up, to be a true limit, unless it passes by 1e-6 at most."""
     if ratio > 1e6:
         return "over a million times"
     return f"{in_full(ceil(100 * ratio - 1e-4) / 100)} times"
 
 
 def gain_in_words(problem: Problem, gain: float) -> str:
+    """Return a gain as a share of days, or else in units of utility."""
     if problem.preference.is_chance:
         return f"{number(100 * gain, 3)}% of days"
     return f"{number(gain, 3)} in utility"

@@ -119,6 +119,7 @@ def _scored(request: EvaluationRequest) -> tuple[Evaluator, Outcome, list[int]]:
 
 
 def evaluate(request: EvaluationRequest) -> Evaluation:
+    """Score the caller's mechanism, keeping its signals' ids."""
     evaluator, outcome, ids = _scored(request)
     with translate.pointing_at():
         fields = replies.evaluation_fields(evaluator, outcome, ids, request)
@@ -131,6 +132,7 @@ def evaluate(request: EvaluationRequest) -> Evaluation:
 
 
 def printout(request: EvaluationRequest) -> Printout:
+    """Return the caller's mechanism in numbers short enough to print."""
     if sum(len(each.signals) or 1 for each in request.mechanism.segments) > MAX_PRINTED:
         raise InvalidRequestError.at(
             "/mechanism/segments",
@@ -154,6 +156,7 @@ def printout(request: EvaluationRequest) -> Printout:
 
 
 def equilibria(request: EquilibriaRequest) -> Equilibria:
+    """Return who comes in at each of the believed risks."""
     response, risks = translate.to_response(request.workforce), np.array(request.risks, float)
     with translate.pointing_at():
         remote = response.remote(risks).tolist()

@@ -52,6 +52,7 @@ def pointing_at(pointer: str = "") -> Iterator[None]:
 
 
 def to_problem(request: DesignRequest) -> Problem:
+    """Return the request as a checked problem, or raise InvalidRequestError."""
     prior, response = to_prior(request.prior), to_response(request.workforce)
     guards = UNGUARDED
     if request.safeguards:
@@ -63,12 +64,14 @@ def to_problem(request: DesignRequest) -> Problem:
 
 
 def to_prior(spec: schemas.distributions.Distribution) -> Distribution:
+    """Return a request's prior, which must be bounded and never negative."""
     return to_distribution(spec, "/prior", is_prior=True)
 
 
 def to_distribution(
     spec: schemas.distributions.Distribution, pointer: str = "", *, is_prior: bool = False
 ) -> Distribution:
+    """Return the distribution. Any fault points into the request at `pointer`."""
     if spec.kind == "mixture":
         components = []
         for index, part in enumerate(spec.components):
@@ -108,6 +111,7 @@ def to_distribution(
 
 
 def to_response(workforce: workers.Workforce) -> Response:
+    """Return how the workforce responds: its observed curve, or its equilibrium."""
     if workforce.value is None:
         assert workforce.response
         curve = workforce.response
@@ -155,6 +159,7 @@ def _to_preference(spec: wanted.Preference, response: Response) -> preferences.P
 
 
 def day_factors(spec: wanted.CapacityPreference) -> tuple[float, ...]:
+    """Return each day's factor on the occupancy, or just 1 without `days`."""
     return tuple(day.factor for day in spec.days or ()) or (1.0,)
 
 
@@ -165,6 +170,7 @@ def _limits(spec: wanted.OccupancyRange) -> tuple[float, ...]:
 
 
 def to_mechanism(spec: schemas.mechanism.Mechanism) -> Mechanism:
+    """Return the caller's mechanism, with each segment's odds scaled to sum to exactly 1."""
     draws: list[dict[int, float]] = []
     for segment in spec.segments:
         total, chances = sum(draw.probability for draw in segment.signals), dict[int, float]()

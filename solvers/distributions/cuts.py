@@ -25,6 +25,7 @@ class Cuts:
         return Cuts(self.risk[index], self.level[index], self.moment[index], self.origin)
 
     def at_most(self, count: int) -> "Cuts":
+        """Return an evenly spread `count` of the cuts at most."""
         return self[evenly(count, len(self))]
 
     def until(self, end: "Cuts") -> tuple[Floats, Floats]:
@@ -52,6 +53,7 @@ class Cuts:
 
 
 def join(parts: Iterable[Cuts]) -> Cuts:
+    """Return the cuts of all the parts, one after another."""
     risk, level, moment, origin = zip(
         *((part.risk, part.level, part.moment, part.origin) for part in parts), strict=True
     )

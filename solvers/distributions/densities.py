@@ -10,6 +10,8 @@ from solvers.arrays import TINY, Floats, Ints, clamp, piece_of, running_sum
 
 
 class Density(Protocol):
+    """A distribution without atoms."""
+
     @property
     def knots(self) -> Floats:
         """The ends of the support and, between them, where the density jumps or bends."""
@@ -18,12 +20,14 @@ class Density(Protocol):
     def origin(self) -> float:
         """The point that moments are taken about. One near the mass keeps them precise."""
 
-    def cdf(self, x: Floats) -> Floats: ...
+    def cdf(self, x: Floats) -> Floats:
+        """Return P(X ≤ x)."""
 
     def sums(self, x: Floats) -> tuple[Floats, Floats]:
         """The cdf, and E[X − origin; X ≤ x]."""
 
-    def quantile(self, level: Floats) -> Floats: ...
+    def quantile(self, level: Floats) -> Floats:
+        """Return the inverse of the cdf."""
 
 
 class Flat:
@@ -35,14 +39,17 @@ class Flat:
         self.moments = running_sum((levels[1:] - levels[:-1]) * (offsets[:-1] + offsets[1:]) / 2)
 
     def cdf(self, x: Floats) -> Floats:
+        """Return P(X ≤ x)."""
         return np.interp(x, self.knots, self.levels)
 
     def sums(self, x: Floats) -> tuple[Floats, Floats]:
+        """Return the cdf, and E[X − origin; X ≤ x]."""
         piece, level = self.knots[1:].searchsorted(x, "right"), self.cdf(x)
         middle = (self.knots[piece] - self.origin + (x - self.origin)) / 2
         return level, self.moments[piece] + (level - self.levels[piece]) * middle
 
     def quantile(self, level: Floats) -> Floats:
+        """Return the inverse of the cdf."""
         return np.interp(level, self.levels, self.knots)
 
 
@@ -67,14 +74,17 @@ class Sloped:
         return t * ((self.knots[piece] - self.origin) * (start + rise * t / 2) + inside)
 
     def cdf(self, x: Floats) -> Floats:
+        """Return P(X ≤ x)."""
         piece, t = self._locate(x)
         return self._levels[piece] + t * (self._start[piece] + self._rise[piece] * t / 2)
 
     def sums(self, x: Floats) -> tuple[Floats, Floats]:
+        """Return the cdf, and E[X − origin; X ≤ x]."""
         piece, t = self._locate(x)
         return self.cdf(x), self._moments[piece] + self._partial(piece, t)
 
     def quantile(self, level: Floats) -> Floats:
+        """Return the inverse of the cdf."""
         piece = piece_of(self._levels, level)
         start, mass = self._start[piece], level - self._levels[piece]
         root = np.sqrt(np.maximum(start**2 + 2 * self._rise[piece] * mass, 0))
@@ -83,6 +93,8 @@ class Sloped:
 
 @dataclass(frozen=True)
 class Beta:
+    """A beta distribution, stretched from `origin` to `high`."""
+
     alpha: float
     beta: float
     origin: float
@@ -90,19 +102,23 @@ class Beta:
 
     @property
     def knots(self) -> Floats:
+        """The ends of the support."""
         return np.array([self.origin, self.high])
 
     def _share(self, x: Floats) -> Floats:
         return clamp((x - self.origin) / (self.high - self.origin), 0, 1)
 
     def cdf(self, x: Floats) -> Floats:
+        """Return P(X ≤ x)."""
         return special.betainc(self.alpha, self.beta, self._share(x))
 
     def sums(self, x: Floats) -> tuple[Floats, Floats]:
+        """Return the cdf, and E[X − origin; X ≤ x]."""
         mean = (self.high - self.origin) * self.alpha / (self.alpha + self.beta)
         return self.cdf(x), mean * special.betainc(self.alpha + 1, self.beta, self._share(x))
 
     def quantile(self, level: Floats) -> Floats:
+        """Return the inverse of the cdf."""
         share = special.betaincinv(self.alpha, self.beta, level)
         return self.origin + (self.high - self.origin) * share
 
@@ -116,13 +132,16 @@ class Capped:
         self._kept = float(whole.cdf(np.array([high]))[0])
 
     def cdf(self, x: Floats) -> Floats:
+        """Return P(X ≤ x)."""
         return self._whole.cdf(np.minimum(x, self._high)) / self._kept
 
     def sums(self, x: Floats) -> tuple[Floats, Floats]:
+        """Return the cdf, and E[X − origin; X ≤ x]."""
         level, moment = self._whole.sums(np.minimum(x, self._high))
         return level / self._kept, moment / self._kept
 
     def quantile(self, level: Floats) -> Floats:
+        """Return the inverse of the cdf."""
         return np.minimum(self._whole.quantile(level * self._kept), self._high)
 
 

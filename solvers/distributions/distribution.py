@@ -65,6 +65,7 @@ class Distribution:
 
     @property
     def ends(self) -> Cuts:
+        """The two cuts that have nothing and everything below them."""
         return self.table[:: len(self.table) - 1]
 
     def smooth_cdf(self, x: Floats) -> Floats:
@@ -78,6 +79,7 @@ class Distribution:
         return self.smooth_cdf(x) + self._atom_levels[self.atoms.searchsorted(x, "right")]
 
     def atoms_below(self, x: Floats, inclusive: Bools | bool) -> Ints:
+        """Count the atoms below each x, and also one on it where `inclusive`."""
         below, up_to = self.atoms.searchsorted(x, "left"), self.atoms.searchsorted(x, "right")
         return np.where(inclusive, up_to, below)
 

@@ -23,16 +23,22 @@ NARROW, NARROW_PIECES = 0.02, 256
 
 
 class Family(Protocol):
+    """A family of densities that runs from `floor` upwards without end."""
+
     floor: ClassVar[float]
 
     @property
-    def origin(self) -> float: ...
+    def origin(self) -> float:
+        """The point that moments are taken about."""
 
-    def mass(self, x: Floats, side: int) -> Floats: ...
+    def mass(self, x: Floats, side: int) -> Floats:
+        """Return the probability on that side of x."""
 
-    def moment(self, x: Floats, side: int) -> Floats: ...
+    def moment(self, x: Floats, side: int) -> Floats:
+        """Return E[X − origin] over that side of x."""
 
-    def inverse(self, mass: Floats, side: int) -> Floats: ...
+    def inverse(self, mass: Floats, side: int) -> Floats:
+        """Return the x that has this probability on that side."""
 
     def log_density(self, x: Floats) -> Floats:
         """Up to a constant."""
@@ -40,25 +46,33 @@ class Family(Protocol):
 
 @dataclass(frozen=True)
 class Normal:
+    """A normal distribution whose mean is `origin`."""
+
     origin: float
     sd: float
     floor: ClassVar[float] = -np.inf
 
     def mass(self, x: Floats, side: int) -> Floats:
+        """Return the probability on that side of x."""
         return special.ndtr(side * (x - self.origin) / self.sd)
 
     def moment(self, x: Floats, side: int) -> Floats:
+        """Return E[X − origin] over that side of x."""
         return np.exp(self.log_density(x)) * float(-side * self.sd / np.sqrt(2 * np.pi))
 
     def inverse(self, mass: Floats, side: int) -> Floats:
+        """Return the x that has this probability on that side."""
         return self.origin + side * self.sd * special.ndtri(mass)
 
     def log_density(self, x: Floats) -> Floats:
+        """Return the logarithm of the density, up to a constant."""
         return -(((x - self.origin) / self.sd) ** 2) / 2
 
 
 @dataclass(frozen=True)
 class Lognormal:
+    """A distribution whose logarithm is normal, with the deviation `sigma`."""
+
     median: float
     sigma: float
     origin: float = 0.0
@@ -68,42 +82,54 @@ class Lognormal:
         return np.log(np.maximum(x / self.median, TINY)) / self.sigma
 
     def mass(self, x: Floats, side: int) -> Floats:
+        """Return the probability on that side of x."""
         return special.ndtr(side * self._score(x))
 
     def moment(self, x: Floats, side: int) -> Floats:
+        """Return E[X − origin] over that side of x."""
         mean = float(self.median * np.exp(self.sigma**2 / 2))
         return mean * special.ndtr(side * (self._score(x) - self.sigma))
 
     def inverse(self, mass: Floats, side: int) -> Floats:
+        """Return the x that has this probability on that side."""
         return self.median * np.exp(side * self.sigma * special.ndtri(mass))
 
     def log_density(self, x: Floats) -> Floats:
+        """Return the logarithm of the density, up to a constant."""
         return -(self._score(x) ** 2) / 2 - np.log(x)
 
 
 @dataclass(frozen=True)
 class Gamma:
+    """A gamma distribution."""
+
     shape: float
     scale: float
     origin: float = 0.0
     floor: ClassVar[float] = 0.0
 
     def mass(self, x: Floats, side: int) -> Floats:
+        """Return the probability on that side of x."""
         total: Callable[..., Floats] = special.gammainc if side > 0 else special.gammaincc
         return total(self.shape, x / self.scale)
 
     def moment(self, x: Floats, side: int) -> Floats:
+        """Return E[X − origin] over that side of x."""
         return self.shape * self.scale * Gamma(self.shape + 1, self.scale).mass(x, side)
 
     def inverse(self, mass: Floats, side: int) -> Floats:
+        """Return the x that has this probability on that side."""
         invert: Callable[..., Floats] = special.gammaincinv if side > 0 else special.gammainccinv
         return self.scale * invert(self.shape, mass)
 
     def log_density(self, x: Floats) -> Floats:
+        """Return the logarithm of the density, up to a constant."""
         return (self.shape - 1) * np.log(x) - x / self.scale
 
 
 class Truncated:
+    """A family's density, given that the value lies between two ends."""
+
     def __init__(self, family: Family, low: float, high: float) -> None:
         self.family, self.knots, self.origin = family, np.array([low, high]), family.origin
         self._side, self._moment_side = (
@@ -115,14 +141,17 @@ class Truncated:
         self._moment_before = float(family.moment(self.knots, self._moment_side)[0])
 
     def cdf(self, x: Floats) -> Floats:
+        """Return P(X ≤ x)."""
         mass = self.family.mass(clamp(x, *self.knots), self._side)
         return (mass - self.before) / (self._side * self.kept)
 
     def sums(self, x: Floats) -> tuple[Floats, Floats]:
+        """Return the cdf, and E[X − origin; X ≤ x]."""
         moment = self.family.moment(clamp(x, *self.knots), self._moment_side)
         return self.cdf(x), (moment - self._moment_before) / (self._moment_side * self.kept)
 
     def quantile(self, level: Floats) -> Floats:
+        """Return the inverse of the cdf."""
         mass = clamp(self.before + self._side * self.kept * level, 0, 1)
         return clamp(self.family.inverse(mass, self._side), *self.knots)
 

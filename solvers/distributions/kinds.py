@@ -18,49 +18,60 @@ def _smooth(density: Density) -> Distribution:
 
 
 def uniform(low: float, high: float) -> Distribution:
+    """Return an even density between two ends."""
     return _smooth(Flat(np.array([low, high], float), np.array([0.0, 1.0])))
 
 
 def triangular(low: float, mode: float, high: float) -> Distribution:
+    """Return a density that rises straight to `mode`, and falls straight from it."""
     knots = np.unique(np.array([low, mode, high], float))
     return _smooth(Sloped(knots, (knots == mode).astype(float)))
 
 
 def beta(alpha: float, beta: float, low: float = 0, high: float = 1) -> Distribution:
+    """Return a beta distribution, stretched between two ends."""
     return _smooth(Beta(alpha, beta, float(low), float(high)))
 
 
 def normal(mean: float, sd: float, low: End = None, high: End = None) -> Distribution:
+    """Return a normal distribution, truncated at any end that is given."""
     return _smooth(truncate(Normal(mean, sd), low, high))
 
 
 def lognormal(median: float, sigma: float, low: End = None, high: End = None) -> Distribution:
+    """Return a lognormal distribution, truncated at any end that is given."""
     return _smooth(truncate(Lognormal(median, sigma), low, high))
 
 
 def exponential(mean: float, low: End = None, high: End = None) -> Distribution:
+    """Return an exponential distribution, truncated at any end that is given."""
     return gamma(1, mean, low, high)
 
 
 def gamma(shape: float, scale: float, low: End = None, high: End = None) -> Distribution:
+    """Return a gamma distribution, truncated at any end that is given."""
     return _smooth(truncate(Gamma(shape, scale), low, high))
 
 
 def discrete(values: Numbers, probabilities: Numbers) -> Distribution:
+    """Return atoms at these values, with the probabilities scaled to sum to 1."""
     masses = np.array(probabilities, float)
     return Distribution((), *_atoms(np.array(values, float), masses / masses.sum()))
 
 
 def samples(values: Numbers) -> Distribution:
+    """Return atoms at these values, each as likely as the next."""
     atoms, counts = np.unique(np.array(values, float), return_counts=True)
     return Distribution((), atoms, counts / len(values))
 
 
 def histogram(edges: Numbers, weights: Numbers) -> Distribution:
+    """Return an even density within each bin, whose probability follows its weight."""
     return _piecewise(np.array(edges, float), np.array(weights, float))
 
 
 def quantiles(levels: Numbers, values: Numbers, low: End = None, high: End = None) -> Distribution:
+    """Return a cdf that is linear between quantiles. An open tail extends the last piece."""
     if low is None:
         slope = (values[1] - values[0]) / (levels[1] - levels[0])
         low = max(values[0] - levels[0] * slope, min(values[0], 0))
@@ -72,6 +83,7 @@ def quantiles(levels: Numbers, values: Numbers, low: End = None, high: End = Non
 
 
 def mixture(components: Sequence[tuple[float, Distribution]]) -> Distribution:
+    """Return a blend of distributions in proportion to their weights."""
     total = sum(weight for weight, _ in components)
     shares = [(weight / total, each) for weight, each in components if weight / total > 0]
     return Distribution(

@@ -30,6 +30,8 @@ INTERIOR_TRIES = 8
 
 
 class ClosedForm:
+    """The regime and the value of a problem of ranges."""
+
     def __init__(self, problem: Problem, *, silence_works: bool) -> None:
         assert isinstance(problem.preference, Ranges)
         self._problem, prior = problem, problem.prior
@@ -54,6 +56,7 @@ class ClosedForm:
             self.regime = "R2" if below else "R3"
 
     def candidates(self) -> Iterator[Candidate]:
+        """Yield the optimum, then mechanisms that aim further inside the ranges."""
         if self.regime in ("R1", "unreachable"):
             yield Candidate("closed form", (), self.value)
             return

@@ -29,6 +29,8 @@ EXACT, ROUGH = 1e-9, 1e-2
 
 @dataclass(frozen=True)
 class Grid:
+    """The paper's δ cells for each unit of risk, and τ bins of the remote share."""
+
     delta: float
     tau: int
 
@@ -41,6 +43,8 @@ class Grid:
 
 
 class PaperLP:
+    """The LP on one grid, and how far its solving has come."""
+
     def __init__(self, problem: Problem, grid: Grid) -> None:
         self._problem, self._tau, prior = problem, grid.tau, problem.prior
         # A product may round across a cell's edge, so take the neighbours too.
@@ -66,6 +70,7 @@ class PaperLP:
         self._problem.preference.check((lp.remote[0], lp.remote[-1]), (lp.risk[0], lp.risk[-1]))
 
     def candidates(self, deadline: Deadline) -> Iterator[Candidate]:
+        """Yield the mechanism of each coarser grid, and last that of the grid itself."""
         sides, plan = (len(self._risk), self._tau), None
         for halvings in range((max(sides) // COARSEST).bit_length(), -1, -1):
             # The longer side is halved first: the solution then needs few pivots to follow it back.

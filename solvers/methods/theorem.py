@@ -35,6 +35,7 @@ class Constants:
         return self.eta2 + (self.eta1 and self.c1_max * self.eta1 * self.kappa)
 
     def epsilon(self, grid: Grid) -> float:
+        """Return the loss that the theorem allows on this grid."""
         return max(8 * self._risk_slope / grid.delta, 4 * self.eta1 / grid.tau)
 
     def grid(self, epsilon: float, highest_risk: float) -> Grid:
@@ -52,6 +53,7 @@ class Constants:
 
 
 def estimate(problem: Problem) -> Constants:
+    """Estimate the constants by finite differences, and note each condition that fails."""
     response, utility = problem.response, problem.preference.utility
     remote, risk = np.linspace(0, 1, SAMPLES + 1), np.linspace(*problem.bulk, SAMPLES + 1)
     if problem.stepwise:

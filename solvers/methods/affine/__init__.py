@@ -28,6 +28,7 @@ ZOOM = 6
 
 
 def candidates(problem: Problem, tolerance: float, deadline: Deadline) -> Iterator[Candidate]:
+    """Yield ever better mechanisms, each with a bound."""
     certifier = Certifier(problem, tolerance)
     yield from one_pool.candidates(problem, certifier)
     beliefs = np.array(problem.bulk)

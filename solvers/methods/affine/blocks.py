@@ -38,6 +38,7 @@ class Blocks:
         return np.concatenate([self.cuts.risk[1:-1], means[~self.reveals], low, high, parting])
 
     def mechanism(self, prior: Distribution, divide: Divide = split_pool) -> Mechanism:
+        """Return the mechanism, with each pair of signals made by `divide`."""
         risks, levels = [prior.low], [0.0]
         plan: list[Draws] = []
         for i, (low, high) in enumerate(self.pairs.tolist()):
@@ -53,6 +54,7 @@ class Blocks:
         return assemble(prior, risks, levels, plan)
 
     def without_lotteries(self, prior: Distribution) -> list[Mechanism]:
+        """Return the mechanism with its pairs of signals nested, if it has any pair."""
         has_pair = not np.isnan(self.pairs).all()
         return [self.mechanism(prior, nest_pool)] if has_pair else []
 

@@ -43,6 +43,7 @@ class Certifier:
         return self._x, self._u
 
     def sample(self, points: Floats) -> bool:
+        """Sample u at these beliefs too, and tell whether any of them was new."""
         points = newcomers(self._x, points, self._problem.resolution / 2)
         if len(points):
             at = self._x.searchsorted(points)

@@ -37,6 +37,7 @@ class Contraction:
 
 
 def solve_contraction(problem: Problem, beliefs: Floats, deadline: Deadline) -> Contraction:
+    """Solve the LP on these rising beliefs."""
     n, worth, before = len(beliefs), problem.worth(beliefs), problem.prior.spread_onto(beliefs)
     widths = np.diff(beliefs) / problem.span
     node, step, inner = np.arange(n), np.arange(n - 1), np.arange(n - 2)

@@ -29,6 +29,7 @@ AROUND_MEAN = np.concatenate([-_STEPS, [0], _STEPS])
 
 
 def candidates(problem: Problem, certifier: Certifier) -> Iterator[Candidate]:
+    """Yield the best single pool with its bound, unless it is plainly not optimal."""
     prior, (beliefs, worth) = problem.prior, certifier.samples
     cut, pools_above = _best_cut(problem, beliefs, worth)
     if not 0 < cut.level[0] < prior.ends.level[1]:

@@ -31,6 +31,7 @@ FAR = 16
 
 
 def candidates(problem: Problem, tolerance: float, deadline: Deadline) -> Iterator[Candidate]:
+    """Yield the mechanisms and the bound of each round."""
     mesh, plan, gap = Mesh.first(problem), None, FIRST_GAP * problem.spread
     while True:
         gap = max(gap, tolerance / 2)

@@ -32,6 +32,8 @@ MISSED = 1 / 4
 
 @dataclass(frozen=True)
 class Certificate:
+    """A bound, and where the next round should look to close the gap."""
+
     bound: float
     cell_gaps: Floats
     """(N,) How much of the gap between the bound and the plan's value each cell holds."""
@@ -60,6 +62,7 @@ class Proof:
 def certify(
     mesh: Mesh, plan: Plan, expected_gap: float, tolerance: float, deadline: Deadline
 ) -> Certificate:
+    """Return the bound that the plan's prices give on a finer grid."""
     grid, cells = FineGrid.of(mesh, plan.lp.toll), len(plan.lp.risk)
     cell = piece_of(mesh.cuts.risk, np.nextafter(grid.lp.risk, -np.inf))
     earned, price = _carry(plan, grid.lp, cell, SLOPE_ERROR * expected_gap, deadline)

@@ -26,6 +26,7 @@ class Axis:
 
     @classmethod
     def of(cls, points: Floats, coarse: Floats) -> Self:
+        """Return the axis of these points, of which `coarse` are in the smaller grid."""
         is_coarse = np.zeros(len(points), bool)
         is_coarse[points.searchsorted(coarse)] = True
         return cls(points, is_coarse)
@@ -39,6 +40,8 @@ class Axis:
 
 @dataclass(frozen=True)
 class FineGrid:
+    """The transport problem on more risks and beliefs than its mesh has."""
+
     lp: Transport
     """The mesh's problem, with single risks as its states."""
     risks: Axis
@@ -46,6 +49,7 @@ class FineGrid:
 
     @classmethod
     def of(cls, mesh: Mesh, toll: float = 0.0) -> Self:
+        """Return the grid that divides this mesh, with this toll on exposure."""
         problem, (risks, beliefs) = mesh.problem, _axes(mesh)
         guards, risk = problem.safeguards, risks.points
         top = risk if guards.max_understatement < inf else None

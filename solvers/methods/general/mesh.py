@@ -31,6 +31,7 @@ class Mesh:
 
     @classmethod
     def first(cls, problem: Problem) -> Self:
+        """Return a coarse mesh that has the kinks, the jumps and the heaviest atoms."""
         prior, jumps = problem.prior, problem.preference.risk_knots()
         kinks = problem.kinks if by_steps(problem) else special_beliefs(problem, FIRST_KINKS)
         beliefs = np.array(problem.bulk)
@@ -69,6 +70,7 @@ class Mesh:
         return cls(problem, cells[np.concatenate([[True], has_own_mean, [True]])], beliefs)
 
     def transport(self) -> Transport:
+        """Return the LP whose states are the cells."""
         problem, guards = self.problem, self.problem.safeguards
         mass, risk = problem.prior.cells(self.cuts)
         top = exposure = None

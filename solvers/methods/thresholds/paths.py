@@ -21,14 +21,18 @@ class Step:
     cost: Floats
 
     def between(self, lower: slice, upper: slice) -> "Step":
+        """Return the step between only some of its cuts."""
         return Step(self.score[:, lower, upper], self.cost[:, lower, upper])
 
     def reversed(self) -> "Step":
+        """Return the step taken backwards."""
         return Step(self.score.swapaxes(1, 2), self.cost.swapaxes(1, 2))
 
 
 @dataclass(frozen=True)
 class Path:
+    """A way through the layers, with its score and its cost in exposure."""
+
     cuts: list[int]
     """The chosen cut of each layer."""
     ways: list[int]

@@ -20,6 +20,7 @@ class Pools:
         self.problem, self._size, self._deadline = problem, size, deadline
 
     def values(self, lower: Cuts, upper: Cuts, mass: Floats, mean: Floats) -> Floats:
+        """Return each pool's utility, given its probability and its mean."""
         problem = self.problem
         if problem.affine:
             return mass * problem.preference.utility(self._remote(mean), mean)
@@ -54,6 +55,7 @@ class Pools:
         return below + (position - row) * (at_belief(row + 1) - below)
 
     def rough_exposure(self, mean: Floats) -> Floats:
+        """Return the exposure at each mean, interpolated between a few beliefs."""
         beliefs, remote = self._curve
         return np.interp(mean, beliefs, beliefs * (1 - remote) ** 2)
 

@@ -20,6 +20,8 @@ FEES = 1 / 4
 
 
 class Way(Enum):
+    """How a stretch of risks is announced."""
+
     POOL = "pool"
     REVEAL = "reveal"
 
@@ -40,6 +42,7 @@ class Scheme:
     score: float
 
     def mechanism(self, prior: Distribution) -> Mechanism:
+        """Return the mechanism in which each pooled stretch has a signal of its own."""
         plan = [{i if way is Way.POOL else REVEAL: 1.0} for i, way in enumerate(self.ways)]
         return assemble(prior, self.cuts.risk.tolist(), self.cuts.level.tolist(), plan)
 
@@ -74,6 +77,7 @@ class Stretches:
         return {POOLED: pooled, REVEALED: revealed, EITHER: step}
 
     def best_on_grid(self, grid: Cuts, table: dict[Ways, Step], pattern: Sequence[Ways]) -> Scheme:
+        """Return the best scheme that follows the pattern, from the steps of `on_grid`."""
         layers = [slice(1), *[slice(None)] * (len(pattern) - 1), slice(-1, None)]
         ends = zip(pattern, pairwise(layers), strict=True)
         steps = [table[ways].between(lower, upper) for ways, (lower, upper) in ends]

@@ -24,6 +24,7 @@ class Master:
         self._basic_rows: Bools = np.ones(len(lp.risk) + 2 * len(lp.low) + 1, bool)
 
     def add(self, columns: Ints) -> bool:
+        """Take in the columns that are allowed, and tell whether any of them was new."""
         new = columns[self._lp.allows(columns) & ~np.isin(columns, self.columns)]
         self.columns = np.concatenate([self.columns, new])
         self._basic = np.concatenate([self._basic, np.zeros(len(new), bool)])

@@ -45,19 +45,23 @@ class Transport:
     """What payoffs are charged for each unit of exposure."""
 
     def with_toll(self, toll: float) -> Self:
+        """Return the same problem with this toll on exposure."""
         if self.alone_exposure is None:
             return self
         return replace(self, alone=self.alone - (toll - self.toll) * self.alone_exposure, toll=toll)
 
     def only(self, signals: Ints) -> Self:
+        """Return the same problem with only these signals."""
         low, high, remote = self.low[signals], self.high[signals], self.remote[signals]
         return replace(self, low=low, high=high, remote=remote)
 
     def payoff_at(self, remote: Floats, risk: Floats) -> Floats:
+        """Return h less the toll, at any remote shares and risks."""
         utility = self.problem.preference.utility(remote, risk)
         return utility - self.toll * (1 - remote) ** 2 * risk if self.toll else utility
 
     def payoff(self, signal: Ints, state: Ints) -> Floats:
+        """Return W at each pair of a signal and a state."""
         return self.payoff_at(self.remote[signal], self.risk[state])
 
     def margins(self, signals: Ints, price: Floats) -> Floats:
@@ -76,6 +80,7 @@ class Transport:
         return self.top.searchsorted(self.problem.safeguards.highest_risk(self.low), "right")
 
     def allows(self, columns: Ints) -> Bools:
+        """Tell for each column whether `max_understatement` leaves it in."""
         signal, state = np.divmod(columns, len(self.risk))
         return state < self.reach[signal]
 

@@ -32,11 +32,13 @@ class Plan:
         return self.share * self.lp.mass[self.state]
 
     def only(self, flows: Bools) -> Self:
+        """Return the plan with only these flows."""
         signal, state, share = self.signal[flows], self.state[flows], self.share[flows]
         return replace(self, signal=signal, state=state, share=share)
 
     @property
     def alone_share(self) -> Floats:
+        """(N,) The share of each state that sends no signal."""
         rest = 1 - sum_by(self.state, self.share, len(self.lp.risk))
         return np.where(rest > DUST, rest, 0)
 
