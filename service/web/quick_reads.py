@@ -5,6 +5,8 @@ waiting. Each query is one trip to the database, with no transaction around it.
 """
 
 import asyncio
+import sys
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -23,6 +25,8 @@ Result = TypeVar("Result")
 THREADS = 2
 # A read that takes this long is waiting for a lock, or for a database that has gone.
 PATIENCE_SECONDS = 3.0
+# A sound read ends sooner, and is left alone: an interruption could reach the query after it.
+SETTLE_SECONDS = 0.2
 
 
 @dataclass
@@ -30,6 +34,7 @@ class _Read:
     """What the event loop knows of a read that a thread has taken."""
 
     driver_connection: Any = None
+    started_at: float | None = None
 
 
 class _Reader:
@@ -40,30 +45,31 @@ class _Reader:
         event.listen(shared, "engine_disposed", lambda _: self._engine.dispose())
 
     async def run(self, function: Callable[[Connection], Result]) -> Result:
-        """Wait as long as reads are being answered, since a long queue is no outage."""
+        """Give a read its time from when a thread takes it, since a moving queue is no outage."""
         loop, read = asyncio.get_running_loop(), _Read()
         answer = loop.run_in_executor(self._threads, copy_context().run, self._run, function, read)
         try:
             patience = PATIENCE_SECONDS
             while not (await asyncio.wait([answer], timeout=patience))[0]:
-                patience = self._answered_at + PATIENCE_SECONDS - loop.time()
-                if patience <= 0:
-                    if read.driver_connection:
-                        loop.run_in_executor(None, _interrupt, read.driver_connection)
+                since = self._answered_at if read.started_at is None else read.started_at
+                if (patience := since + PATIENCE_SECONDS - time.monotonic()) <= 0:
                     raise exc.TimeoutError(f"No answer in {PATIENCE_SECONDS:g} seconds.")
-            result = answer.result()
-            self._answered_at = loop.time()
-            return result
+            return answer.result()
         finally:
-            answer.cancel()
+            if answer.cancel() and read.driver_connection:
+                loop.run_in_executor(None, _interrupt, read)
 
     def _run(self, function: Callable[[Connection], Result], read: _Read) -> Result:
+        read.started_at = time.monotonic()
         try:
             return self._try(function, read)
         except exc.DBAPIError as error:
             if not error.connection_invalidated:
                 raise
-        return self._try(function, read)  # the database has restarted since the last read
+            return self._try(function, read)  # the database has restarted since the last read
+        finally:
+            if not isinstance(sys.exception(), database.OUTAGES):
+                self._answered_at = time.monotonic()
 
     def _try(self, function: Callable[[Connection], Result], read: _Read) -> Result:
         with self._engine.connect() as connection:
@@ -74,11 +80,13 @@ class _Reader:
                 read.driver_connection = None
 
 
-def _interrupt(driver_connection: Any) -> None:
-    """Free the thread of a read that waits for one of PostgreSQL's locks."""
-    if cancel := getattr(driver_connection, "cancel", None):
-        with suppress(driver_connection.Error):
-            cancel()
+def _interrupt(read: _Read) -> None:
+    """Free the thread of a read that was given up, if it waits for one of PostgreSQL's locks."""
+    time.sleep(SETTLE_SECONDS)
+    connection = read.driver_connection
+    if hasattr(connection, "cancel_safe"):
+        with suppress(connection.Error):
+            connection.cancel_safe(timeout=PATIENCE_SECONDS)
 
 
 _readers: WeakKeyDictionary[Engine, _Reader] = WeakKeyDictionary()

@@ -206,6 +206,10 @@ def test_a_locked_table_is_an_outage_through_pgbouncer(pooled, postgres_url, mon
         reads = [read_quickly(engine, count_rows) for _ in range(2 * quick_reads.THREADS)]
         return await asyncio.gather(*reads, return_exceptions=True)
 
+    async def hang_up_on_reads():
+        with pytest.raises(TimeoutError):
+            await asyncio.wait_for(read_often(), 0.3)
+
     with psycopg.connect(postgres_url) as other:
         other.execute("CREATE TABLE things AS SELECT 1; COMMIT")
         assert set(asyncio.run(read_often())) == {1}
@@ -218,6 +222,7 @@ def test_a_locked_table_is_an_outage_through_pgbouncer(pooled, postgres_url, mon
         with monkeypatch.context() as patch:
             patch.setattr(quick_reads, "PATIENCE_SECONDS", 0.2)
             assert all(isinstance(each, database.OUTAGES) for each in asyncio.run(read_often()))
+        asyncio.run(hang_up_on_reads())
         # The reads that were given up have let go of their threads.
         assert asyncio.run(read_quickly(engine, lambda reading: reading.scalar(text("SELECT 2"))))
     assert set(asyncio.run(read_often())) == {1}
