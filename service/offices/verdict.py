@@ -52,7 +52,7 @@ def judge(
         )
         worth = (
             "The risk hardly moves, or the counts are too small to show it, so pooling them would "
-            f"pool noise. A count would need about {counts.needed:,} people or tests."
+            f"pool noise. To see it move would take about {counts.needed:,} people or tests."
         )
     else:
         worth = "So far the counts could be noise around a risk that does not move."
