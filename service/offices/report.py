@@ -15,7 +15,7 @@ from schemas.reports import (
     WeekdayRecord,
 )
 from service.numerals import number, percent
-from service.offices import clock, priors, response, verdict
+from service.offices import priors, response, verdict
 from service.offices.clock import Calendar
 from service.offices.outlook import WEEKDAYS
 from service.offices.past import Past
@@ -26,10 +26,9 @@ from service.offices.settings import counts_days
 
 
 def office_report(
-    settings: OfficeRequest, periods: Sequence[PeriodFacts], past: Past, now: datetime | None = None
+    settings: OfficeRequest, periods: Sequence[PeriodFacts], past: Past, now: datetime
 ) -> Report:
     """Return the report on the periods that have a notice and have begun."""
-    now = now or clock.now()
     begun = [period for period in periods if period.valid_from <= now]
     today = Calendar.of(settings).today(now)
     past = replace(past, attendance={d: n for d, n in past.attendance.items() if d <= today})
@@ -43,7 +42,7 @@ def office_report(
     if report.late:
         report.warnings.append(
             f"Notices that were entered after their period had ended: {report.late:,} of "
-            f"{len(begun):,}. No worker saw them, so what they delivered is only a model's."
+            f"{len(begun):,}. No worker saw them, so attendance cannot have followed from them."
         )
     return report
 

@@ -126,11 +126,9 @@ def score(period: PeriodFacts, lived: Lived, *, heard: bool) -> Score:
     days = []
     if present:
         shown = notice if believed == told else outlook.figures(None, believed, None)
-        real = values if heard else exact
+        real = (values if heard else exact) if rule.preference.kind in FITTING else None
         for index, (day, count) in enumerate(present.items()):
-            fits = (
-                bool(real[index]) if real is not None and rule.preference.kind in FITTING else None
-            )
+            fits = None if real is None else bool(real[index] > 0.5)
             gain = None if values is None or exact is None else float(values[index] - exact[index])
             inside = None if notice.corrected else _is_inside(shown, day, count)
             days.append(DayScore(day, count, fits, inside, gain))

@@ -19,8 +19,8 @@ from solvers.counts.motion import CHANCES, FIRST_RISK, Motion, Pace, first_motio
 
 # The office's average rate is that of this many counts: three winters of weeks.
 AVERAGED = 160
-# Older counts than this many say no more than that average does, so they need not be followed.
-MEMORY = 60
+# Older counts than this many say little more than that average does, so they are not followed.
+MEMORY = 40
 
 
 @dataclass(frozen=True)
