@@ -160,7 +160,8 @@ class Fit(Reply):
     """What to know before relying on the curve."""
     correlation: float = 0
     """How far workers decide alike, going by the days' scatter. Ready to be the `correlation` of a
-    `capacity` preference, together with `days` if there are any."""
+    `capacity` preference, together with `days` if there are any. A design without them is too sure
+    of its numbers."""
 
 
 class GroupFit(Fit):

@@ -160,7 +160,7 @@ def _without_hidden_rows(table: Table, options: DatedFileAnswers, findings: Find
         findings.leave_out("they are hidden", lines[is_hidden].tolist())
         return replace(table, rows=table.rows[~is_hidden])
     if options.hidden_rows is None and is_hidden.any():
-        problem = f"{is_hidden.sum():,} rows are hidden or filtered out, and were read too."
+        problem = f"Rows that are hidden or filtered out were read too: {is_hidden.sum():,}."
         choices = labelled(count="Read the hidden rows", skip="Skip the hidden rows")
         cure = "Add hidden_rows=count or hidden_rows=skip."
         findings.ask(fault("hidden_rows", "hidden_rows", problem, cure, choices))

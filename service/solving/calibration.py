@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from datetime import date
 from itertools import islice
 from math import ceil
 
@@ -19,6 +20,7 @@ from schemas.calibrations import (
     ObservedDay,
 )
 from schemas.preferences import DayFactor
+from schemas.series import AttendanceDay, RiskPoint
 from schemas.workforce import ResponseCurve, Workforce
 from service.errors import InvalidRequestError
 from service.readers.attendance import read_attendance
@@ -57,6 +59,22 @@ def calibrate_json(data: bytes) -> Calibration:
             for day in request.observations
         ]
         return _calibrate(days, request.headcount, Findings("observations"), "/observations")
+    return _calibrate_series(request)
+
+
+def calibrate_days(
+    attendance: Sequence[AttendanceDay], told: Mapping[date, float], headcount: int
+) -> Calibration:
+    """Fit attendance against the risk that workers were told on each date.
+
+    Raises InvalidRequestError unless open days with two different risks remain.
+    """
+    risks = [RiskPoint(date=day, risk=risk) for day, risk in told.items()]
+    body = {"headcount": headcount, "attendance": attendance, "risks": risks, "risk_period": "day"}
+    return _calibrate_series(validate(CalibrationRequest, body))
+
+
+def _calibrate_series(request: CalibrationRequest) -> Calibration:
     findings = Findings("two series")
     days, join = join_series(request, findings)
     return _calibrate(days, request.headcount, findings, "/risks").model_copy(update={"join": join})
@@ -185,6 +203,6 @@ def _warnings(curve: CurveFit, quality: FitQuality, different_risks: int) -> lis
         warnings.append(
             f"Days stray from the curve by {quality.rmse:.1%} of the workforce, where independent "
             f"decisions explain {quality.chance_rmse:.1%}, so a design will be too sure of its "
-            "numbers unless its capacity preference has this reply's correlation and days."
+            "numbers unless it allows for that. An office does so by itself."
         )
     return warnings

@@ -9,8 +9,9 @@ from scipy import stats
 
 from schemas.calibrations import SERIES_EXAMPLE
 from schemas.preferences import CapacityPreference
+from schemas.series import AttendanceDay
 from service.errors import InvalidRequestError
-from service.solving.calibration import calibrate_json
+from service.solving.calibration import calibrate_days, calibrate_json
 
 HEADCOUNT = 200
 MONDAY = date(2026, 1, 5)
@@ -30,10 +31,10 @@ def simulate(random, weeks, correlation, factors, busiest=0.7):
 
 
 def fit(dates, risk, present):
-    days = [{"date": str(d), "present": int(n)} for d, n in zip(dates, present, strict=True)]
-    risks = [{"date": str(d), "risk": r} for d, r in zip(dates, risk.tolist(), strict=True)]
-    body = {"headcount": HEADCOUNT, "attendance": days, "risks": risks, "risk_period": "day"}
-    return calibrate_json(json.dumps(body).encode())
+    attendance = [
+        AttendanceDay(date=d, present=int(n)) for d, n in zip(dates, present, strict=True)
+    ]
+    return calibrate_days(attendance, dict(zip(dates, risk.tolist(), strict=True)), HEADCOUNT)
 
 
 def coverage(reply, risk, present, *, independent=False):

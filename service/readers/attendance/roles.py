@@ -6,7 +6,8 @@ from schemas.calibrations import AttendanceQuery
 from schemas.problems import FieldFault
 from schemas.series import AttendanceSeriesQuery
 from service.readers.attendance.units import says_share
-from service.readers.columns import choosing, people, spans
+from service.readers.columns import choosing, people, spans, weeks
+from service.readers.columns.dates import clock_beside
 from service.readers.columns.people import Person
 from service.readers.faults import bad_option, fault, refusal
 from service.readers.tables.source import Source
@@ -49,7 +50,7 @@ class Roles:
 
 def find_roles(source: Source, query: Query) -> Roles:
     """Return the roles that the caller, the titles and the cells show. Ask for any that is open."""
-    table, faults = source.table, []
+    table, faults, others = source.table, [], source.table.named(vocabulary.RISK)
     date, end = spans.find_span(table, query.date_column, query.end_column)
     roles = Roles(date, end, people.find_person(table), table.column(vocabulary.HEADCOUNT))
     if query.person_column:
@@ -59,9 +60,11 @@ def find_roles(source: Source, query: Query) -> Roles:
         roles = replace(roles, person=())
     if isinstance(query, AttendanceQuery):
         roles = _with_risk_and_group(table, roles, query)
+    elif date is None and not roles.person and (dating := weeks.series_dates(source)):
+        roles, others = replace(roles, date=dating[0]), others + dating[1]
     elif date is None:  # so that the error can say why it holds none
         roles = replace(roles, date=first(table.named(vocabulary.DATE[:1])))
-    taken = (roles.columns() - {roles.headcount}) | set(table.named(vocabulary.RISK))
+    taken = (roles.columns() - {roles.headcount}) | set(others)
     figures = [column for column in table.holding("number") if column not in taken]
 
     if isinstance(query, AttendanceQuery) and roles.risk is None:
@@ -195,7 +198,8 @@ def _untitled_person(source: Source, taken: set[Column | None], *, marks: bool) 
     if not found and marks:
         found = [each for each in free if set(map(read_mark, each.top)) == {None}]
     if not found and not table.header_line:
-        found = [column for column in free if _holds_ids(table, column)]
+        ids = [column for column in free if _holds_ids(table, column)]
+        found = [each for each in ids if len(each.top) == max(len(other.top) for other in ids)]
     if len(found) != 1:
         return ()
     problem = f"{found[0].title} was taken to tell people apart."
@@ -209,8 +213,7 @@ def _holds_ids(table: Table, column: Column) -> bool:
         return False
     if column.holds == "text":
         return set(map(read_mark, column.top)) == {None}
-    numbers = [whole_number(cell) or 0 for cell in column.top]
-    return min(numbers) > 0 and max(numbers) > MAX_PLACES and len(table.columns) > 2
+    return all(map(whole_number, column.top)) and len(table.columns) > 2
 
 
 def _dates_repeat(table: Table, roles: Roles) -> bool:
@@ -226,6 +229,8 @@ def _has_events(table: Table) -> bool:
     dated, clocks = spans.date_columns(table), set[str]()
     for column in [each for each in dated if not spans.is_bookkeeping(each)] or dated:
         clocks.update(stamps.split(cell)[1] for cell in column.top)
+        if not table.header_line and (beside := clock_beside(table, column)):
+            clocks.update(map(str, beside.top))
     return len(clocks - {""}) > 2
 
 

@@ -68,7 +68,8 @@ class Catalogue:
 
     def __init__(self, table: Table, columns: Mapping[str, Column], kinds: Kinds) -> None:
         self.table, self.columns, self._kinds = table, columns, kinds
-        rows = np.sort(np.concatenate([table.rows[:0], *kinds.values()]))
+        rows = np.concatenate([table.rows[:0], *kinds.values()])
+        rows.sort()
         labels = {}
         for name, column in columns.items():
             labels[name] = column.with_cells(
@@ -145,6 +146,6 @@ def _split(target: Column, horizon: Column | None) -> tuple[Column, Column]:
 
 def _commonest_spellings(column: Column, rows: Rows) -> dict[int, str]:
     counts, commonest, found = np.bincount(column.codes[rows]), dict[str, str](), {}
-    for code in sorted(column.used(rows), key=lambda code: -counts[code]):
+    for code in sorted(column.used(rows).tolist(), key=lambda code: -counts[code]):
         found[code] = commonest.setdefault(fold(column.cells[code]), str(column.cells[code]))
     return found

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
@@ -20,7 +20,7 @@ from service.readers.tables.source import Source
 from service.readers.tables.table import Column, Flags, Ints, Rows, Table, first, firsts
 from service.readers.values import stamps, vocabulary
 from service.readers.values.calendar import weekday_of
-from service.readers.values.cells import Cell, fold, is_missing, text_of
+from service.readers.values.cells import fold, is_missing, text_of
 from service.readers.values.stamps import DAY_SECONDS, Readings
 
 NO_DAY, NO_TIME, NO_OFFSET = 0, -1, DAY_SECONDS
@@ -49,9 +49,8 @@ class _Written:
     """A column as it is written, before the order of its dates and their zone are known."""
 
     column: Column
-    texts: list[str]
     readings: list[Readings | None]
-    """One for each of the different `texts` of days."""
+    """One for each different day, by its code."""
     codes: Ints
     seconds: Ints
     offsets: Ints
@@ -90,7 +89,7 @@ def clock_beside(table: Table, column: Column) -> Column | None:
     if beside is None or beside.holds != "text" or column not in table.columns:
         return None
     is_named = beside.is_titled(vocabulary.START + vocabulary.END, vocabulary.AROUND_DATES)
-    if not (is_named or beside.name in vocabulary.STAMP):
+    if not (is_named or beside.name in (*vocabulary.STAMP, "")):
         return None
     is_clock = all(is_missing(cell) or stamps.read_clock(cell) for cell in beside.top)
     return beside if is_clock and not any(stamps.split(cell)[1] for cell in column.top) else None
@@ -108,16 +107,10 @@ class _Reader:
     def take_apart(self, column: Column) -> _Written:
         """Split each different cell, and read each different day and time of day once."""
         rows = self._rows
-        day_codes: dict[str, int] = defaultdict(count().__next__)
-        clock_codes: dict[str, int] = defaultdict(count().__next__)
-
-        def both_codes(cell: Cell) -> int:
-            day, clock = stamps.split(cell)
-            return day_codes[day] << 32 | clock_codes[clock]
-
-        codes, clocks = np.divmod(column.apply(both_codes, rows, int), 1 << 32)
-        readings = list(map(self._read_day, day_codes))
-        clock_texts, beside = list(clock_codes), clock_beside(self._table, column)
+        days, times = stamps.split_all(column.values(rows))
+        day_texts, codes = _coded(days, column, rows)
+        clock_texts, clocks = _coded(times, column, rows)
+        readings, beside = list(map(self._read_day, day_texts)), clock_beside(self._table, column)
         seconds, offsets = self._read_clocks(clock_texts, column)[:, clocks]
         is_unread = np.array([each is None for each in readings], bool)[codes]
         is_unread |= (seconds == NO_TIME) & np.array(list(map(bool, clock_texts)), bool)[clocks]
@@ -128,7 +121,7 @@ class _Reader:
             texts = list(map(text_of, beside.cells))
             seconds, offsets = self._read_clocks(texts, beside)[:, beside.codes[rows]]
         codes[is_unread], offsets[is_unread] = len(readings), NO_OFFSET
-        return _Written(column, [*day_codes, ""], [*readings, None], codes, seconds, offsets)
+        return _Written(column, [*readings, None], codes, seconds, offsets)
 
     def settle_order(self, written: Sequence[_Written]) -> int:
         """Return the order of day and month that fits all of the columns."""
@@ -248,6 +241,14 @@ class _Reader:
         problem = f"Line {column.line(row)} has {quoted(column.cell(row))}, which has no year."
         cure = "Add dates_from, the first of the twelve months that hold the dates."
         return bad_option("dates_from", "which_year", problem, cure, choices)
+
+
+def _coded(texts: Iterable[str], column: Column, rows: Rows) -> tuple[list[str], Ints]:
+    """The different texts among one for each different cell, and the code of each row's."""
+    book: dict[str, int] = defaultdict(count().__next__)
+    codes = np.zeros(len(column.cells), np.int32)
+    codes[column.used(rows)] = np.fromiter(map(book.__getitem__, texts), np.int32)
+    return list(book), codes[column.codes[rows]]
 
 
 def _may_be_local(seconds: Ints, written: Sequence[_Written]) -> bool:

@@ -1,10 +1,12 @@
 """Finds the columns that tell people apart, and keeps names out of every reply."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from service.readers.faults import bad_option
 from service.readers.tables.building import dates_across
 from service.readers.tables.table import Column, Ints, Rows, Table, together
 from service.readers.values import vocabulary
@@ -14,8 +16,10 @@ from service.readers.values.numbers import lowest
 
 # Fewer columns of marks, or fewer names, may be anything.
 MIN_PEOPLE = 3
-# A register uses no more kinds of mark than this.
-MAX_MARKS = 8
+# A register uses no more kinds of mark than this, and no longer codes.
+MAX_MARKS, MAX_CODE = 8, 3
+
+_ROUNDED = re.compile(r"\d[.,]\d{1,6}e\+[1-9]\d")
 
 Person = tuple[Column, ...]
 """The column that tells people apart. A name may take several, and none is no person."""
@@ -82,7 +86,7 @@ def holds_marks(column: Column) -> bool:
 
 def private_columns(table: Table) -> set[Column]:
     """Return the columns whose cells no reply may hold. Beside a state, a name is a place's."""
-    has_places = bool(table.named(vocabulary.GEOGRAPHY))
+    has_places = bool(table.named((*vocabulary.GEOGRAPHY, "value", "rate", "incidence")))
     found = set()
     for person in candidates(table):
         for column in person:
@@ -93,6 +97,10 @@ def private_columns(table: Table) -> set[Column]:
 
 def numbered(person: Person, rows: Rows) -> Ints:
     """Return a number for each row's person, whatever the spelling, and -1 for nobody."""
+    if any(_ROUNDED.fullmatch(fold(cell)) for cell in person[0].top if isinstance(cell, str)):
+        problem = f"A spreadsheet has rounded the numbers in {person[0].title}, as in 1.23E+15."
+        cure = "Export them as text, send the workbook itself, or set person_column."
+        raise bad_option("person_column", "rounded_ids", problem, cure)
     keys = [column.keys(rows, fold) for column in person]
     is_nobody = np.ones(len(rows), bool)
     for column in person:
@@ -151,7 +159,7 @@ def _named_after_people(table: Table) -> list[Column]:
     marked = set(filter(_holds_only_marks, rest))
     named, marks = [], set[str]()
     for column in rest:
-        if is_name(column.heading) or (marked and _holds_only_codes(column)):
+        if is_name(column.heading) or _holds_only_codes(column):
             named.append(column)
             marks.update(map(fold, column.top))
     if len(marks) <= MAX_MARKS:
@@ -168,6 +176,6 @@ def _holds_only_marks(column: Column) -> bool:
 
 
 def _holds_only_codes(column: Column) -> bool:
-    """Whether it has some marks that we know, among a few that we do not."""
-    is_few = column.holds == "text" and len(column.top) <= MAX_MARKS
-    return is_few and any(read_mark(cell) is not None for cell in column.top)
+    """Whether each cell is a mark that we know, or is as short as one."""
+    is_code = all(len(fold(cell)) <= MAX_CODE or read_mark(cell) is not None for cell in column.top)
+    return is_code and column.holds == "text" and not column.mentions(vocabulary.NO_NAME)

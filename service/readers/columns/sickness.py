@@ -5,17 +5,18 @@ from typing import Literal
 
 from service.errors import InvalidRequestError
 from service.readers.columns import spans
+from service.readers.columns.statuses import is_raised
 from service.readers.faults import bad_file
 from service.readers.tables.table import Column, Table, first
 from service.readers.values import vocabulary
 from service.readers.values.cells import Cell, is_missing, plain, words
-from service.readers.values.marks import is_nothing, read_mark, says_leave, says_sick
+from service.readers.values.marks import read_mark, says_leave, says_sick
 from service.readers.values.numbers import whole_number
 
 Subject = Literal["absences", "test results", "cases"]
 
 _NOT_COUNTS = (*vocabulary.PERCENT, *vocabulary.SHARE, "positivity", "per", "average", "avg")
-_OF_A_CASE = ("case", "cases", "onset", "specimen", "symptom", "fall", "diagnosis", "patient")
+_OF_A_CASE = ("case", "cases", "onset", "specimen", "symptom", "fall", "diagnosis", "positive")
 
 
 def subject_of(table: Table) -> Subject | None:
@@ -70,6 +71,12 @@ def counts_titled(table: Table, names: tuple[str, ...]) -> list[Column]:
     return [each for each in found if not each.mentions(vocabulary.CUMULATIVE)] or found
 
 
+def figures_in(table: Table) -> list[Column]:
+    """Return the columns of numbers, but for those that a list has of each person."""
+    personal = ("id", "age", "no", "nr", "zip", "postcode", "alter", *vocabulary.PART)
+    return [column for column in table.holding("number") if not column.mentions(personal)]
+
+
 def has_test_totals(table: Table) -> bool:
     """Tell whether one column counts positives, and another tests."""
     positives = counts_titled(table, vocabulary.POSITIVES)
@@ -80,7 +87,7 @@ def has_test_totals(table: Table) -> bool:
 def _lists_absences(column: Column) -> bool:
     """Whether its title speaks of absence and every row has it, or most of its cells do."""
     if says_leave(column.heading) and column.name != "leave" and column.holds != "number":
-        return not any(map(is_nothing, column.top))
+        return all(map(is_raised, column.top))
     if column.holds != "text" or column.mentions(vocabulary.NOTE + vocabulary.SUBJECT):
         return False
     is_kind = column.mentions(vocabulary.KIND + vocabulary.REASON)
@@ -105,7 +112,7 @@ def _lists_cases(table: Table, column: Column) -> bool:
     if day is None:
         return False
     if column.holds == "date":
-        return all(each.mentions(("id", "age", "no", "number")) for each in table.holding("number"))
+        return not figures_in(table)
     if set(map(whole_number, column.top)) == {1}:
         return len(day.top) < len(table.sample)
     is_id = column.mentions(("id", "ref", "reference")) or column.holds == "text"

@@ -7,7 +7,7 @@ from itertools import pairwise
 from service.readers.columns.people import holds_marks
 from service.readers.tables.table import Column, Table
 from service.readers.values import vocabulary
-from service.readers.values.cells import Cell, fold, is_missing, plain, words
+from service.readers.values.cells import Cell, fold, has_digit, is_missing, plain, words
 from service.readers.values.marks import MAX_WORDS, is_nothing, read_mark, says_away, says_leave
 from service.readers.values.numbers import readings
 
@@ -15,6 +15,8 @@ from service.readers.values.numbers import readings
 MAX_ENDING = 7
 # A column with more different cells than this is of desks or titles, and of no statuses.
 MAX_STATUSES = 20
+
+_SPENT = (*vocabulary.ALSO_PRESENT, "worked", "spent", "total")
 
 
 class Status(IntEnum):
@@ -103,6 +105,9 @@ def _judge(column: Column) -> Judge | None:
         return _away
     if column.is_titled(vocabulary.TIME_SPENT + vocabulary.ARRIVAL, vocabulary.AROUND_PRESENCE):
         return None if all(map(is_nothing, column.top)) else _seen
+    is_length = column.mentions(vocabulary.DURATION) or column.is_titled(("time",), _SPENT)
+    if is_length and column.holds == "text" and column.name not in vocabulary.STAMP:
+        return _lasted
     if column.holds not in ("text", "nothing"):
         return None
     if column.mentions(vocabulary.NOTE + vocabulary.SUBJECT):
@@ -154,6 +159,12 @@ def _seen(cell: Cell) -> Status:
     if is_missing(cell):
         return Status.NOT_SEEN
     return Status.HELD if is_raised(cell) and read_mark(cell) is not False else Status.ABSENT
+
+
+def _lasted(cell: Cell) -> Status:
+    if is_missing(cell) or not has_digit(cell):
+        return _remark(cell)
+    return Status.ABSENT if is_nothing(cell) else Status.HELD
 
 
 def _remark(cell: Cell) -> Status:

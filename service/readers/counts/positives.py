@@ -17,6 +17,7 @@ from service.readers.tables.table import Column, Floats, Ints, Rows, Table, firs
 from service.readers.values import vocabulary
 from service.readers.values.cells import Cell, is_missing, plain, tidy, words
 from service.readers.values.marks import read_mark
+from service.readers.values.numbers import whole_number
 
 POSITIVE, NEGATIVE, VOID, UNKNOWN = range(4)
 # In fewer rows, figures may well never fall by chance.
@@ -78,7 +79,13 @@ def read_totals(source: Source, query: CountSeriesQuery, named: Column | None) -
     cases, tests, negatives = _total_columns(table, query, named, dating[1])
     columns = list(filter(None, (cases, tests or negatives)))
     rows = filters.kept_rows(source)
-    rows, times = read_days(source, rows[_without_repeats(source, rows)], dated)
+    if set(map(whole_number, cases.values(rows))) != {1}:  # or each row is a case
+        rows = rows[_without_repeats(source, rows)]
+    for column in table.holding("text"):
+        is_total = column.test(lambda cell: plain(cell) in vocabulary.TOTAL, rows)
+        if not is_total.all():
+            rows = source.leave_out("they are totals", rows, is_total)
+    rows, times = read_days(source, rows, dated)
     figures = np.array(read_figures(source, rows, columns, columns))
     is_blank = lack_any(figures)
     rows = source.leave_out("a figure is missing", rows, is_blank)
@@ -96,7 +103,9 @@ def read_totals(source: Source, query: CountSeriesQuery, named: Column | None) -
     days, position = np.unique(days, return_inverse=True)
     figures = np.array([np.bincount(position, each, len(days)) for each in figures])
     if len(days) < len(rows):
-        source.findings.notes.append("The rows of each date were summed.")
+        are_parts = labels or table.holding("text") or len(cases.top) == 1
+        said = source.findings.notes if are_parts else source.findings.doubts
+        said.append("Some dates have several rows, which were summed.")
     if _are_running(source, query, cases, figures):
         source.findings.leave_out("a running total has none before it", as_dates(days[:1]))
         days, figures = days[1:], np.diff(figures)
@@ -174,6 +183,7 @@ def _total_columns(
     """The columns of the cases, of the tests, and of the negative tests."""
     numbers = [column for column in table.holding("number") if column not in dating]
     positives = sickness.counts_titled(table, vocabulary.POSITIVES)
+    positives = positives or (table.named(vocabulary.COUNT) if len(numbers) == 1 else [])
     if named is None and len(positives) != 1:
         raise refusal(choosing.which(table, "cases_column", "the cases", positives or numbers))
     cases = named or positives[0]

@@ -57,9 +57,11 @@ def _read(source: Source, query: CountSeriesQuery) -> Tally:
     is_personal = bool(query.person_column or people.find_person(table))
     if results := positives.find_results(table, query, named):
         return positives.read_results(source, query, results)
-    has_totals = sickness.counts_titled(table, vocabulary.POSITIVES) or table.holding("number")
+    if table.named(vocabulary.SEAT) and not (named or sickness.subject_of(table)):
+        problem, cure = "This is a log of who came in.", "Read it with /v1/series/attendance."
+        raise bad_file("wrong_kind", problem, cure, kind="attendance")
     is_list = is_personal or sickness.subject_of(table) is not None
-    if named or query.out_of_column or (has_totals and not is_list):
+    if named or query.out_of_column or (sickness.figures_in(table) and not is_list):
         return positives.read_totals(source, query, named)
     return spells.read_spells(source, query)
 

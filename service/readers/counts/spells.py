@@ -50,9 +50,9 @@ _NOT_SICK = {
 def read_spells(source: Source, query: CountSeriesQuery) -> Tally:
     """Return a case on the first day of each spell."""
     table, findings = source.table, source.findings
-    is_cases = sickness.subject_of(table) == "cases"
+    is_cases = sickness.subject_of(table) == "cases" or not _person(table, query)
     start, end = spans.find_span(table, query.date_column, query.end_column)
-    if start is None or (is_cases and end is None):
+    if start is None or (is_cases and end is None and not spans.length_column(table)):
         start = dates_of_cases(source, query)
     end = end or (None if query.end_column else spans.length_column(table))
     person = _person(table, query)
@@ -70,7 +70,7 @@ def read_spells(source: Source, query: CountSeriesQuery) -> Tally:
     is_sick &= firsts != NO_DAY
     rows = table.rows[is_sick]
 
-    findings.layout = "list of cases" if is_cases else "absences"
+    findings.layout = "list of cases" if is_cases and not (kind or end) else "absences"
     source.note_columns({"date": start, "end": end, "person": first(person), "kind": kind})
     reasons = [each for each in table.columns if kind and each.mentions(vocabulary.REASON)]
     used = [start, end, kind, *person, *judged, *reasons, *table.holding("date")]
@@ -108,7 +108,7 @@ def _kind_column(table: Table, person: people.Person) -> Column | None:
                 return column
     if any(map(says_sick, table.headings)):  # any reason is then that of a sickness
         return first(each for each in free if _is_sick_flag(each) and len(each.top) > 1)
-    kinds = (*vocabulary.KIND, *vocabulary.REASON, "code", "value")
+    kinds = (*vocabulary.KIND, *vocabulary.REASON, "code", "observed")
     return first(each for each in free if says_leave(each.heading) or each.name in kinds)
 
 
@@ -131,7 +131,7 @@ def _is_sick(source: Source, column: Column, rows: Rows) -> Flags:
     if _is_sick_flag(column):
         return column.test(read_mark, rows)
     kinds = column.apply(_read_kind, rows, int)
-    source.leave_out("they are not plainly sickness", rows, kinds != SICK)
+    source.findings.notes.append(f"{(kinds != SICK).sum():,} rows are not plainly sickness.")
     if (kinds == UNKNOWN).any():
         unknown = filters.shown(filters.offer(source.table, column, rows[kinds == UNKNOWN]))
         choices = filters.offer(source.table, column, rows)

@@ -19,8 +19,11 @@ DEFAULT_MAX_BYTES: int = Settings.model_fields["max_csv_mb"].default * MEGABYTE
 # No row with a date is shorter, so more lines than this allows are mostly blank.
 BYTES_PER_LINE = 10
 SNIFFED_BYTES = 1024
+# Of random bytes, one in thirteen is a control character that no text has.
+MAX_CONTROL_SHARE = 0.04
 
 _GZIP, _ZIP, _OLD_EXCEL, _PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
+_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _EXPORT = "Export the table itself, as CSV or as a workbook"
 _OTHER_FORMATS = {
     rb"\x89png|\xff\xd8\xff|gif8[79]a|riff....webp|ii\*\0|mm\0\*|bm....\0\0\0\0|\0...ftyp|<svg": (
@@ -62,6 +65,8 @@ def unpack(data: bytes, code_page: str | None, max_bytes: int) -> tuple[str, Tex
     if opens_with(data, b"{", b"[{", b"[]"):
         return "json", read_json(data.decode(encoding, "replace"), max_bytes)
     if not encoding.startswith(("utf-16", "utf-32")):
+        if len(_CONTROL.findall(start)) > MAX_CONTROL_SHARE * len(start) > 1:
+            raise bad_file("no_table", f"This is neither text nor a format we know. {_EXPORT}.")
         data = data[: len(data.rstrip()) + 1]
     if max(data.count(b"\n"), data.count(b"\r")) > max_bytes // BYTES_PER_LINE:
         raise too_large(max_bytes)

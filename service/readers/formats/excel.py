@@ -1,7 +1,14 @@
-"""Reads Excel's workbooks. Only the unpacking process imports this."""
+"""Reads Excel's workbooks. Only the unpacking process imports this.
+
+Calamine reads values ten times as fast as openpyxl, but gives no number formats and no hidden rows.
+So an .xlsx file goes to openpyxl only if its XML shows that it has some.
+"""
 
 import io
 import re
+import sys
+import zipfile
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -12,18 +19,35 @@ from service.readers.values.cells import Cell, Percent
 # In a number format, these are shown as they are and scale nothing.
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 _TRUE = ("1", "true")
+_PERCENT = re.compile(rb"""numFmtId=["'](9|10)["']|formatCode=("[^"]*|'[^']*)%""")
+_LINE = re.compile(rb"""row r=["'](\d{1,9})""")
+_ODD = [re.compile(rb"""hidden=["'](1|true)"""), re.compile(rb""" r=["'][A-Z]{2}""")]
+# More XML than this would take openpyxl longer than the process may run.
+MAX_SLOW_BYTES = 40_000_000
 
 
 def read_xlsx(data: bytes, max_bytes: int) -> list[Sheet]:
     """Return the sheets of an .xlsx file, with percentages, merges and what is hidden."""
-    from openpyxl import load_workbook
+    archive, size, has_percent, is_odd = zipfile.ZipFile(io.BytesIO(data)), 0, False, False
+    for name in archive.namelist():
+        if name.endswith("styles.xml"):
+            has_percent |= _PERCENT.search(archive.read(name)) is not None
+        elif "worksheets/" in name and name.endswith(".xml"):
+            xml = archive.read(name)
+            size, is_odd = size + len(xml), is_odd or _hides_or_strays(xml)
+    if (has_percent or is_odd) and size <= MAX_SLOW_BYTES:
+        # openpyxl would load these for writing, which takes longer than reading most files.
+        sys.modules.update(dict.fromkeys(("numpy", "PIL")))  # type: ignore[arg-type]
+        from openpyxl import load_workbook
 
-    book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-    return [_xlsx_sheet(book, sheet, max_bytes) for sheet in book.worksheets]
+        with suppress(ValueError, TypeError, LookupError):  # it is strict about styles and views
+            book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+            return [_xlsx_sheet(book, sheet, max_bytes) for sheet in book.worksheets]
+    return [replace(each, has_formats=not has_percent) for each in read_other(data, max_bytes)]
 
 
 def read_other(data: bytes, max_bytes: int) -> list[Sheet]:
-    """Return the sheets of any other workbook, such as .xls. Calamine gives no number formats."""
+    """Return the sheets of any workbook, such as .xls, with its values and merges alone."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book, found = CalamineWorkbook.from_filelike(io.BytesIO(data)), []
@@ -43,6 +67,13 @@ def read_other(data: bytes, max_bytes: int) -> list[Sheet]:
         built = from_cells(rows, merges, max_bytes)
         found.append(replace(built, name=about.name, is_hidden=is_hidden, has_formats=False))
     return found
+
+
+def _hides_or_strays(xml: bytes) -> bool:
+    """Whether a sheet hides cells, or may have one far from the rest: calamine fills the gap."""
+    lines = _LINE.findall(xml)
+    is_sparse = not lines or int(lines[-1]) > 2 * len(lines) + 1000
+    return is_sparse or any(sign.search(xml) for sign in _ODD)
 
 
 def _xlsx_sheet(book: Any, sheet: Any, max_bytes: int) -> Sheet:

@@ -1,4 +1,4 @@
-"""Reads Parquet. Only the unpacking process imports this."""
+"""Reads Parquet, in the unpacking process."""
 
 import io
 from dataclasses import replace

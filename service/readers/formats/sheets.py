@@ -12,6 +12,7 @@ from datetime import date, datetime, time, timedelta
 from itertools import count
 from math import isfinite
 from numbers import Number
+from operator import itemgetter
 
 from service.readers.values.cells import Cell, Percent
 
@@ -67,8 +68,8 @@ class SheetBuilder:
         if width > MAX_COLUMNS:
             raise TooWideError
         self._max_rows = max_bytes // BYTES_PER_CELL // max(width, 1)
-        self._lines = array("i")
-        self._codes = [array("i") for _ in range(width)]
+        self._lines = array("I")
+        self._codes = [array("I") for _ in range(width)]
         self._books: list[dict[Cell, int]] = []
         for _ in range(width):
             self._books.append(defaultdict(count(1).__next__, {"": 0}))
@@ -83,7 +84,7 @@ class SheetBuilder:
         self._lines.extend(lines)
         self.expect(len(self._lines))
         for book, codes, column in zip(self._books, self._codes, columns, strict=False):
-            codes.fromlist(list(map(book.__getitem__, column)))
+            codes.extend(itemgetter("", "", *column)(book)[2:])  # only two keys give a tuple
 
     def sheet(self) -> Sheet:
         """Return what was added."""
@@ -94,10 +95,10 @@ class SheetBuilder:
 def typed(value: object) -> Cell:
     """Return a library's value as a cell."""
     match value:
-        case None:
-            return ""
         case str() | Percent():
             return value
+        case None:
+            return ""
         case bool():
             return str(value).lower()
         case int():
@@ -106,7 +107,7 @@ def typed(value: object) -> Cell:
             return int(value)
         case float() if isfinite(value):
             return float(f"{value:.15g}")  # as a spreadsheet shows it
-        case datetime() if value.year < date.max.year:  # a serial number misses its second
+        case datetime() if value.microsecond and value.year < date.max.year:  # a serial is inexact
             return (value + timedelta(seconds=0.5)).replace(microsecond=0)
         case date():
             return value

@@ -63,10 +63,7 @@ def _read(packing: str, data: bytes, max_bytes: int) -> list[Sheet]:
     if packing == "ods":
         return opendocument.read_ods(data, max_bytes)
     if packing == "xlsx":
-        # openpyxl would load these for writing, which takes longer than reading most files.
-        sys.modules.update(dict.fromkeys(("numpy", "PIL")))  # type: ignore[arg-type]
-        with suppress(ValueError, TypeError, LookupError):  # it is strict about styles and views
-            return excel.read_xlsx(data, max_bytes)
+        return excel.read_xlsx(data, max_bytes)
     return excel.read_other(data, max_bytes)
 
 

@@ -19,7 +19,7 @@ MAX_REMARKS = 10
 
 def build_table(sheet: Sheet, start: Start, above: Sequence[str]) -> Table:
     """Return the table that starts there."""
-    lines = np.asarray(sheet.lines)
+    lines = np.asarray(sheet.lines).view(np.int32)
     rows = np.flatnonzero(lines >= start.line + start.is_header).astype(np.int32)
     filled = np.zeros(len(lines), np.int16)
     for number, codes in zip(sheet.numbers, sheet.codes, strict=True):
@@ -73,7 +73,7 @@ def turn(table: Table, dated: Sequence[Column]) -> Table:
         codes[:, position] = column.apply(lambda c: book.setdefault(c, len(book)), table.rows, int)
     number, headings = dated[0].number, [column.heading for column in dated]
     columns.append(Column(number, "date", "date", headings, rows % len(dated), lines, sample))
-    columns.append(Column(number, "value", "value", list(book), codes.ravel(), lines, sample))
+    columns.append(Column(number, "observed", "value", list(book), codes.ravel(), lines, sample))
     return replace(table, columns=tuple(columns), lines=lines, rows=rows)
 
 
@@ -89,7 +89,10 @@ def _columns(
     headings = start.cells if start.is_header else [""] * len(sheet.numbers)
     columns = []
     for position, number in enumerate(sheet.numbers):
-        codes, copies = np.asarray(sheet.codes[position]), sheet.copies.get(number, ())
+        codes, copies = (
+            np.asarray(sheet.codes[position]).view(np.int32),
+            sheet.copies.get(number, ()),
+        )
         codes.flags.writeable = False
         if start.line in copies and not _is_own(codes, lines, copies)[rows].any():
             continue  # it only widens the column before it

@@ -94,22 +94,21 @@ class Column:
         """Return the line of the file that a row starts on."""
         return int(self.lines[row])
 
-    def used(self, rows: Rows) -> list[int]:
+    def used(self, rows: Rows) -> Ints:
         """Return the codes of the different cells of these rows."""
         is_used = np.zeros(len(self.cells), bool)
         is_used[self.codes[rows]] = True
-        codes: list[int] = np.flatnonzero(is_used).tolist()
-        return codes
+        return np.flatnonzero(is_used)
 
     def values(self, rows: Rows) -> list[Cell]:
         """Return the different cells of these rows."""
-        return list(map(self.cells.__getitem__, self.used(rows)))
+        return list(map(self.cells.__getitem__, self.used(rows).tolist()))
 
     def apply(self, function: Callable[[Cell], Any], rows: Rows, kind: type) -> NDArray[Any]:
         """Return the function of each row's cell, calling it once for each different cell."""
         used = self.used(rows)
         results: NDArray[Any] = np.zeros(len(self.cells), kind)
-        results[used] = np.fromiter(map(function, map(self.cells.__getitem__, used)), kind)
+        results[used] = np.fromiter(map(function, map(self.cells.__getitem__, used.tolist())), kind)
         return results[self.codes[rows]]
 
     def test(self, function: Callable[[Cell], object], rows: Rows) -> Flags:
@@ -245,7 +244,7 @@ def _ranks(keys: Ints) -> Ints:
     """Keys that lie close together are ranked without a sort."""
     if not len(keys) or np.ptp(keys) > 4 * len(keys):
         return np.unique(keys, return_inverse=True)[1]
-    keys = keys - keys.min()
+    keys = keys - keys.min() if keys.min() else keys
     is_used = np.zeros(keys.max() + 1, bool)
     is_used[keys] = True
     return np.take(is_used.cumsum(dtype=np.int32) - 1, keys)

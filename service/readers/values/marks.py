@@ -11,6 +11,7 @@ from service.readers.values.numbers import lowest, readings
 MAX_WORDS = 4
 
 _ADDRESS = re.compile(r"[^@\s]+@[^@\s]+")
+_ZERO = re.compile(r"0[-0:., ]*((h|hrs?|hours?|m|mins?|minutes?|s|std)[0:., ]*){0,3}")
 _NAME = re.compile(r"[^\W\d_][^\d\s,_]*(,? [^\W\d_][^\d\s,_]*){1,4}")
 
 Kind = Literal["date", "number", "text", "nothing"]
@@ -40,7 +41,7 @@ def read_mark(cell: Cell) -> bool | None:
 
 def is_nothing(cell: Cell) -> bool:
     """Tell whether a cell is missing, or is zero as a number or a time."""
-    return stamps.is_no_date(cell) or not visible(cell).strip("0-:., ")
+    return stamps.is_no_date(cell) or _ZERO.fullmatch(fold(cell)) is not None
 
 
 def says_leave(cell: Cell) -> bool:

@@ -1,11 +1,12 @@
 """Reads one date or time as people write it, in every way that it could be meant."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
-from typing import NamedTuple
+from operator import itemgetter
+from typing import NamedTuple, cast
 
 from service.readers.values import vocabulary
 from service.readers.values.calendar import YEARS, date_of_week, month_of, weekday_of
@@ -85,6 +86,19 @@ def split(cell: Cell) -> tuple[str, str]:
     if hour > 0:
         return text[:hour], text[hour:]
     return text, ""
+
+
+def split_all(cells: Sequence[Cell]) -> tuple[Iterable[str], Iterable[str]]:
+    """Return the same for many cells. A program's timestamps are all cut at one place."""
+    texts = cast(Sequence[str], cells)
+    if set(map(type, cells)) == {str} and len(set(map(len, texts))) == 1:
+        day, clock = split(texts[0])
+        colons = map(itemgetter(slice(len(day) + 2, len(day) + 3)), texts)
+        if clock and day + clock == texts[0] and set(colons) == {":"}:
+            cut = len(day)
+            return map(itemgetter(slice(cut)), texts), map(itemgetter(slice(cut, None)), texts)
+    pairs = list(map(split, cells))
+    return map(itemgetter(0), pairs), map(itemgetter(1), pairs)
 
 
 def read_clock(cell: Cell) -> Clock | None:
