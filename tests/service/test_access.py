@@ -7,6 +7,7 @@ import socket
 import httpx
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
+from structlog.testing import capture_logs
 
 from service.app import create_app
 from service.settings import Settings
@@ -180,7 +181,9 @@ def test_a_request_id_joins_the_reply_to_the_log(server, member):
 def test_a_bug_is_a_500_that_points_at_the_log():
     app = create_app(Settings())
     app.get("/bug")(lambda: 1 / 0)
-    reply = get_from(app, "/bug")
+    with capture_logs() as lines:  # or structlog would spend seconds on drawing the traceback
+        reply = get_from(app, "/bug")
+    assert lines[0]["event"] == "request failed"
     assert (reply.status_code, reply.headers["content-type"]) == (500, "application/problem+json")
     assert reply.headers["x-request-id"] in reply.json()["detail"]
 
