@@ -69,7 +69,7 @@ def live(admin, kind, figure, *, with_slip):
     """Return an office with a notice for a figure, and that notice's signal.
 
     The figure also enters in each other way that it can: as history, for this week and the next,
-    and before a later rule is sealed.
+    and before other periods are sealed, announced and corrected.
     """
     office = Office(admin, kind.settings)
 
@@ -82,6 +82,10 @@ def live(admin, kind, figure, *, with_slip):
     notice = ok(admin.put(f"{office.path}/periods/{MONDAY}/notice", json=figure))
     add_history([{"date": str(MONDAY + WEEK - kind.lag)} | (kind.far_out if with_slip else figure)])
     ok(admin.post(f"{office.path}/periods/{LATER}/seal"))
+    for day in (LATER + WEEK, MONDAY - WEEK):  # in the Red band, so no lot is drawn
+        ok(admin.put(f"{office.path}/periods/{day}/notice", json=kind.far_out))
+    correction = kind.hidden[0] | {"reason": "Mistyped"}
+    ok(admin.post(f"{office.path}/periods/{MONDAY - WEEK}/corrections", json=correction))
     ok(office.attend(MONDAY, 70))
     return office, notice["signal"]
 
@@ -100,7 +104,7 @@ def twins_of(admin, kind):
 def requests_about(app, office):
     """Yield every request about an office that the application has a route for."""
     yield "GET", "/v1/offices", None
-    days = (MONDAY - WEEK, MONDAY, MONDAY + WEEK, LATER)
+    days = (MONDAY - WEEK, MONDAY, LATER + WEEK)
     for route in iter_route_contexts(app.routes):
         if "/offices/{id}" in route.path:
             (method,) = route.methods
