@@ -144,15 +144,15 @@ def race(name, clients, requests, target):
     ]
     verdict(
         rival / mine >= target and not worse,
-        f"{name}: {rival / mine:.2f}x (target {target:.2g}x), {mine:.1f} ms against {rival:.1f} ms, "
-        f"{len(worse)} of {len(requests)} answers worse",
+        f"{name}: {rival / mine:.2f}x (target {target:.2g}x), "
+        f"{mine:.1f} ms against {rival:.1f} ms, {len(worse)} of {len(requests)} answers worse",
     )
     for pair in worse[:3]:
         note(" against ".join(f"{x['value']:.9g} to {x['upper_bound']:.9g}" for x in pair))
 
 
 def few_pools(client, requests):
-    """What four pools keep of the gain over the exact risk, as a design and as an office's rule."""
+    """What four pools keep of the gain, as a design and as an office's rule."""
     four = [lap(client, each | {"solver": {"max_pools": 4}}) for each in requests]
     replies = {
         "unrestricted": [lap(client, each).reply for each in requests],
@@ -182,8 +182,8 @@ def run(commit=RELEASED, command=None, forecasts=None, count=100):
         for preference, most in product((by_risk["preference"], TABLE), (4, 5))
     ]
     note(f"against {commit}, on {len(priors)} {'real' if forecasts else 'synthetic'} forecasts")
-    hundreds = [stored_request("wide-prior-safeguarded"), stored_request("tight-safeguards")]
-    hundreds += [OFFICE | SAFEGUARDS | {"prior": hub_forecast(*each, 3)} for each in WIDE]
+    stored = [stored_request("wide-prior-safeguarded"), stored_request("tight-safeguards")]
+    wide = [OFFICE | SAFEGUARDS | {"prior": hub_forecast(*each, 3)} for each in WIDE]
     three = [each | {"solver": {"max_signals": 3}} for each in desks]
     with (
         nullcontext(command) if command else installed(commit) as rival,
@@ -192,7 +192,8 @@ def run(commit=RELEASED, command=None, forecasts=None, count=100):
     ):
         clients = ours, theirs
         race("max_understatement 1.5", clients, [each | SAFEGUARDS for each in desks], 2)
-        race("hundreds of signals", clients, hundreds, 10)
+        race("hundreds of signals, two hard requests", clients, stored, 10)
+        race("hundreds of signals, wide forecasts", clients, wide, 10)
         race("capacity", clients, desks, NO_SLOWER)
         race("three levels", clients, three, NO_SLOWER)
         race("four or five levels, formula", clients, levels[:2], NO_SLOWER)

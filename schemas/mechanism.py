@@ -46,7 +46,7 @@ class Segment(Request):
                 code="below_low",
                 parameters={"low": self.low, "high": self.high},
             )
-        total = fsum(draw.probability for draw in self.signals)
+        total = fsum([draw.probability for draw in self.signals])
         if self.action == "reveal" and self.signals:
             reject(
                 "signals",

@@ -104,8 +104,11 @@ class Evaluator:
 
         reveal_probability = 0.0
         if (reveals := mechanism.reveals).any():
-            value += problem.revealed_worth.over_cells(cuts)[reveals].sum()
-            exposure += problem.revealed_exposure.over_cells(cuts)[reveals].sum()
+            # Each revealed run adds the integrals up to its end, less those up to its start.
+            sign = np.append(False, reveals).astype(float) - np.append(reveals, False)
+            ends, sign = cuts[sign != 0], sign[sign != 0]
+            value += sign @ problem.revealed_worth.up_to(ends)
+            exposure += sign @ problem.revealed_exposure.up_to(ends)
             reveal_probability = min(float(mass[reveals].sum()), 1.0)
 
         happens = joint > 0

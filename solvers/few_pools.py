@@ -40,24 +40,24 @@ def few_pools(
         _printed(search, shape, shape.steps, deadline)
         return _solution(search)
     search = Search(evaluator, tolerance, better_benchmark(evaluator), report, ceiling)
-    continuum = nests.Continuum(problem, tolerance) if nests.applies(problem) else None
+    accuracy = max(tolerance, nests.FINEST * problem.spread)
+    continuum = nests.Continuum(problem, accuracy) if nests.applies(problem) else None
     if continuum and continuum.is_optimal and continuum.is_held_back:
         search.bounds.append(continuum.proof.bound)
         _nested(search, AnyPlaces(problem), continuum, shape.count, deadline)
         if search.converged or (continuum.rises and _keeps_most(search)):
             return _solution(search)
-        _side_by_side(search, shape.count, deadline)
-        _any_shape(search, [], shape.count, deadline)
-        return _solution(search)
-
-    free = optimal(evaluator, tolerance, deadline.part(2 * BOUND_SHARE))
-    if free.converged and len(free.outcome.probability) <= shape.count:
-        return free
-    search.bounds.append(free.upper_bound)
-    if continuum:
-        _nested(search, AnyPlaces(problem), continuum, shape.count, deadline)
+        starts = []
+    else:
+        free = optimal(evaluator, tolerance, deadline.part(2 * BOUND_SHARE))
+        if free.converged and len(free.outcome.probability) <= shape.count:
+            return free
+        search.bounds.append(free.upper_bound)
+        starts = any_shape.starts(free.outcome, shape.count)
+        if continuum:
+            _nested(search, AnyPlaces(problem), continuum, shape.count, deadline)
     _side_by_side(search, shape.count, deadline)
-    _any_shape(search, any_shape.starts(free.outcome, shape.count), shape.count, deadline)
+    _any_shape(search, starts, shape.count, deadline)
     return _solution(search)
 
 

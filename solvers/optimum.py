@@ -111,23 +111,29 @@ def _optimal(
 def _guarded_affine(search: Search, deadline: Deadline) -> Method:
     """Try the two quick methods before any column is generated, and return the method's name."""
     problem, tolerance = search.evaluator.problem, search.tolerance
+    # Where the unguarded method is exact or far more precise, it goes first.
+    is_free_first = problem.stepwise or tolerance < nests.FINEST * problem.spread
+    if is_free_first and (method := _unguarded(search, deadline)):
+        return method
     continuum = nests.Continuum(problem, tolerance) if nests.applies(problem) else None
-    # Ranges have a closed form, which is exact if it happens to be safe.
-    if continuum and continuum.is_optimal and (continuum.is_held_back or not problem.stepwise):
-        search.run(nests.candidates(continuum, search.bound, deadline))
-        if search.converged:
-            return "column_generation" if continuum.is_held_back else "affine_lp"
-        continuum = None
-    unguarded = Evaluator(problem.guarded_by(UNGUARDED))
-    free = _optimal(unguarded, tolerance / 8, deadline.part(BOUND_SHARE), simplify=False)
-    search.run(iter([Candidate("no safeguards", (free.outcome.mechanism,), free.upper_bound)]))
-    if search.converged:
-        return free.method
+    is_nest = continuum is not None and continuum.is_optimal
+    if not is_free_first and not is_nest and (method := _unguarded(search, deadline)):
+        return method
     if continuum:
         search.run(nests.candidates(continuum, search.bound, deadline))
+        if search.converged and not continuum.is_held_back and not problem.stepwise:
+            return "affine_lp"
     if not search.converged:
         search.run(general.candidates(problem, tolerance, deadline))
     return "column_generation"
+
+
+def _unguarded(search: Search, deadline: Deadline) -> Method | None:
+    """Offer the optimum without safeguards and its bound. Return its method if that settles it."""
+    unguarded = Evaluator(search.evaluator.problem.guarded_by(UNGUARDED))
+    free = _optimal(unguarded, search.tolerance / 8, deadline.part(BOUND_SHARE), simplify=False)
+    search.run(iter([Candidate("no safeguards", (free.outcome.mechanism,), free.upper_bound)]))
+    return free.method if search.converged else None
 
 
 def _below_the_limit(

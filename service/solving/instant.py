@@ -14,7 +14,7 @@ INSTANT_LENGTH = 256
 def is_instant(request: DesignRequest) -> bool:
     """Tell whether the request is a closed form that takes about a millisecond."""
     options, workforce, preference = request.solver, request.workforce, request.preference
-    restricted = options and (options.method != "auto" or options.max_signals)
+    restricted = options and (options.method != "auto" or options.max_signals or options.max_pools)
     if restricted or request.safeguards or preference.kind != "ranges":
         return False
     costs = [cost for cost in (workforce.c1, workforce.c2) if cost]

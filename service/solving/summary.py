@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from math import ceil, inf
 
+import numpy as np
+
 from service.numerals import in_full, number, percent
 from service.solving.printing import printed_steps
 from solvers.evaluator import Evaluator, Outcome
@@ -115,17 +117,18 @@ def _guarantees(evaluator: Evaluator, outcome: Outcome) -> str:
 
 
 def _rule(evaluator: Evaluator, outcome: Outcome) -> str:
-    draws, count = outcome.mechanism.draws(), len(outcome.probability)
+    mechanism, count = outcome.mechanism, len(outcome.probability)
+    draws = np.bincount(mechanism.segment, minlength=len(mechanism.edges) - 1)
     if count == 0:
         return "Always announce the exact risk."
-    if count == 1 and all(draws):
+    if count == 1 and draws.all():
         return (
             f"Announce nothing about the risk; {percent(1 - outcome.remote[0])} of workers come in."
         )
-    if len(draws) > MAX_LISTED_SEGMENTS or any(len(each) > 1 for each in draws):
+    if len(draws) > MAX_LISTED_SEGMENTS or draws.max() > 1:
         exact = outcome.reveal_probability
         rest = f", or on {percent(exact)} of days the exact risk" if exact > 0 else ""
-        drawn = " and partly by lot" if any(len(each) > 1 for each in draws) else ""
+        drawn = " and partly by lot" if draws.max() > 1 else ""
         low, high = percent(1 - outcome.remote.max()), percent(1 - outcome.remote.min())
         which = f"one of {count} signals" if count > 1 else "one signal"
         effect = low if low == high else f"between {low} and {high}"

@@ -2,6 +2,8 @@
 
 import pytest
 
+from schemas.designs import DesignRequest
+from service.solving.instant import is_instant
 from solvers import search
 from tests.cases import POOLING, TRACKING, design, discrete, identity, office, ranges, uniform
 from tests.everyday import hub_forecast
@@ -83,3 +85,8 @@ def test_a_long_design_warns_and_names_the_cure():
 def test_it_cannot_go_with_another_shape(other):
     with pytest.raises(ValueError, match="max_pools"):
         design(FLU, max_pools=2, **other)
+
+
+def test_the_server_leaves_it_to_a_solver_process():
+    assert is_instant(DesignRequest.model_validate(TWO_RANGES))
+    assert not is_instant(DesignRequest.model_validate(TWO_RANGES | {"solver": {"max_pools": 1}}))

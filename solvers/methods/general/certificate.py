@@ -44,7 +44,7 @@ class Certificate:
 
 
 @dataclass(frozen=True)
-class Proof:
+class _Proof:
     """A bound, and where on the fine grid it comes from."""
 
     bound: float
@@ -66,7 +66,7 @@ def certify(
     grid, cells = FineGrid.of(mesh, plan.lp.toll), len(plan.lp.risk)
     cell = piece_of(mesh.cuts.risk, np.nextafter(grid.lp.risk, -np.inf))
     earned, price = _carry(plan, grid.lp, cell, SLOPE_ERROR * expected_gap, deadline)
-    proof = prove(grid, price, expected_gap, tolerance, deadline)
+    proof = _prove(grid, price, expected_gap, tolerance, deadline)
 
     cell_gaps = sum_by(cell, grid.lp.mass * (proof.ceiling - earned), cells)
     cell_gaps += np.abs(sum_by(cell, proof.drift, cells))
@@ -76,9 +76,9 @@ def certify(
     return Certificate(proof.bound, cell_gaps, missed, pooled)
 
 
-def prove(
+def _prove(
     grid: FineGrid, price: Floats, expected_gap: float, tolerance: float, deadline: Deadline
-) -> Proof:
+) -> _Proof:
     """Any prices for the grid's risks give a bound, and the better they are, the lower it is.
 
     The bound may stay the best until the search ends, so it hides no peak near `tolerance`.
@@ -94,7 +94,7 @@ def prove(
     coarse = np.interp(fine.risk, fine.risk[is_coarse], integrand[is_coarse])
     drift = fine.mass * (integrand - coarse)
     bound = float(fine.mass @ integrand + max(drift.sum(), 0) + budget)
-    return Proof(bound, ceiling, drift, offers.pool_gain, belief, gain)
+    return _Proof(bound, ceiling, drift, offers.pool_gain, belief, gain)
 
 
 def _survey(

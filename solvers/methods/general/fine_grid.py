@@ -48,7 +48,7 @@ class FineGrid:
     beliefs: Axis
 
     @classmethod
-    def of(cls, mesh: Mesh, toll: float = 0.0) -> Self:
+    def of(cls, mesh: Mesh, toll: float) -> Self:
         """Return the grid that divides this mesh, with this toll on exposure."""
         problem, (risks, beliefs) = mesh.problem, _axes(mesh)
         guards, risk = problem.safeguards, risks.points

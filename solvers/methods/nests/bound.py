@@ -14,8 +14,10 @@ import numpy as np
 
 from solvers.arrays import CACHED, EMPTY, TINY, Floats, at_most, extended, running_sum
 from solvers.curvature import BESIDE
-from solvers.methods.nests.nest import Cells, Nest
+from solvers.methods.nests.cells import Cells
+from solvers.methods.nests.nest import Nest
 from solvers.problem import Problem
+from solvers.tolerances import ROUNDING
 
 MAX_ATOMS = 600
 # An atom this light can share a neighbour's price.
@@ -45,8 +47,7 @@ def proofs(cells: Cells, nest: Nest | None, toll: float) -> Iterator[Proof]:
     if nest is None:
         yield prover.prove(prover.alone, EMPTY, EMPTY)
         return
-    prior = cells.problem.prior
-    means, bottoms = nest.means, prior.quantile(nest.lower)
+    means, bottoms = nest.means, cells.problem.prior.quantile(nest.lower)
     heights = prover.value(means)
     fixed, each = _slopes(means, bottoms, heights)
     for slope in _main_slopes(prover, nest, bottoms, heights, fixed[-1], each[-1]):
@@ -59,7 +60,7 @@ def _slopes(means: Floats, bottoms: Floats, heights: Floats) -> tuple[Floats, Fl
 
     At a pool's lowest risk its line meets that of the next pool out, since either may take it.
     """
-    depth = np.maximum(means[1:] - bottoms[:-1], TINY)
+    depth = np.maximum(means[1:] - bottoms[:-1], ROUNDING * means[1:] + TINY)
     passed_on = np.maximum((means[:-1] - bottoms[:-1]) / depth, 1e-9)
     each = np.maximum(np.append(1, passed_on.cumprod()), 1e-30)
     return each * running_sum((heights[1:] - heights[:-1]) / depth / each[1:]), each
@@ -118,7 +119,8 @@ class _Prover:
         if (is_high := own > main).any():
             own = own[is_high]
             value = self.value(own)
-            slope = ((value[:, None] - pivots) / np.maximum(own[:, None] - bottoms, TINY)).max(1)
+            depth = np.maximum(own[:, None] - bottoms, self.problem.resolution)
+            slope = ((value[:, None] - pivots) / depth).max(axis=1)
             price[is_high] = value + slope * (risks[is_high] - own)
         np.maximum(price, self.alone, out=price)
         return price
@@ -137,18 +139,19 @@ class _Prover:
         risks, beliefs, guards = self._risks, self._beliefs, self.problem.safeguards
         price, slopes = self.alone.copy(), np.zeros(len(beliefs))
         near = max(NEAR * self.problem.span, self.problem.resolution)
-        first = int(beliefs.searchsorted(risks[0] + near, "right")) if len(risks) else len(beliefs)
+        left = risks.searchsorted(beliefs - near)
         reach = risks.searchsorted(guards.highest_risk(beliefs), "right")
-        size = max(CACHED // 4 // max(len(risks), 1), 8)
+        first, size = int(left.searchsorted(1)), max(CACHED // 4 // max(len(risks), 1), 8)
         for start in range(first, len(beliefs), size):
             rows = slice(start, start + size)
-            end = reach[rows][-1]
-            depth, height = beliefs[rows, None] - risks[:end], self._heights[rows, None]
-            chords = (height - suggested[:end]) / np.maximum(depth, near)
-            slopes[rows] = chords.max(axis=1, initial=-inf, where=depth >= near / 2)
-            lines = height - slopes[rows, None] * depth
-            allowed = np.arange(end) < reach[rows, None]
-            np.maximum(price[:end], lines.max(axis=0, initial=-inf, where=allowed), out=price[:end])
+            belief, height = beliefs[rows, None], self._heights[rows, None]
+            low, middle, high = left[start], left[rows][-1], reach[rows][-1]
+            chords = (height - suggested[:middle]) / np.maximum(belief - risks[:middle], near)
+            chords[:, low:][np.arange(low, middle) >= left[rows, None]] = -inf
+            slopes[rows] = chords.max(axis=1)
+            lines = height + slopes[rows, None] * (risks[:high] - belief)
+            lines[:, low:][np.arange(low, high) >= reach[rows, None]] = -inf
+            np.maximum(price[:high], lines.max(axis=0), out=price[:high])
         if first < len(beliefs):  # a high risk's best belief is its lowest, which may be no sample
             own = np.maximum(risks / guards.max_understatement, beliefs[first])
             slope = np.interp(own, beliefs[first:], slopes[first:])

@@ -6,12 +6,11 @@ from math import inf
 
 import numpy as np
 
-from solvers.arrays import EMPTY, TINY, Floats, clamp, running_sum
+from solvers.arrays import EMPTY, TINY, Floats, clamp
 from solvers.assembly import pooled_between
 from solvers.distributions import Cuts, Distribution
 from solvers.mechanism import Mechanism
-from solvers.methods.nests.samples import Samples
-from solvers.problem import Problem
+from solvers.methods.nests.cells import RAREST, Cells
 from solvers.safeguards import Safeguards
 from solvers.tolerances import ROUNDING
 
@@ -19,8 +18,6 @@ MAX_NEWTON_STEPS, MAX_ZOOMS, MAX_TOLLS = 30, 8, 20
 ZOOM = np.linspace(0, 1, 9)
 # A zoom ends when the neighbours of the best nest are within this share of the tolerance of it.
 SETTLED = 1 / 8
-# A rarer pool's mean has too few digits to be sure of a safeguard.
-RAREST = 1e-7
 # A pool has its mean if it misses it by less than this, times its probability, in spans.
 MISS = 1e-6
 
@@ -89,31 +86,6 @@ def _steps(values: Floats) -> Floats:
     steps = values.copy()
     steps[:, 1:] -= values[:, :-1]
     return steps
-
-
-class Cells:
-    """The prior up to `reveal_above`, in fine cells, with what revealing them earns and exposes."""
-
-    def __init__(self, problem: Problem, samples: Samples, cuts: Cuts) -> None:
-        self.problem, self.samples, self.cuts = problem, samples, cuts
-        self.mass, self.risk = problem.prior.cells(cuts)
-        self.top = float(problem.prior.highest_below(cuts[-1:])[0])
-        """The highest risk that may be pooled."""
-        worth, exposure = samples.at(self.risk)
-        self.worth, self.exposure = (running_sum(self.mass * each) for each in (worth, exposure))
-        self._sums = self.worth + 1j * self.exposure
-
-    def locate(self, level: Floats) -> tuple[Floats, Floats]:
-        """Return the risk and the moment at each level, with each cell held at its mean."""
-        cuts = self.cuts
-        cell = cuts.level[1:-1].searchsorted(level)
-        risk = self.risk[cell]
-        return risk, cuts.moment[cell] + (level - cuts.level[cell]) * (risk - cuts.origin)
-
-    def revealed(self, level: Floats) -> tuple[Floats, Floats]:
-        """Return the utility and the exposure of revealing every risk below each level."""
-        both = np.interp(level, self.cuts.level, self._sums)
-        return both.real, both.imag
 
 
 class Nests:

@@ -9,7 +9,8 @@ import numpy as np
 from solvers.arrays import EMPTY, TINY
 from solvers.curvature import convex_minorant
 from solvers.methods.nests.bound import Proof
-from solvers.methods.nests.nest import Cells, Nest
+from solvers.methods.nests.cells import Cells
+from solvers.methods.nests.nest import Nest
 
 
 def one_pool(cells: Cells, budget: float) -> tuple[Nest | None, Proof]:

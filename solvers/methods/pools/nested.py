@@ -12,7 +12,7 @@ import numpy as np
 
 from solvers.arrays import TINY, Floats, Ints, at_most, nearest, running_sum
 from solvers.methods.nests import Continuum
-from solvers.methods.nests.nest import RAREST
+from solvers.methods.nests.cells import RAREST
 from solvers.methods.pools.places import Layout, Places
 from solvers.search import Deadline
 

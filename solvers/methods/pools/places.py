@@ -13,8 +13,7 @@ from solvers.arrays import TINY, Bools, Floats, Ints, clamp, expand
 from solvers.assembly import REVEAL, pooled_between
 from solvers.distributions import Cuts
 from solvers.mechanism import Mechanism
-from solvers.methods.nests import fine_cuts, spread_risks
-from solvers.methods.nests.nest import RAREST
+from solvers.methods.nests.cells import RAREST, fine_cuts, spread_risks
 from solvers.problem import Problem
 
 PLACES, MAX_ATOMS, DIGITS = 256, 64, 5
