@@ -64,7 +64,7 @@ def find_roles(source: Source, query: Query) -> Roles:
         roles, others = replace(roles, date=dating[0]), others + dating[1]
     elif date is None:  # so that the error can say why it holds none
         roles = replace(roles, date=first(table.named(vocabulary.DATE[:1])))
-    taken = (roles.columns() - {roles.headcount}) | set(others)
+    taken = (roles.columns() - {roles.headcount}) | {*others, *spans.date_columns(table)}
     figures = [column for column in table.holding("number") if column not in taken]
 
     if isinstance(query, AttendanceQuery) and roles.risk is None:

@@ -21,7 +21,8 @@ def date_columns(table: Table) -> list[Column]:
     names = (*vocabulary.DATE, *vocabulary.START, *vocabulary.END, "ts")
     found = []
     for column in table.columns:
-        is_numbered = column.holds == "number" and column.is_titled(names, vocabulary.AROUND_DATES)
+        is_titled = column.is_titled(names, vocabulary.AROUND_DATES) or is_arrival(column)
+        is_numbered = column.holds == "number" and is_titled
         if (
             is_numbered and 2 * sum(map(stamps.may_be_date, column.top)) >= len(column.top)
         ) or column.holds == "date":

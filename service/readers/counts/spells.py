@@ -132,14 +132,16 @@ def _is_sick(source: Source, column: Column, rows: Rows) -> Flags:
         return column.test(read_mark, rows)
     kinds = column.apply(_read_kind, rows, int)
     source.findings.notes.append(f"{(kinds != SICK).sum():,} rows are not plainly sickness.")
+    if not (kinds == SICK).any():  # an export with no sickness in it is no proof of health
+        kinds[:] = UNKNOWN
     if (kinds == UNKNOWN).any():
         unknown = filters.shown(filters.offer(source.table, column, rows[kinds == UNKNOWN]))
         choices = filters.offer(source.table, column, rows)
         question = fault(
             "where",
             "which_absences",
-            f"{column.title} has kinds of absence that we do not know: {unknown or 'many'}. Which "
-            "of all its kinds are sickness?",
+            f"{column.title} has kinds of absence that may be sickness: {unknown or 'many'}. Which "
+            "of all its kinds are?",
             f"Add where={choosing.in_condition(column)}:VALUE for each.",
             [*choices, filters.condition(column, EVERY, "All of them")],
             column=column.title,

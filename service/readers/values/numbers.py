@@ -75,7 +75,7 @@ def meaning(cell: Cell) -> str | int:
     if is_missing(cell):
         return ""
     number = whole_number(cell)
-    return fold(cell) if number is None else number
+    return fold(cell).rstrip(".") if number is None else number
 
 
 def rounded(value: float) -> float:

@@ -3,11 +3,13 @@
 python -m tests.service.readers.fuzz [ROUNDS] [SEED]
 """
 
+import json
 import random
 import re
 import sys
 import warnings
 from collections import Counter
+from datetime import date, datetime, time
 
 from schemas.workforce import Workforce
 from service.errors import InvalidRequestError, TooLargeError
@@ -38,6 +40,13 @@ TOKENS = [
 WIDE = "date,type,median,lower_90,lower_50,upper_50,upper_90\n2026-01-10,forecast,30,10,20,40,60\n"
 BINS = "output_type,output_type_id,value\npmf,0-10,0.2\npmf,10-20,0.5\npmf,20+,0.3\n"
 CDF = "output_type,output_type_id,value\ncdf,1,0.1\ncdf,2,0.5\ncdf,4,0.7\ncdf,8,0.9\n"
+RESULTS = "Name,Test date,Result\n" + "".join(
+    f"{name},{day},{'Negative' if day.day % 4 else 'Positive'}\n" for day, name in office.VISITS
+)
+VALUES = [None, True, -1, 0.5, 1e308, 10**30, float("nan"), "\ud800", "x", [], [{}], {"a": {}}]
+CELLS = [True, -1, 0.5, 1e300, "x", "#N/A", date(2026, 3, 3), datetime(1900, 3, 1, 8), time(8)]
+FORMATS = ["General", "0%", "yyyy-mm-dd", "[h]:mm"]
+LISTS = ("where", "present_values", "positive_values", "fill_down")
 
 
 def mutate(data, chance):
@@ -108,15 +117,81 @@ def try_risks(chance):
     return reply
 
 
+def try_counts(chance):
+    file = chance.choice([office.SPELLS, office.TESTS, RESULTS, office.MATRIX.replace("x", "Sick")])
+    query = {"headcount": 500, "period": chance.choice(["day", "week"])}
+    reply = office.count_series(mutate(file.encode(), chance), **query)
+    dates = [point.date for point in reply.counts]
+    assert dates == sorted(set(dates))
+    return reply
+
+
+def try_records(chance):
+    """Values of every type, in any field of a list of records."""
+    document = json.loads(office.records(chance.choice([office.LOG, office.FLOORS])))
+    for _ in range(chance.choice([1, 2, 9])):
+        record = chance.choice(document["data"])
+        record[chance.choice([*record, "", "other"])] = chance.choice(VALUES)
+    data = json.dumps(document).encode()
+    return office.attendance(mutate(data, chance) if chance.random() < 0.2 else data)
+
+
+def try_answers(chance):
+    """Whatever is offered is taken, and sent back."""
+    read, file = chance.choice(
+        [
+            *((office.attendance, each) for each in (office.LOG, office.MATRIX, office.FLOORS)),
+            (office.attendance, office.BADGES.partition("\n")[2]),
+            (office.risk_series, office.TARGET_DATA),
+            *((office.count_series, each) for each in (office.SPELLS, office.TESTS, RESULTS)),
+        ]
+    )
+    data, query = mutate(file.encode(), chance), {}
+    for _ in range(3):
+        try:
+            faults = read(data, **query).questions
+        except InvalidRequestError as error:
+            faults = error.errors
+        options = [(o, v) for o, values in office.offered(faults).items() for v in values]
+        if not options:
+            break
+        option, value = chance.choice(options)
+        query[option] = [*query.get(option, []), value] if option in LISTS else value
+    return read(data, **query)
+
+
+def try_cells(chance):
+    """Cells of every type, merged, hidden and shown as percentages."""
+
+    def change(sheet):
+        for _ in range(3):
+            row, column = chance.randint(1, 30), chance.randint(1, 4)
+            sheet.cell(row, column, chance.choice(CELLS)).number_format = chance.choice(FORMATS)
+            sheet.row_dimensions[row + 1].hidden = chance.random() < 0.3
+        sheet.merge_cells(
+            None, row, column, row + chance.randrange(3), column + chance.randrange(2)
+        )
+
+    rows = office.rows_of(chance.choice([office.FLOORS, office.LOG, office.MATRIX]))
+    return office.attendance(office.workbook(change, Data=rows))
+
+
 def try_formats(chance):
     """A few bytes of a packed file are changed. A checksum or the library may notice."""
-    data = bytearray(chance.choice(list(office.PACKED.values()))(office.FLOORS))
+    data = bytearray(chance.choice([*office.PACKED.values(), as_opendocument])(office.FLOORS))
     for _ in range(chance.choice([1, 1, 3])):
         data[chance.randrange(len(data))] = chance.randrange(256)
     return office.attendance(bytes(data))
 
 
-ATTEMPTS = (try_forecast, try_calibration, try_attendance, try_risks, try_formats)
+def as_opendocument(text):
+    return office.opendocument([map(office.ods_text, row) for row in office.rows_of(text)])
+
+
+ATTEMPTS = (
+    *(try_forecast, try_calibration, try_attendance, try_risks, try_counts, try_records),
+    *(try_answers, try_cells, try_formats),
+)
 
 
 def fuzz(attempt, rounds, seed):
@@ -143,4 +218,7 @@ def fuzz(attempt, rounds, seed):
 if __name__ == "__main__":
     rounds, seed = [*map(int, sys.argv[1:]), *(20_000, 1)[len(sys.argv) - 1 :]]
     for attempt in ATTEMPTS:
-        print(attempt.__name__, dict(fuzz(attempt, rounds, seed)))
+        starts_processes = attempt in ATTEMPTS[-2:]
+        print(
+            attempt.__name__, dict(fuzz(attempt, rounds // (10 if starts_processes else 1), seed))
+        )

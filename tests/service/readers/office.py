@@ -6,14 +6,18 @@ import io
 import json
 import random
 from datetime import UTC, date, datetime, time, timedelta
+from itertools import cycle
 from zoneinfo import ZoneInfo
 
 import openpyxl
 from arro3.core import Array, DataType, Table
 from arro3.io import write_parquet
+from odf import table as ods
+from odf.opendocument import OpenDocumentSpreadsheet
 
-from schemas.series import AttendanceSeriesQuery, RiskSeriesQuery
+from schemas.series import AttendanceSeriesQuery, CountSeriesQuery, RiskSeriesQuery
 from service.readers.attendance import read_series
+from service.readers.counts import read_counts
 from service.readers.risks import read_risks
 from tests.service.readers.files import as_bytes, csv_of
 
@@ -56,15 +60,43 @@ def marks(yes, no, days=DAYS):
     return [[name, *(yes if (day, name) in VISITS else no for day in days)] for name in NAMES]
 
 
-def workbook(**sheets):
+def with_column(title, came, stayed_away, absences=ABSENCES[:20]):
+    rows = [[day, name, cell] for (day, name), cell in zip(VISITS, cycle(came))]
+    rows += [[day, name, cell] for (day, name), cell in zip(absences, cycle(stayed_away))]
+    return csv_of(f"Date,Employee,{title}", sorted(rows))
+
+
+def workbook(change=None, **sheets):
     book, file = openpyxl.Workbook(), io.BytesIO()
     book.remove(book.active)
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append(row)
+    if change:
+        change(book.worksheets[0])
     book.save(file)
     return file.getvalue()
+
+
+def opendocument(rows, row_attributes=()):
+    """Each cell is its attributes. A row's own are looked up by its position."""
+    sheet, book, file = ods.Table(name="Days"), OpenDocumentSpreadsheet(), io.BytesIO()
+    for position, cells in enumerate(rows):
+        sheet.addElement(row := ods.TableRow(**dict(row_attributes).get(position, {})))
+        for cell in cells:
+            row.addElement(ods.TableCell(**cell) if cell else ods.CoveredTableCell())
+    book.spreadsheet.addElement(sheet)
+    book.save(file)
+    return file.getvalue()
+
+
+def ods_text(text):
+    return {"valuetype": "string", "stringvalue": text}
+
+
+def records(text):
+    return json.dumps({"data": list(csv.DictReader(text.splitlines()))}).encode()
 
 
 def rows_of(text):
@@ -84,6 +116,7 @@ def texts(cells):
 PACKED = {
     "csv": lambda text: gzip.compress(text.encode(), mtime=0),
     "workbook": lambda text: workbook(Data=rows_of(text)),
+    "json": records,
     "parquet": lambda text: parquet(
         **{name: texts(cells) for name, *cells in zip(*rows_of(text), strict=True)}
     ),
@@ -128,6 +161,18 @@ TARGET_DATA = csv_of(
         for row in ([day, "06", "California", risk, risk / 4], [day, "US", "US", 900, 3])
     ],
 )
+SPELLS = csv_of(
+    "Employee,Absence type,Start date,End date,Status",
+    [
+        [NAMES[0], "Sick leave", "2026-03-02", "2026-03-06", "Approved"],
+        [NAMES[0], "Sick leave", "2026-03-09", "2026-03-10", "Approved"],
+        [NAMES[1], "Sick leave", "2026-03-04", "2026-03-04", "Approved"],
+        [NAMES[2], "Vacation", "2026-03-09", "2026-03-20", "Approved"],
+        [NAMES[3], "Sick leave", "2026-03-11", "2026-03-11", "Rejected"],
+        [NAMES[1], "Sick leave", "2026-03-17", "", "Approved"],
+    ],
+)
+TESTS = csv_of("date,tests,positives", [[day, count, count // 50] for day, count in COUNTS.items()])
 
 
 def attendance(file, **query):
@@ -146,3 +191,22 @@ def risk_series(file, **query):
 
 def risks(file, **query):
     return {point.date: point.risk for point in risk_series(file, **query).points}
+
+
+def counts(file, **query):
+    """Each period's cases and what they are out of, by the day of March that it starts on."""
+    reply = count_series(file, **query)
+    assert SURNAME.lower() not in reply.model_dump_json().lower()
+    return {point.date.day: (point.cases, point.out_of) for point in reply.counts}
+
+
+def count_series(file, **query):
+    return read_counts(as_bytes(file), CountSeriesQuery(**query))
+
+
+def offered(faults):
+    """The values of each option that these questions or errors offer."""
+    found = {}
+    for fault in faults:
+        found.setdefault(fault.pointer[1:], []).extend(each.value for each in fault.choices)
+    return found

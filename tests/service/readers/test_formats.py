@@ -1,18 +1,20 @@
 """Workbooks, Parquet and gzip, and the limit on what they unpack to."""
 
 import gzip
-import io
+import json
+import subprocess
+import sys
+from datetime import UTC, datetime
 from functools import partial
 
 import numpy as np
 import pytest
-from arro3.core import Array
-from odf import opendocument
-from odf import table as ods
+from arro3.core import Array, DataType
 
 from schemas.series import AttendanceSeriesQuery
 from service.errors import TooLargeError
 from service.readers.attendance import read_series
+from service.readers.formats import delimited
 from tests.service.readers.files import (
     ATTENDANCE,
     LEVELS,
@@ -25,13 +27,21 @@ from tests.service.readers.files import (
 )
 from tests.service.readers.office import (
     COUNTS,
+    DAYS,
     LOG,
     PACKED,
+    PRESENT,
     TARGET_DATA,
+    VISITS,
+    at,
     attendance,
+    ods_text,
+    offered,
+    opendocument,
     parquet,
     present,
     risk_series,
+    risks,
     texts,
     workbook,
 )
@@ -55,19 +65,12 @@ def test_every_reader_takes_every_format(read, file, kind):
 
 
 def test_opendocument_with_real_dates():
-    sheet, book, file = ods.Table(name="Days"), opendocument.OpenDocumentSpreadsheet(), io.BytesIO()
-    header = [{"valuetype": "string", "stringvalue": title} for title in ("Date", "Present")]
+    header = [ods_text("Date"), ods_text("Present")]
     body = [
         [{"valuetype": "date", "datevalue": str(day)}, {"valuetype": "float", "value": count}]
         for day, count in COUNTS.items()
     ]
-    for cells in [header, *body]:
-        sheet.addElement(row := ods.TableRow())
-        for cell in cells:
-            row.addElement(ods.TableCell(**cell))
-    book.spreadsheet.addElement(sheet)
-    book.save(file)
-    assert present(file.getvalue()) == COUNTS
+    assert present(opendocument([header, *body])) == COUNTS
 
 
 def test_parquet_keeps_the_digits_of_small_floats():
@@ -104,3 +107,143 @@ def test_a_small_file_that_unpacks_past_the_limit_is_refused(file):
     assert len(data) < 100_000
     with pytest.raises(TooLargeError, match="limit of 1 MB"):
         read_series(data, AttendanceSeriesQuery(), max_bytes=1_000_000)
+
+
+def test_a_stray_cell_far_away_costs_nothing():
+    def stray(sheet):
+        sheet["XFD1048576"] = 1
+
+    data = workbook(stray, Data=[["Date", "Present"], *COUNTS.items()])
+    reply = read_series(data, AttendanceSeriesQuery(), max_bytes=100_000)
+    assert {day.date: day.present for day in reply.days} == COUNTS
+
+
+def test_too_many_columns_are_refused():
+    file = ",".join(["date", "present", *map(str, range(5000))]) + "\n2026-03-02,5\n"
+    assert refusal(attendance, file).errors[0].code == "too_many_columns"
+
+
+def test_a_percent_cell_is_read_as_it_is_shown():
+    def as_percent(sheet):
+        sheet["B2"].number_format, sheet["B3"].number_format = "0.0%", '0"%"'
+
+    excel = workbook(as_percent, Data=[["Date", "Positivity"], [DAYS[0], 0.07], [DAYS[1], 5]])
+    cells = [
+        [ods_text(str(day)), {"valuetype": "percentage", "value": share}]
+        for day, share in zip(DAYS, (0.07, 0.05), strict=False)
+    ]
+    other = opendocument([[ods_text("Date"), ods_text("Positivity")], *cells])
+    assert risks(excel) == risks(other) == {DAYS[0]: 7, DAYS[1]: 5}
+
+
+def test_a_merged_count_is_there_once_and_a_merged_mark_is_for_each_day():
+    def merge(*ranges):
+        return lambda sheet: [sheet.merge_cells(each) for each in ranges]
+
+    floors = [["Date", "Floor", "Present"], [DAYS[0], 1, 50], [None, 2, None], [None, 3, 20]]
+    assert present(workbook(merge("A2:A4", "C2:C3"), Data=floors)) == {DAYS[0]: 70}
+    rota = [["Name", *DAYS[:3]], ["Jo", "Office", None, "Home"], ["Al", "Home", "Office", None]]
+    found = present(workbook(merge("B2:C2", "C3:D3"), Rota=rota))
+    assert list(found.values()) == [1, 2, 1]
+
+
+def test_opendocument_keeps_merges_and_hidden_rows():
+    day = ods_text(str(DAYS[0])) | {"numberrowsspanned": 3}
+    rows = [[ods_text("Date"), ods_text("User")], [day, ods_text("a")]]
+    rows += [[None, ods_text("b")], [None, ods_text("c")]]
+    file = opendocument(rows, {3: {"visibility": "filter"}})
+    assert present(file) == {DAYS[0]: 3}
+    assert present(file, hidden_rows="skip") == {DAYS[0]: 2}
+
+
+def test_what_a_workbook_hides_does_not_win():
+    def hide(sheet):
+        sheet.sheet_state = "hidden"
+        sheet.parent.active = 1
+        sheet.parent["New"].row_dimensions[2].hidden = True
+
+    old = [["Date", "Present"], [DAYS[0], 99], [DAYS[1], 99]]
+    file = workbook(hide, Old=old, New=[["When", "Heads"], *COUNTS.items()])
+    reply = attendance(file)
+    assert {day.date: day.present for day in reply.days} == COUNTS
+    assert offered(reply.questions)["hidden_rows"] == ["count", "skip"]
+    assert list(present(file, hidden_rows="skip")) == DAYS[1:]
+
+
+def test_long_badge_numbers_stay_apart_or_are_refused():
+    rows = [[DAYS[0], 1234567890123450 + n] for n in range(8)]
+    assert present(workbook(Data=[["Date", "Badge ID"], *rows])) == {DAYS[0]: 8}
+    rounded = "Time,Badge ID\n" + "".join(f"{at(DAYS[0], n)},1.23457E+15\n" for n in range(8))
+    assert refusal(attendance, rounded).errors[0].code == "rounded_ids"
+
+
+def test_parquet_may_hold_a_date_that_means_never():
+    never = Array.from_numpy(np.full(2, 253402300799999999)).cast(DataType.timestamp("us"))
+    file = parquet(date=texts(map(str, DAYS[:2])), value=texts("12"), valid_until=never)
+    assert list(risks(file).values()) == [1, 2]
+
+
+def test_json_records_may_be_nested_or_one_on_each_line():
+    bookings = [
+        {"user": {"id": name, "teams": []}, "start": {"dateTime": f"{day}T09:00:00+01:00"}}
+        for day, name in VISITS
+    ]
+    assert present(json.dumps({"links": [], "result": {"items": bookings}})) == PRESENT
+    assert present("\n".join(map(json.dumps, bookings))) == PRESENT
+
+
+def test_warps_api_gives_the_offices_own_clock_as_unix_time():
+    rows = [
+        {"login": name, "seat_name": "1.1", "fromTS": midnight, "toTS": midnight + 86_399}
+        for day, name in VISITS
+        for midnight in [int(datetime(*day.timetuple()[:3], tzinfo=UTC).timestamp())]
+    ]
+    assert present(json.dumps({"data": rows}), timezone="Europe/Berlin") == PRESENT
+
+
+@pytest.mark.parametrize(
+    ("start", "words"),
+    [
+        (b"\x89PNG\r\n\x1a\n", "a picture"),
+        (b"\xff\xd8\xff\xe0", "a picture"),
+        (b"\r\n%PDF-1.7\n", "a PDF"),
+        (b"", "neither text nor"),
+        (b'[{"a": 1}, {"a"', "damaged or cut short"),
+    ],
+)
+def test_what_is_no_table_is_called_by_its_name(start, words):
+    tail = b"" if b"[" in start else bytes(range(256))
+    assert words in refusal(attendance, start + tail).detail
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        LOG,
+        "\ufeffBookings\n\n" + LOG.replace("\n", "\r\n").replace("D2", '"D,2"'),
+        LOG.replace(",D1,", ",,", 9),
+        LOG.replace("\n", "\n\n", 3),
+        LOG.replace(",", ", "),
+        LOG.replace("D2", '"D\n2"'),
+    ],
+    ids=["plain", "a title", "empty cells", "blank lines", "spaces", "a cell of two lines"],
+)
+def test_a_large_file_is_read_like_a_small_one(file, monkeypatch):
+    small = attendance(file)
+    monkeypatch.setattr(delimited, "MIN_ARROW_BYTES", 0)
+    assert attendance(file) == small
+
+
+def test_the_unpacking_process_ends_with_its_caller():
+    script = """if True:
+        import time
+        from service.readers.formats import unpacker
+        unpacker._read = lambda *_: print(flush=True) or time.sleep(60)
+        unpacker._main("xlsx", 1, 10**8)
+    """
+    pipe = subprocess.PIPE
+    with subprocess.Popen([sys.executable, "-c", script], 0, stdin=pipe, stdout=pipe) as child:
+        child.stdin.write(b"x")
+        child.stdout.readline()
+        child.stdin.close()  # as when the caller is killed
+        assert child.wait(timeout=10) < 0

@@ -1,7 +1,6 @@
 """A row for each booking, each swipe of a badge, or each person's day."""
 
 from datetime import timedelta
-from itertools import cycle
 
 import pytest
 
@@ -20,14 +19,9 @@ from tests.service.readers.office import (
     at,
     attendance,
     present,
+    with_column,
     workbook,
 )
-
-
-def with_column(title, came, stayed_away, absences=ABSENCES[:20]):
-    rows = [[day, name, cell] for (day, name), cell in zip(VISITS, cycle(came))]
-    rows += [[day, name, cell] for (day, name), cell in zip(absences, cycle(stayed_away))]
-    return csv_of(f"Date,Employee,{title}", sorted(rows))
 
 
 def test_the_reply_says_what_was_read():

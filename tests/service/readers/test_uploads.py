@@ -115,3 +115,19 @@ def test_bad_input_names_its_field(client, path, content, query, pointer):
     reply = post(client, path, content, FORM, **query)
     assert reply.status_code == 422
     assert reply.json()["errors"][0]["pointer"] == pointer
+
+
+def test_the_counts_example_needs_no_query(client):
+    reply = post(client, "/v1/series/counts", series.COUNTS_EXAMPLE).json()
+    assert [(each["cases"], each["out_of"]) for each in reply["counts"]] == [(3, 79), (4, 44)]
+
+
+def test_a_list_of_records_is_a_file_on_every_route(client):
+    days = json.dumps([{"date": f"2026-03-0{n}", "risk": n, "present": 99 - n} for n in (2, 3)])
+    assert len(post(client, RISK_SERIES, days, "application/json").json()["points"]) == 2
+    reply = post(client, CALIBRATIONS, days, "application/json", headcount=100)
+    assert reply.json()["fit"]["observations"] == 2
+
+
+def test_a_picture_is_called_one_under_its_own_type(client):
+    assert "a picture" in post(client, RISK_SERIES, b"\x89PNG\r\n", "image/png").json()["detail"]

@@ -1,0 +1,162 @@
+"""Cases by period, from absences, lists of cases and tests."""
+
+import pytest
+
+from tests.service.readers.files import csv_of, refusal
+from tests.service.readers.office import (
+    DAYS,
+    LOG,
+    NAMES,
+    SPELLS,
+    SURNAME,
+    TESTS,
+    attendance,
+    count_series,
+    counts,
+    offered,
+    risk_series,
+)
+
+WEEKS = {2: (2, 40), 9: (0, 40), 16: (1, 40)}
+SICK_DAYS = [(0, 0), (0, 1), (1, 2), (0, 4), (0, 5), (1, 11)]
+CASES = csv_of("case_id,date,cases", [["K1", DAYS[0], 1], ["K2", DAYS[0], 1], ["K3", DAYS[11], 1]])
+RESULTS = csv_of(
+    "Name,Test date,Result",
+    zip(
+        NAMES, DAYS[2:], ["Detected", "Not detected", "Void", "Negative", "Positive"], strict=False
+    ),
+)
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        SPELLS,
+        SPELLS + SPELLS,
+        SPELLS.replace("Sick leave", "Krankheit").replace("Absence type", "Grund"),
+        csv_of("Name,Sick day", [[NAMES[who], DAYS[day]] for who, day in SICK_DAYS]),
+        csv_of(
+            "Employee,Type,Start,Days",
+            [
+                ["a", "Sick", DAYS[0], 5],
+                ["a", "Sick", DAYS[5], 1],
+                ["b", "Ill", DAYS[1], 1],
+                ["b", "Sick", DAYS[12], 2],
+            ],
+        ),
+        csv_of(
+            ",".join(["Name", *map(str, DAYS)]),
+            [
+                [
+                    NAMES[who],
+                    *("Sick" if (who, day) in SICK_DAYS else "Office" for day in range(15)),
+                ]
+                for who in range(3)
+            ],
+        ),
+        CASES,
+        "Onset date\n2026-03-02\n2026-03-02\n2026-03-17\n",
+    ],
+    ids=["spells", "twice", "German", "sick days", "lengths", "a rota", "cases", "only dates"],
+)
+def test_a_spell_counts_in_the_week_that_it_begins(file):
+    assert counts(file, headcount=40) == WEEKS
+    assert count_series(file, headcount=40).questions == []
+    assert refusal(counts, file).errors[0].pointer == "/headcount"
+
+
+@pytest.mark.parametrize(("start", "cases"), [("2026-03-09", 0), ("2026-03-10", 1)])
+def test_a_spell_continues_one_that_ended_within_three_days(start, cases):
+    file = f"Employee,Type,From,To\na,Sick,2026-03-02,2026-03-06\na,Sick,{start},{start}\n"
+    assert counts(file, headcount=9) == {2: (1, 9), 9: (cases, 9)}
+
+
+def test_the_caller_chooses_the_periods():
+    assert counts(SPELLS, headcount=40, week_starts="wednesday") == {
+        25: (1, 40),
+        4: (1, 40),
+        11: (1, 40),
+    }
+    daily = counts(SPELLS, headcount=40, period="day")
+    assert (list(daily), [day for day in daily if daily[day][0]]) == (
+        list(range(2, 18)),
+        [2, 4, 17],
+    )
+
+
+def test_leave_that_is_booked_ahead_gives_no_weeks_without_sickness():
+    assert counts(SPELLS + "b,Vacation,2099-08-03,2099-08-14,Approved", headcount=40) == WEEKS
+
+
+def test_unknown_kinds_of_absence_are_asked_about():
+    some = SPELLS + "b,Child sick,2026-03-10,2026-03-10,Approved"
+    assert counts(some, headcount=40) == WEEKS
+    assert "Absence type:Child sick" in offered(count_series(some, headcount=40).questions)["where"]
+    coded = SPELLS.replace("Sick leave", "AU")
+    assert "Absence type:AU" in offered(refusal(counts, coded, headcount=40).errors)["where"]
+    assert counts(coded, headcount=40, where=["Absence type:AU"]) == WEEKS
+    assert refusal(counts, SPELLS.replace("Sick leave", ""), headcount=40).errors[0].choices
+
+
+def test_a_pending_sickness_counts_and_is_asked_about():
+    file = SPELLS.replace("Rejected", "Pending")
+    assert counts(file, headcount=40)[9] == (1, 40)
+    assert "Status:Approved" in offered(count_series(file, headcount=40).questions)["where"]
+    assert counts(file, headcount=40, where=["Status:Approved"]) == WEEKS
+
+
+def test_results_are_out_of_the_tests_that_have_one():
+    assert counts(RESULTS) == {2: (1, 2), 9: (1, 2)}
+    coded = RESULTS.replace("Not detected", "N").replace("Negative", "N")
+    coded = coded.replace("Detected", "R").replace("Positive", "R")
+    assert sorted(offered(refusal(counts, coded).errors)["positive_values"]) == ["N", "R"]
+    assert counts(coded, positive_values=["R"]) == counts(RESULTS)
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        "date,tests,positives,positivity\n2026-03-02,20,1,5%\n2026-03-03,30,1,3%\n2026-03-09,40,3,8%",
+        "Date,Positive,Negative,Inconclusive\n2026-03-02,2,48,7\n2026-03-10,3,37,0",
+        "Week of,Tests,Cases\n2026-03-01,50,2\n2026-03-08,40,3",
+        "iso_week,cases,out_of\n202610,2,50\n202611,3,40",
+        "date,cumulative_tests,cumulative_cases\n2026-03-01,9,1\n2026-03-02,59,3\n2026-03-09,99,6",
+        "date,team,tests,cases\n2026-03-02,A,20,2\n2026-03-02,B,30,0\n2026-03-02,Total,50,2\n"
+        "2026-03-09,A,40,3",
+    ],
+    ids=["days", "negatives", "weeks from Sunday", "ISO weeks", "running totals", "parts"],
+)
+def test_totals_are_summed_by_period(file):
+    assert counts(file) == {2: (2, 50), 9: (3, 40)}
+
+
+def test_figures_that_never_fall_may_be_running_totals():
+    file = csv_of("date,tests,cases", [[day, 10 * day.day, day.day] for day in DAYS[:10]])
+    assert offered(count_series(file).questions) == {"running_totals": ["true", "false"]}
+    assert counts(file, running_totals=True) == {2: (4, 40), 9: (7, 70)}
+
+
+@pytest.mark.parametrize(
+    ("file", "query", "code"),
+    [
+        (SPELLS, {"headcount": 1}, "cases_above_out_of"),
+        (SPELLS.replace("2026-03-06", "2026-02-06"), {"headcount": 40}, "bad_span"),
+        (SPELLS.replace("2026-03-04,", f"{NAMES[0]},", 1), {"headcount": 40}, "not_a_date"),
+        ("week,tests,cases\n2026-03-02,9,1\n2026-03-09,9,1", {"period": "day"}, "weekly_figures"),
+        ("date,a_tests,a_cases,b_tests,b_cases\n2026-03-02,9,1,9,1", {}, "which_column"),
+        (LOG, {"headcount": 40}, "wrong_kind"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_a_refusal_has_its_code_and_no_name(file, query, code):
+    error = refusal(counts, file, **query)
+    assert error.errors[0].code == code
+    assert SURNAME not in error.problem().model_dump_json()
+
+
+@pytest.mark.parametrize("read", [attendance, risk_series])
+@pytest.mark.parametrize("file", [SPELLS, CASES, RESULTS, TESTS], ids=lambda file: file[:12])
+def test_the_other_routes_point_here(read, file):
+    problem = refusal(read, file).problem().model_dump_json()
+    assert "/v1/series/counts" in problem
+    assert SURNAME not in problem
