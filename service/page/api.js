@@ -50,20 +50,17 @@ export async function allItems(path, signal) {
 export async function backtest(json, signal, report) {
   const headers = { Accept: "application/x-ndjson" };
   const response = await respond("POST", "v1/backtests", { json, headers, signal });
-  if (!response.headers.get("Content-Type").includes("ndjson")) return jsonOf(response, signal);
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-  for (let rest = ""; ;) {
-    const { value } = await reader.read().catch(() => ({}));
-    signal.throwIfAborted();
-    if (value === undefined) throw new Problem(NO_ANSWER);
-    const lines = (rest + value).split("\n");
+  let [rest, last] = ["", {}];
+  for (let part; (part = (await reader.read().catch(() => ({}))).value);) {
+    const lines = (rest + part).split("\n");
     rest = lines.pop();
-    for (const line of lines.map((text) => JSON.parse(text))) {
-      if (line.problem) throw Problem.of(line.problem);
-      if (line.report) return line.report;
-      report(line.fraction);
-    }
+    if (lines.length) last = JSON.parse(lines.at(-1));
+    if ("fraction" in last) report(last.fraction);
   }
+  signal.throwIfAborted();
+  if (last.report) return last.report;
+  throw last.problem ? Problem.of(last.problem) : new Problem(NO_ANSWER);
 }
 
 /** Resolves to a response of success. */

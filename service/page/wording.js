@@ -104,6 +104,8 @@ const WORDS = {
 
   // Files.
   wrong_kind: ({ kind }) => `This looks like ${FILE_KINDS[kind]}`,
+  unpacks_too_large: ({ megabytes }) =>
+    `Unpacked, this is over the service’s limit of ${inFull(megabytes)} MB. Give a shorter stretch of time.`,
   too_large: ({ megabytes }) =>
     `This is over the service’s limit of ${inFull(megabytes)} MB. Give a shorter stretch of time.`,
 
@@ -123,10 +125,11 @@ const WORDS = {
 };
 
 const FILE_KINDS = {
-  attendance: "attendance. Give it as the attendance export.",
-  risk: "a history of risks, which belongs to an office that takes a figure as exact.",
-  counts: "sick leave or tests, which belong to an office that measures by its own counts.",
-  forecast: "a forecast. Give it as one.",
+  attendance: "attendance. Its place is “Attendance export”.",
+  risk: "a history of risks. Its place is “Risk history”, in an office that takes a figure as exact.",
+  counts:
+    "sick leave or tests. Its place is “Sick leave or test results”, in an office that counts.",
+  forecast: "a forecast. Its place is “Forecast”.",
 };
 
 /**

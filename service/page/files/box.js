@@ -2,10 +2,12 @@
 
 import { call, Problem } from "../api.js";
 import { button, buttons, element, items, warnings } from "../dom.js";
+import { confirmed } from "../form/confirm.js";
 import { alertLine, clearFaults, showFailure, showFaults } from "../form/faults.js";
 import { labelled } from "../form/inputs.js";
 import { withProgress } from "../form/progress.js";
 import { listed } from "../format.js";
+import { wordsFor } from "../wording.js";
 import { SETTINGS } from "./parameters.js";
 import { Questions } from "./questions.js";
 
@@ -52,8 +54,8 @@ export function fileBox(kind, options) {
 
   function show() {
     const name = found?.name ?? memory.file?.name;
-    const doubts = found ? [...found.warnings, ...doubtsOf(found)] : [];
-    const isSure = found && !doubts.length && !found.isQuestioned;
+    const doubts = found ? [...new Set([...found.warnings, ...doubtsOf(found)])] : [];
+    const isSure = found && !doubts.length && !found.open?.length;
     result.replaceChildren(
       element("p", { className: isSure ? "done" : "unsure" }, found?.headline ?? name),
       element(
@@ -71,7 +73,8 @@ export function fileBox(kind, options) {
     const moved = outdated().map((name) => `“${SETTINGS[name]}”`);
     const stale =
       moved.length && `${listed(moved)} changed after this file was read. Choose it again.`;
-    return [stale, ...(kind.doubts?.(found, office()) ?? [])].filter(Boolean);
+    const open = memory.file ? [] : (found.open ?? []); // their pickers went with the file
+    return [stale, ...open, ...(kind.doubts?.(found, office()) ?? [])].filter(Boolean);
   }
 
   function take(what) {
@@ -108,10 +111,11 @@ export function fileBox(kind, options) {
     try {
       const reply = await withProgress(working, `Reading ${name}…`, signal, send);
       const asked = reply.questions ?? [];
-      questions.ask(asked);
+      const unasked = questions.ask(asked).map(({ detail }) => detail);
       kind.offer(reply, questions);
-      const doubts = reply.warnings.filter((text) => !asked.some(({ detail }) => detail === text));
-      const facts = { name, used: memory.used, warnings: doubts, isQuestioned: asked.length > 0 };
+      const others = reply.warnings.filter((text) => !asked.some(({ detail }) => detail === text));
+      const open = asked.map((question) => wordsFor(question));
+      const facts = { name, used: memory.used, warnings: [...unasked, ...others], open };
       take({ ...facts, ...kind.take(reply, questions) });
     } catch (error) {
       if (error.name !== "AbortError") refuse(error);
@@ -182,7 +186,24 @@ export function fileBox(kind, options) {
   node.addEventListener("input", (event) => event.stopPropagation());
   show();
   if (memory.file && !found) queueMicrotask(read); // the last visit ended before it was read
-  return { node, update, settled, doubts: () => (found ? doubtsOf(found) : []) };
+  return {
+    node,
+    update,
+    settled,
+    doubts: () => (found ? [...new Set([...(found.open ?? []), ...doubtsOf(found)])] : []),
+  };
+}
+
+/** Resolves at once if none of these boxes has a doubt, and else when the user has overruled it. */
+export async function confirmDoubts(boxes, signal) {
+  const doubts = boxes.flatMap((box) => box.doubts());
+  const words =
+    "A file that was misread gives wrong figures to workers, and a wrong verdict to you.";
+  if (doubts.length)
+    await confirmed(
+      { title: "Use the files as they were read?", doubts, words, label: "Yes, use them" },
+      signal,
+    );
 }
 
 const isAboutHeadcount = ({ pointer }) => pointer === "/headcount";

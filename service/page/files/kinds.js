@@ -63,7 +63,7 @@ export const COUNTS = {
     week_starts,
   }),
   offer({ reading }, questions) {
-    offerColumns(reading, questions, ["date"]);
+    offerColumns(reading, questions, ["date", "cases", "out_of"]);
     questions.offerAny("where");
   },
   take({ counts, period, reading }) {
@@ -81,8 +81,7 @@ export const FORECAST = {
   route: "v1/priors/forecast",
   given: () => ({}),
   offer: (_, questions) => questions.offerAny("scale"),
-  take({ prior, selected: { target, location, details }, tails }, questions) {
-    const date = /^\d{4}-\d\d-\d\d$/.exec(details.target_end_date)?.[0];
+  take({ prior, selected: { target, location, date }, tails }, questions) {
     const when = date ? `for ${fullDate(date)}` : "with no date";
     const headline = `Read a forecast of ${span([tails.low, tails.high])}, ${when}.`;
     const notes = [...questions.named({ target, location }), tails.description];

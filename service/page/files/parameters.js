@@ -20,6 +20,19 @@ const LABELS = {
   keep: "Days to keep",
   decimal: "Decimal mark",
   encoding: "Character set",
+  cases_column: "Column of cases or results",
+  out_of_column: "Column of the number of tests",
+  present_values: "Codes that mean present",
+  positive_values: "Results that are positive",
+  fill_down: "Empty cells repeat the one above in",
+  combine: "Of several figures for a day, take",
+  running_totals: "Running totals",
+  week_numbering: "How weeks are numbered",
+  week_starts: "The file’s weeks start on",
+  period: "Each figure is for a",
+  dates_from: "Year of the dates",
+  hidden_rows: "Hidden rows",
+  unreadable: "Rows that cannot be read",
   scale: "Multiply every figure by",
   where: "Only rows with",
 };
@@ -41,7 +54,14 @@ export const HINTS = {
 };
 
 /** The service seldom gets these wrong, so the offer to overrule it is folded away. */
-export const SELDOM = ["date_column", "person_column", "present_column", "present_unit"];
+export const SELDOM = [
+  "date_column",
+  "person_column",
+  "present_column",
+  "present_unit",
+  "cases_column",
+  "out_of_column",
+];
 
 /** Those whose options are the same for every file. */
 export const FIXED_OPTIONS = { present_unit: ["people", "percent", "share"] };
@@ -58,6 +78,7 @@ const TYPED = {
       }
     },
   },
+  dates_from: { placeholder: "The first, as 2026-01-12", parse: (typed) => [typed] },
   where: { placeholder: "All rows", parse: (typed) => typed.split(/\s*;\s*/) },
 };
 

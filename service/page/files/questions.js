@@ -55,15 +55,19 @@ export class Questions {
     const wasTyped = name === "where" && this.#asked.get(name)?.answers[0];
     if (wasTyped || !choices?.length) return this.#withCures(fault);
     const wasAnswered = this.#asked.get(key)?.answers[0];
+    if (wasAnswered && (parameters.multiple || !needed)) {
+      return { node: this.#asked.get(key).node, detail: wordsFor(fault) }; // the answer stays
+    }
     const column = name === "where" && columnOf(fault).replaceAll("_", " ");
-    const label = column ? `Which ${column}` : labelOf(name);
+    const label = column ? `Which rows, by ${column}` : labelOf(name);
     const why = wasAnswered ? undefined : (parameters.plain ?? HINTS[name]);
     const question = parameters.multiple
-      ? this.#chooseSome(key, name, column ? `${label} counts` : label, choices, why)
+      ? this.#chooseSome(key, name, label, choices, why)
       : this.#choose(key, name, label, choices, why, this.node);
     Object.assign(question, { open: true, needed });
+    question.node.classList.add("open");
     if (!this.node.contains(question.node)) this.node.append(question.node);
-    if (wasAnswered && needed) return { node: question.node, detail: wordsFor(fault) };
+    if (wasAnswered) return { node: question.node, detail: wordsFor(fault) };
   }
 
   /** A fault with no choices. Each parameter that could cure it gets a control, and is named. */
@@ -132,6 +136,7 @@ export class Questions {
     question.answers = [];
     question.node.addEventListener("change", () => {
       question.answers = read();
+      question.node.classList.remove("open");
       this.onAnswer();
     });
     this.#asked.set(key, question);

@@ -94,7 +94,9 @@ const safeguards = (office) =>
         [false, "Approximate when it helps"],
         [true, `Always the ${exactFigure(office)}`],
       ]),
-      safeguards: limits(office),
+      safeguards: doubting(limits(office), ({ max_understatement: limit }) => [
+        limit === 1 && "With a limit of 1, no notice can be approximate.",
+      ]),
       solver: simplicity(office),
     }),
     ({ always_exact }, node) =>

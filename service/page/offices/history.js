@@ -3,10 +3,9 @@
 import { call, Problem, respond } from "../api.js";
 import { periodName } from "../dates.js";
 import { card, element, hint, link } from "../dom.js";
-import { fileBox } from "../files/box.js";
+import { confirmDoubts, fileBox } from "../files/box.js";
 import { ATTENDANCE, COUNTS, RISKS } from "../files/kinds.js";
 import { actionButton, actionForm } from "../form/action.js";
-import { confirmed } from "../form/confirm.js";
 import { withProgress } from "../form/progress.js";
 import { counted, number } from "../format.js";
 import { may } from "../me.js";
@@ -108,13 +107,7 @@ function importCard(office, refresh, signal) {
   async function add() {
     for (const box of boxes) if (!(await box.settled())) return;
     if (!Object.values(read).some(Boolean)) throw new Problem("Choose a file first.");
-    const doubts = boxes.flatMap((box) => box.doubts());
-    const words = "It replaces what is stored for its days, and workers see past risks.";
-    if (doubts.length)
-      await confirmed(
-        { title: "Add it all the same?", doubts, words, label: "Yes, add it" },
-        signal,
-      );
+    await confirmDoubts(boxes, signal);
     const { periods, days, warnings } = await storePast(office.id, pastOf(read), signal);
     await refresh();
     const figures = counted(periods, office.measure ? "count" : "risk");

@@ -77,12 +77,11 @@ function understatement({ worst_understatement: worst, pooled, periods }, office
   );
 }
 
-function redCost({ promised, red_periods: red, hidden_without: hidden }, office) {
-  const cost = gainWords(promised, office) + (countsDays(office) ? " days in 100" : "");
+function redCost({ delivered, red_periods: red, hidden_without: hidden }, office) {
+  const cost = gainWords(delivered, office) + (countsDays(office) ? " days in 100" : "");
   return figure(
     "Cost of never hiding Red",
-    promised > 0 ? cost : "None",
-    promised > 0 && "That comes off the promised gain. ",
+    delivered > 0 ? cost : "None",
     `Without this safeguard, ${number(hidden)} of ${counted(red, `Red ${office.period}`)} would have gone out as Amber or Green.`,
   );
 }

@@ -1,7 +1,7 @@
 // The first step of a new office: what it is, and its past.
 
 import { button, card, element, fold, hint, warnings } from "../dom.js";
-import { fileBox } from "../files/box.js";
+import { confirmDoubts, fileBox } from "../files/box.js";
 import { ATTENDANCE, COUNTS, FORECAST, RISKS } from "../files/kinds.js";
 import { actionForm } from "../form/action.js";
 import {
@@ -93,6 +93,7 @@ export async function show(root, { query, signal }) {
     for (const each of inUse()) if (!(await each.settled())) return;
     const faults = clashes(filesOf(draft, office()), office());
     if (faults.length) return showFaults(form, faults);
+    await confirmDoubts(inUse(), signal);
     await goTo("new/decide", draft);
   }
 

@@ -5,12 +5,14 @@ import { today } from "../dates.js";
 import { button, buttons, element, fold, link } from "../dom.js";
 import { actionForm } from "../form/action.js";
 import { group } from "../form/containers.js";
+import { locate } from "../form/faults.js";
 import { withProgress } from "../form/progress.js";
 import { counted, number } from "../format.js";
 import { switchedOff } from "../offices/changes.js";
 import { exactFigure, ruleSections } from "../offices/fields.js";
 import { pastOf, ratesOf } from "../offices/past.js";
 import { reportParts, rowsTable } from "../offices/report.js";
+import { wordsFor } from "../wording.js";
 import { change, editorOf, filesOf, goTo, heading, newId, openDraft } from "./draft.js";
 import { FIRST_STEP, settingsIn } from "./fields.js";
 import { startOf, startOffice } from "./start.js";
@@ -79,7 +81,7 @@ export async function show(root, { query, signal }) {
     } catch (error) {
       if (wanted.aborted) return;
       markStale(error.name === "AbortError" ? "Cancelled." : "The past could not be replayed.");
-      throw error;
+      throw withFirstStep(error, first);
     }
   }
 
@@ -87,7 +89,7 @@ export async function show(root, { query, signal }) {
     try {
       location.hash = `#/offices/${await startOffice(draft, settingsWith(chosen), past, signal)}`;
     } catch (error) {
-      if (error.code !== "idempotency_key_reused") throw error;
+      if (error.code !== "idempotency_key_reused") throw withFirstStep(error, first);
       const words =
         "Someone has already started an office from this link, with other settings. Yours were not saved.";
       started.replaceChildren(startedNote(draft, error.parameters.id, words));
@@ -130,6 +132,17 @@ export async function show(root, { query, signal }) {
   );
   if (rates.length) form.requestSubmit();
   else report.append(...nothingToReplay(basics, files));
+}
+
+/** Names the field of each fault that belongs to the `first` step, which is not on view. */
+function withFirstStep(error, first) {
+  function named(fault) {
+    const label = fault.pointer && locate(first.node, fault.pointer).node?.querySelector("label");
+    return label
+      ? { detail: `Go back to set-up, and check “${label.textContent}”. ${wordsFor(fault)}` }
+      : fault;
+  }
+  return error.faults ? Object.assign(error, { faults: error.faults.map(named) }) : error;
 }
 
 function startedNote(draft, id, words) {

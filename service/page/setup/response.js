@@ -46,7 +46,5 @@ export async function response({ attendance, risks }, office, signal) {
   const unmatched = join.days_without_risk.length;
   const lost = unmatched ? ` The risk history has no figure for ${counted(unmatched, "day")}.` : "";
   const basis = `Fitted to ${counted(fit.observations, "day")}. ${join.description}${lost}`;
-  // An office allows for the correlation by itself, so that advice is for programs alone.
-  const doubts = reply.warnings.filter((warning) => !warning.includes("correlation"));
-  return [element("p", {}, words), chart, hint(basis), warnings(doubts)];
+  return [element("p", {}, words), chart, hint(basis), warnings(reply.warnings)];
 }

@@ -31,7 +31,10 @@ const isWhole = ({ name }) => name === BASICS.name;
 function create() {
   const json = { ...BASICS, ...RULE, name: UNFINISHED, synthetic: true };
   const headers = { "Idempotency-Key": `sample-${BASICS.timezone}` };
-  return call("POST", "v1/offices", { json, headers });
+  return call("POST", "v1/offices", { json, headers }).catch((error) => {
+    if (error.code !== "idempotency_key_reused") throw error;
+    return loadOffice(error.parameters.id); // another release's sample, since renamed
+  });
 }
 
 /** Gives it a past, and lives through its last weeks. Its name says when all of that is done. */

@@ -5,7 +5,10 @@ import re
 from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect
 
-JARGON = re.compile(r"\b(priors?|posterior\w*|signal \d+|alpha|utility)\b", re.IGNORECASE)
+# The paper's words, and the API's.
+JARGON = re.compile(
+    r"\b((?i:priors?|posterior\w*|signal \d+|alpha|utility)|POST|PUT|curl|[a-z]+_[a-z]+|v1)\b"
+)
 SERIOUS = """async () => (await axe.run({resultTypes: ["violations"], iframes: false})).violations
     .filter(({impact}) => impact === "serious" || impact === "critical")
     .map(({id, nodes}) => `${id}: ${nodes[0].html}`)"""

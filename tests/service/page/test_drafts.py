@@ -252,7 +252,7 @@ def test_a_failed_upload_can_be_tried_again_and_a_wrong_file_is_doubted(visit, h
     manager.press("Try again")
     manager.sees("This has one figure a week, but the office gives a notice every day.")
     manager.press("Add to the history")
-    manager.sees("Add it all the same?")
+    manager.sees("Use the files as they were read?")
     manager.press("Go back")
 
     manager.upload("Risk history", exports.TOTALS.replace("present", "value"))

@@ -26,6 +26,11 @@ from tests.service.page.workplace import (
 )
 
 WELCOME = "What should you tell workers"
+WATCH_THE_BAR = """() => {
+    window.shares = [];
+    const note = (changes) => shares.push(...changes.map(({target}) => target.position));
+    new MutationObserver(note).observe(document.body, {subtree: true, attributeFilter: ["value"]});
+}"""
 BACKGROUND = "one => getComputedStyle(one).backgroundColor"
 
 
@@ -60,13 +65,19 @@ def test_from_an_empty_database_to_the_workers_page(visit, home, api, key):
     days = manager.traces("response")["One day"]
     assert days["y"] == list(exports.PRESENT.values())
 
-    with page.expect_response("**/v1/backtests") as backtest:
+    replays = []
+
+    def overhear(route):
+        replays.append(reply := route.fetch())
+        route.fulfill(response=reply)
+
+    page.route("**/v1/backtests", overhear)
+    with page.expect_request("**/v1/backtests") as backtest:
         hands.press("Continue")
-    *progress, last = map(json.loads, backtest.value.text().splitlines())
-    report = last["report"]
-    assert progress
+    manager.sees("Cost of never hiding Red")
+    report = json.loads(replays[0].text().splitlines()[-1])["report"]
     arrives_at(report["summary"])
-    assert backtest.value.request.post_data_json["safeguards"]["max_understatement"] == 1.5
+    assert backtest.value.post_data_json["safeguards"]["max_understatement"] == 1.5
     drawn = manager.traces("season")
     assert drawn["Measured risk"]["y"] == exports.RISKS
     told = [y for name, each in drawn.items() if "approximate" in str(name) for y in each["y"]]
@@ -129,6 +140,12 @@ def test_someone_with_no_files_can_start_and_a_slip_is_questioned(visit, home, a
     manager.press("Continue")
     assert manager.fault_of(manager.field("Name")) == "Fill this in."
     describe_the_office(manager)
+    manager.fill("People", "99999999999")
+    manager.press("Continue")
+    manager.press("Start this office")
+    manager.sees("Go back to set-up, and check “People”. Give at most")
+    manager.press("Back to set-up")
+    manager.fill("People", "60")
     manager.press("Continue")
     manager.sees("There is no past to replay")
     manager.press("Start this office")
@@ -206,14 +223,20 @@ def test_a_refusal_names_the_control_that_cures_it(visit, home):
     manager = visit(home, "#/new")
     manager.fill("People", "200")
     manager.choose("How the risk is measured", EXACT_FIGURE)
-    manager.upload("Attendance export", "date,present\n2026-01-12,40.5\n2026-01-13,120\n")
-    manager.sees("or set “Unit of attendance”.")
-    manager.choose("Unit of attendance", "percent")
-    manager.sees("Give 0 to 100")
+    manager.upload(
+        "Attendance export", "date,present\n2026-01-12,40\n2026-01-13,many\n2026-01-14,9\n"
+    )
+    manager.sees("Line 3")
+    manager.choose("Rows that cannot be read", "Leave those rows out")
+    manager.sees("Read 2 days")
 
     manager.upload("Risk history", "date,value\n2026-01-12,4\n2026-01-12,5\n2026-01-19,6\n")
-    manager.sees("choose among the rows with “Only rows with”.")
-    expect(manager.field("Only rows with")).to_be_visible()
+    expect(manager.field("Of several figures for a day, take")).to_be_visible()
+    assert_plain(manager.page)
+    for text in ["", "%PDF-1.7"]:
+        manager.upload("Risk history", text)
+        expect(manager.page.locator(".file [role=alert]:visible")).to_have_count(1)
+        assert_plain(manager.page)
 
 
 def test_a_forecast_asks_in_order_and_is_compared_with_the_history(visit, home):
@@ -234,6 +257,25 @@ def test_a_forecast_asks_in_order_and_is_compared_with_the_history(visit, home):
     keys.press("ArrowDown")
     manager.sees("Rows for target wk inc flu hosp, Massachusetts (25).")
     manager.sees("The forecast is far from every figure of the history.")
+
+
+def test_a_question_about_a_file_that_was_read_gets_a_picker(visit, home):
+    manager = visit(home, "#/new")
+    describe_the_office(manager, counts=True)
+    rows = (f"u{person},2026-01-12,{kind}\n" for person, kind in enumerate(["Desk", "Parking"] * 3))
+    manager.upload("Attendance export", "User,Date,Type\n" + "".join(rows))
+    manager.sees("with 6 people in")
+    manager.press("Continue")
+    manager.sees("Use the files as they were read?")
+    manager.press("Go back")
+    manager.field("Desk").check()
+    expect(manager.page.locator(".file .done")).to_contain_text("with 3 people in")
+
+    manager.upload("Attendance export", exports.SICK_LEAVE)
+    manager.sees("Its place is “Sick leave or test results”")
+    manager.upload("Sick leave or test results", exports.SICK_LEAVE)
+    manager.sees(f"with {min(exports.CASES)} to {max(exports.CASES)} cases out of 60.")
+    assert_plain(manager.page)
 
 
 def test_several_kinds_of_rows_can_count_and_the_history_takes_them(visit, home, api):
@@ -271,8 +313,10 @@ def test_settings_must_suit_the_files_and_a_verdict_can_be_followed(visit, home,
     manager.choose("A new notice every", "Week")
     manager.fill("People", "60")
     manager.fill("Desks", "60")  # so no notice can help
+    manager.page.evaluate(WATCH_THE_BAR)
     manager.press("Continue")
     manager.sees("The exact risk is best here")
+    assert any(0 < share < 1 for share in manager.page.evaluate("shares"))
     manager.press("Always announce the exact risk")
     manager.sees("Your limit is 1. ")
     manager.press("Start this office")
