@@ -136,6 +136,7 @@ export class Questions {
     question.answers = [];
     question.node.addEventListener("change", () => {
       question.answers = read();
+      if (question.open) question.node.querySelector(".hint")?.replaceChildren(); // it may no longer hold
       question.node.classList.remove("open");
       this.onAnswer();
     });

@@ -17,8 +17,7 @@ export function actionForm({ input, actions, beside, quiet }) {
     "form",
     { className: "stack", noValidate: true },
     input?.node,
-    alertLine(),
-    buttons(...submits, beside, status),
+    buttons(alertLine(), ...submits, beside, status),
   );
 
   clearFaultsOnInput(form);

@@ -43,6 +43,7 @@ function input(label, options) {
       const typed = control.value.trim();
       if (asTyped) return blank && !typed ? undefined : control.value;
       try {
+        if (control.validity.badInput) throw new Unreadable("Finish this, or empty it.");
         if (typed) return options.parse(typed);
         if (!blank) throw new Unreadable("Fill this in.");
       } catch (error) {

@@ -38,6 +38,7 @@ const NAMES = {
   "/bands/amber": "Amber from",
   "/bands/red": "Red from",
   "/bands/exact_red": "Red is never approximate",
+  "/pools": "Can be approximate",
   "/present": "People in",
 };
 

@@ -51,9 +51,7 @@ export function entryCard(view) {
     return card("No notice", hint(`This ${office.period} has none that you may see.`));
   const task = automation?.tasks.find(({ kind }) => kind === "announce");
   const trouble = task?.trouble?.start === period.start ? task.trouble : undefined;
-  const held =
-    trouble?.held &&
-    `It gave ${measurementWords(trouble.held, period.rule.risk_unit)}. Announce that if it is right, or type the right figure.`;
+  const held = trouble?.held && `It gave ${measurementWords(trouble.held, period.rule.risk_unit)}.`;
   const isFetched = task && !trouble && office.sources?.measurement && office.schedule?.announce;
   const form = measurementForm(view, {
     fields: measurementFields(office, period, "Measured risk"),

@@ -4,6 +4,7 @@ import { call } from "../api.js";
 import { fullDate, momentName } from "../dates.js";
 import { card, element, hint, link, table, warnings } from "../dom.js";
 import { actionButton } from "../form/action.js";
+import { confirmed } from "../form/confirm.js";
 import { counted } from "../format.js";
 import { may } from "../me.js";
 import { pagedTable } from "../paged-table.js";
@@ -99,6 +100,9 @@ export function deliveriesTable(office, signal) {
   function row(delivery) {
     const state = element("div", { role: "status" }, outcome(delivery));
     async function again() {
+      const words = `It has been delivered, so ${delivery.channel} gets it a second time.`;
+      if (delivery.status === "delivered")
+        await confirmed({ title: "Send it again?", words, label: "Yes, send it" }, signal);
       state.replaceChildren(
         outcome(await call("POST", `${path}/${delivery.id}/retry`, { signal })),
       );

@@ -106,6 +106,10 @@ def test_a_key_is_made_and_revoked_and_each_role_sees_only_what_it_may_do(visit,
     manager.field("Role").select_option("auditor")
     manager.choose("Offices", "Only some")
     manager.field(MARKUP).check()
+    manager.field("Last day").press_sequentially("12")  # which the browser reads as no date
+    manager.press("Make the key")
+    assert manager.fault_of(manager.field("Last day")) == "Finish this, or empty it."
+    manager.fill("Last day", "2999-01-01")
     manager.press("Make the key")
     manager.sees("Revoke")
     assert_accessible(page)
@@ -194,3 +198,19 @@ def test_a_far_out_figure_waits_and_a_message_can_be_sent_again(visit, home, api
     manager.press("Save the settings")
     manager.sees("Saved.")
     assert offices_of(api)[0]["schedule"] is None
+
+
+def test_a_sign_in_keeps_the_set_up_and_sends_none_of_it(visit, home):
+    """tests/service/access/ signs in at a real provider."""
+    manager = visit(home, "#/new")
+    page = manager.page
+    manager.fill("Name", "Half done")
+    expired = {"code": "sign_in_expired", "parameters": {"sign_in": "/way-in"}}
+    page.route("**/v1/me", lambda route: route.fulfill(status=401, json=expired), times=1)
+    page.route("**/way-in?*", lambda route: route.fulfill(body="The provider"))
+    page.reload()
+    manager.sees("Your sign-in has run out.")
+    manager.go("Sign in")
+    page.wait_for_url(f"{home}/way-in?next=%23%2Fnew")
+    page.goto(f"{home}/#/new")
+    expect(manager.field("Name")).to_have_value("Half done")
