@@ -58,7 +58,13 @@ export async function show(root, { parts: [id], signal }) {
   const cards = [
     automation && tasksCard(office, automation, fill, signal),
     office.channels && card("Messages", messages, actionButton("Look again", fill)),
-    card("The log", hint("Who changed what, by the office’s clock. Nobody can edit it."), log),
+    card(
+      "The log",
+      hint(
+        "Who changed what, by the office’s clock. It cannot be edited here, or through the API.",
+      ),
+      log,
+    ),
   ];
   root.append(...cards.filter(Boolean));
 }

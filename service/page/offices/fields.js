@@ -48,7 +48,7 @@ const moreLimits = (office) =>
     reveal_above: risk(`Always give the ${exactFigure(office)} above`, {
       short: false,
       blank: "No such level",
-      hint: `In ${office.risk_unit}.`,
+      hint: `Unit: ${office.risk_unit}.`,
     }),
     max_exposure: number("Limit on extra exposure, %", {
       short: false,
@@ -155,7 +155,7 @@ export const ruleSections = (office, doubts = () => []) => ({
   ),
   bands: section(
     "Colours",
-    `In ${office.risk_unit}. Lower figures are Green. Choose levels that matter for health.`,
+    `Unit: ${office.risk_unit}. Lower figures are Green. Choose levels that matter for health.`,
     doubting(colours(office), doubts),
   ),
   "...sharing": section("For workers", "How they learn of a notice.", sharing(office)),

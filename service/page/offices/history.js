@@ -35,7 +35,7 @@ export async function show(root, { parts: [id], signal }) {
     periods.replaceChildren(list);
   }
   await fill();
-  const units = hint(`Risks are in ${office.risk_unit}.`);
+  const units = hint(`Unit: ${office.risk_unit}.`);
   root.append(report, card(`Each ${office.period}`, units, periods, downloads(office, signal)));
   if (may("addHistory")) root.append(importCard(office, fill, signal));
 }

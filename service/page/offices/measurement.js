@@ -33,7 +33,7 @@ export function measurementFields(office, period, label) {
   }
   const { expected_risk: expected, risk_unit: unit } = period.rule;
   const likely = expected && !period.notice ? ` Expected: ${rangeWords(expected)}.` : "";
-  return { risk: riskField(label, { hint: `In ${unit}.${likely}` }) };
+  return { risk: riskField(label, { hint: `Unit: ${unit}.${likely}` }) };
 }
 
 export const measurementWords = ({ risk, cases, out_of }, unit) =>

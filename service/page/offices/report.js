@@ -155,7 +155,7 @@ export function rowsTable(rows, office) {
   return element(
     "div",
     {},
-    hint(`Risks are in ${unit}.`),
+    hint(`Unit: ${unit}.`),
     table(`Each ${period}`, columns.filter(Boolean), body),
   );
 }

@@ -45,7 +45,7 @@ function stepsOf({ steps, notices, risk_unit: unit }, office) {
   ]);
   const node = table("The rule", [riskName(office), "Workers are told"], rows);
   node.classList.add("words");
-  const parts = [hint(`Risks are in ${unit}.`), node];
+  const parts = [hint(`Unit: ${unit}.`), node];
   if (steps.length <= FEW_STEPS) return element("div", {}, ...parts);
   return fold(`All ${steps.length} steps`, hint(advice), ...parts);
 }

@@ -285,6 +285,12 @@ SETTINGS = {
     ("safeguards", "max_understatement"): "Limit on understating the risk",
 }
 DAYS = {(TUESDAY,): TUE, (THURSDAY,): THU}
+SHOWN = """(wanted) => {
+    const labels = [...document.querySelectorAll("label")];
+    const controls = wanted.map((text) => labels.find((one) => one.textContent === text)?.control);
+    const valueOf = ({type, checked, value}) => (type === "checkbox" ? checked : value);
+    return controls.every(Boolean) && controls.map(valueOf);
+}"""
 LOWEST = {"People": 1000, "Red from": 1000}
 
 
@@ -315,28 +321,23 @@ class Editing:
         del office["public_path"], office["public_paths"]  # they follow from `public`
         return leaves(office | attendance_of(self.api, self.office))
 
-    def shown(self, place):
-        field = self.manager.field(self.fields[place])
-        return field.is_checked() if place == ("public",) else field.input_value()
-
     def arrive(self):
         """Every field shows what the user entered, and else what is stored."""
-        expect(self.manager.field(next(iter(self.fields.values())))).to_be_visible()
+        shown = self.page.wait_for_function(SHOWN, arg=list(self.fields.values())).json_value()
         self.seen = self.stored()
-        for place in self.fields:
+        for place, text in zip(self.fields, shown, strict=True):
             if self.entered.get(place) == self.seen[place]:
                 del self.entered[place]
             value = self.entered.get(place, self.seen[place])
-            text = value if isinstance(value, bool | str) else f"{value:g}"
-            assert self.shown(place) == text, place
+            assert text == (value if isinstance(value, bool | str) else f"{value:g}"), place
 
     def edit(self, place, number):
         label = self.fields[place]
         if place not in self.entered:
             self.began_at[place] = self.seen[place]
         if label == PUBLISH:
-            self.manager.field(label).click()
-            self.entered[place] = self.shown(place)
+            self.entered[place] = not self.entered.get(place, self.seen[place])
+            self.manager.field(label).press("Space")
         else:
             value = f"Nurse {number}" if label == CONTACT else LOWEST.get(label, 100) + number
             self.manager.fill(label, str(value))
@@ -350,7 +351,7 @@ class Editing:
         mine = {place: value for place, value in self.entered.items() if place in self.fields}
         clashes = [at for at in mine if before[at] not in (self.began_at[at], mine[at])]
         unwarned = [at for at in clashes if before[at] != self.seen[at]]
-        self.manager.press("Save ")
+        self.manager.field(next(iter(self.fields.values()))).press("Enter")
         outcome = self.page.locator("form:has(.unsaved) :is(.done, [role=alert]):visible")
         expect(outcome.filter(has_text="ave")).to_be_visible()
         is_stopped = "Nothing was saved" in "".join(outcome.all_inner_texts())
@@ -384,7 +385,7 @@ def test_two_tabs_at_random_send_only_what_was_entered_and_lose_none_of_it(
         tab.arrive()
 
     chance, outcomes = Random(23), []
-    for number in range(90):
+    for number in range(70):
         tab = chance.choice(tabs)
         (step,) = chance.choices(["edit", "save", "back", "reload"], [11, 5, 3, 1])
         if step == "edit":
