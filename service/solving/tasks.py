@@ -61,6 +61,11 @@ def design(
     return design_reply(request, evaluator, solution, limits, grid)
 
 
+def design_json(request: DesignRequest, limits: Limits) -> bytes:
+    """Return the design as JSON, which crosses between processes far faster than its models do."""
+    return design(request, limits).model_dump_json().encode()
+
+
 def design_reply(
     request: DesignRequest,
     evaluator: Evaluator,
