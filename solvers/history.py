@@ -57,12 +57,11 @@ def slips(risk: Floats) -> Bools:
     An outbreak has figures on its way up, or lasts. The latest figure has only one side, so it is
     marked until the next bears it out; and if it is twice as far out, until a third does.
     """
-    found: Bools = np.zeros(len(risk), bool)
     if len(risk) < MIN_FOR_SLIPS:
-        return found
+        return np.zeros(len(risk), bool)
     usual = np.minimum(risk, _large(risk, 1)).mean()
     if usual <= TINY:
-        return found
+        return np.zeros(len(risk), bool)
     z = np.log(risk + OFFSET / 2 * usual)
     steps = abs(np.diff(z))
     limit = max(np.log(SLIP_FACTOR), SLIP_STEPS * _large(steps, 2))  # one slip makes two steps
@@ -70,7 +69,7 @@ def slips(risk: Floats) -> Bools:
     padded = np.r_[[_middle(z[2:7])] * 2, z, [_middle(z[-7:-2])] * 2]
     apart = z - _middle(sliding_window_view(padded, 5))
     is_sudden = sliding_window_view(np.r_[0, 0, steps, 0], 3).max(axis=1) > limit
-    found = (abs(apart) > limit) & is_sudden
+    found: Bools = np.logical_and(abs(apart) > limit, is_sudden)
     if found[-2:].all() and apart[-1] * apart[-2] > 0 and steps[-2] < 2 * limit:
         found[-2:] = False
     return found

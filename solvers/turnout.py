@@ -84,7 +84,8 @@ class Turnout:
         if last - first > SUMMED:
             return None
         counts = np.arange(first, min(last, everyone))
-        return first, special.betainc(everyone - counts, counts + 1, 1 - occupancies[:, None])
+        cdfs = special.betainc(everyone - counts, counts + 1, 1 - occupancies[:, None])
+        return first, np.asarray(cdfs, float)
 
     def _shapes(self, occupancy: Floats) -> tuple[Floats, Floats]:
         """α and β, as columns."""
