@@ -40,8 +40,9 @@ def pace_of(calendar: Calendar) -> Pace:
 def series_of(calendar: Calendar, counts: Mapping[date, Count]) -> Counts:
     """Return the counts as arrays, in date order."""
     starts = sorted(counts)
+    days = np.array([start.toordinal() for start in starts], np.intp)
     cases, out_of = np.array([counts[start] for start in starts], float).reshape(-1, 2).T
-    return Counts(np.array([calendar.number(start) for start in starts], np.intp), cases, out_of)
+    return Counts(days // calendar.length.days, cases, out_of)
 
 
 def from_history(
@@ -136,12 +137,12 @@ class Prospects:
         """Return the preference over estimates that goes with one over true risks."""
         return at_estimates(preference, self._outcomes.posterior, self._per)
 
-    def range_given(self, rule: PublishedRule, signal: int) -> Interval:
-        """Return the range of the true risk given only a signal, so that it shows no count."""
-        stretches = rule.stretches()
-        odds = [
-            next(each for each in stretches if each.reaches(estimate)).odds.get(signal, 0)
-            for estimate in self.prior.values
-        ]
-        behind = self._outcomes.posterior.mixed(self._outcomes.probability * odds)
-        return range_of(behind, self._per)
+    def ranges_given(self, rule: PublishedRule) -> list[Interval]:
+        """Return the range of the true risk given only each signal, so that it shows no count."""
+        stretches, odds = rule.stretches(), np.zeros((len(rule.signals), len(self.prior.values)))
+        for atom, estimate in enumerate(self.prior.values):
+            stretch = next(each for each in stretches if each.reaches(estimate))
+            for signal, chance in stretch.odds.items():
+                odds[signal, atom] = chance
+        posterior, chances = self._outcomes.posterior, odds * self._outcomes.probability
+        return [range_of(posterior.mixed(each), self._per) for each in chances]

@@ -214,11 +214,12 @@ def _unworded(design: Design | None, safeguards: Safeguards | None) -> Published
 
 def _published(rule: PeriodRule, days: list[date], prospects: Prospects | None) -> PublishedRule:
     """Return the part of a rule that workers read, and that the notice is drawn by."""
-    bare, signals = _unworded(rule.design, rule.safeguards), []
-    outlook = Outlook(rule, days)
-    for signal, each in enumerate(bare.signals):
-        likely = prospects.range_given(bare, signal) if prospects else None
-        signals.append(outlook.figures(signal, each.posterior_mean, likely))
+    bare, outlook = _unworded(rule.design, rule.safeguards), Outlook(rule, days)
+    ranges = prospects.ranges_given(bare) if prospects else [None] * len(bare.signals)
+    signals = [
+        outlook.figures(each.signal, each.posterior_mean, likely)
+        for each, likely in zip(bare.signals, ranges, strict=True)
+    ]
     return bare.model_copy(update={"signals": tuple(signals), "out_of": rule.out_of})
 
 
