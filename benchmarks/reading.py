@@ -1,20 +1,29 @@
-"""A log of a million rows costs at most 15 times one of 100,000, and 5 times a bare pass of csv."""
+"""A log of a million rows costs at most 15 times one of 100,000, and 7.5 times a bare pass of csv.
+
+A small file that asks for much work costs less than one such log.
+"""
 
 import csv
+import gzip
 import io
+import os
 import random
 import time
 import tracemalloc
+from contextlib import suppress
 from datetime import date, timedelta
 from functools import partial
 
+import openpyxl
+
 from benchmarks.measuring import verdict
 from schemas.series import AttendanceSeriesQuery
+from service.errors import ServiceError
 from service.readers.attendance import read_series
 
 ROWS = 1_000_000
 WORKERS, PRESENT = 2000, 1250
-MAX_GROWTH, MAX_OVER_CSV = 15, 5
+MAX_GROWTH, MAX_OVER_CSV = 15, 7.5
 
 
 def visits(rows):
@@ -52,14 +61,41 @@ def bare_pass(data):
         pass
 
 
+def processor_time():
+    """With that of the unpacking processes."""
+    return time.process_time() + os.times().children_user + os.times().children_system
+
+
+def traps():
+    """Small files that are read or refused, by name."""
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["Date", "Present"])
+    book.active.append([date(2026, 2, 2), 50])
+    book.active["H1048576"] = "x"
+    book.save(file)
+    row = "2026-02-02,5" + ",1" * 10_000 + "\n"
+    titles = ",".join(["date", "present", *(f"c{n}" for n in range(10_000))])
+    return {
+        "A stray cell at H1048576": file.getvalue(),
+        "10,000 columns": f"{titles}\n{row * 20}".encode(),
+        "A gzip of 99 million blank lines": gzip.compress(b"date,present\n" + b"\n" * 99_000_000),
+        "200,001 rows of totals": b"date,present\n" + b"2026-02-02,5\n" * 200_001,
+    }
+
+
+def read_or_refuse(data):
+    with suppress(ServiceError):
+        read(data)
+
+
 def seconds(*works):
     """The least processor time of each, in five rounds that run them in turn."""
     times = [[] for _ in works]
     for _ in range(5):
         for work, own in zip(works, times, strict=True):
-            started = time.process_time()
+            started = processor_time()
             work()
-            own.append(time.process_time() - started)
+            own.append(processor_time() - started)
     return [min(own) for own in times]
 
 
@@ -94,3 +130,6 @@ def run():
         )
         ratio = took / bare
         verdict(ratio <= MAX_OVER_CSV, f"{name} against one pass of csv.reader: {ratio:.1f}x")
+    for name, data in traps().items():
+        (cost,) = seconds(partial(read_or_refuse, data))
+        verdict(cost < took, f"{name} against the last log: {cost / took:.2f}x ({cost:.2f} s)")

@@ -21,7 +21,6 @@ from service.readers.days import PastDay
 from service.readers.faults import bad_cell, bad_file, bad_option, fault
 from service.readers.tables.source import Source
 from service.readers.tables.table import (
-    Column,
     Flags,
     Ints,
     Rows,
@@ -101,26 +100,24 @@ def _is_called_off(
     table, is_off = source.table, np.asarray(verdicts == Status.OFF)
     ids = table.titled(vocabulary.BOOKING, vocabulary.IDENTIFIER) + table.named(["id"])
     booking = first(column for column in ids if column not in roles.columns())
-    if booking is None or not is_off.any() or settles(booking.codes[rows], is_off):
+    if booking is None or settles(booking.codes[rows], is_off):
         return is_off
-    keys = together(booking.codes[rows], persons, roles.date.codes[rows])
-    is_torn = np.isin(keys, keys[is_off]) & np.isin(keys, keys[~is_off])
-    is_torn[is_torn] = ~booking.test(is_missing, rows[is_torn])
+    own = np.where(booking.test(is_missing, rows), -1 - rows, booking.codes[rows])
+    keys = together(own, persons, roles.date.codes[rows])
+    return ~_agreed(query, table.lines[rows], keys, ~is_off, "booking")
+
+
+def _agreed(query: Query, lines: Ints, keys: Ints, counts: Flags, what: str) -> Flags:
+    """Whether each row counts. Those that share a key must agree, or the caller say how."""
     if query.combine == "last":
-        return np.asarray(is_off[_last_alike(keys)] & (is_torn | is_off))
-    if is_torn.any() and not query.combine:
-        same = keys == keys[is_torn][0]
+        return counts[::-1][heads(keys[::-1])][keys]
+    if not query.combine and not settles(keys, counts):
+        is_torn = keys == np.intersect1d(keys[counts], keys[~counts])[0]
         raise disagreement_about_one(
-            f"Lines {booking.line(rows[same & ~is_off][0])} and "
-            f"{booking.line(rows[same & is_off][0])} disagree about one booking: it stands in the "
-            "first, and not in the second. Keep only the latest row of each booking."
+            f"Lines {lines[is_torn & counts][0]} and {lines[is_torn & ~counts][0]} disagree about "
+            f"one {what}: by the first it counts, and by the second it does not."
         )
-    return is_off
-
-
-def _last_alike(keys: Ints) -> Ints:
-    """For each row, the position of the last with its key."""
-    return (len(keys) - 1 - heads(keys[::-1]))[keys]
+    return counts
 
 
 def _visits(
@@ -150,7 +147,8 @@ def _visits(
     visits = Visits(rows, persons, start.days, lengths, came)[~is_undated & ~is_wrong]
     # Someone may book two desks and use one, but a register has one row for each day.
     if roles.end is None and not (start.seconds > 0).any() and not visits.came.all():
-        return _agreeing(roles.date, query, visits)
+        keys, lines = together(visits.first_days, visits.persons), roles.date.lines[visits.rows]
+        return replace(visits, came=_agreed(query, lines, keys, visits.came, "person's day"))
     return visits
 
 
@@ -163,21 +161,6 @@ def _lengths(start: Times, end: Times) -> Ints:
         return lengths
     lengths[(end.seconds == 0) & (lengths > 1)] -= 1
     return lengths
-
-
-def _agreeing(dated: Column, query: Query, visits: Visits) -> Visits:
-    keys = together(visits.first_days, visits.persons)
-    if query.combine == "last":
-        return visits[np.unique(_last_alike(keys))]
-    torn = np.intersect1d(keys[visits.came], keys[~visits.came])
-    if len(torn) and not query.combine:
-        same = visits[keys == torn[0]]
-        raise disagreement_about_one(
-            f"Lines {dated.line(same.rows[same.came][0])} and "
-            f"{dated.line(same.rows[~same.came][0])} disagree about one person on "
-            f"{date.fromordinal(same.first_days[0])}: the first says present and the second absent."
-        )
-    return visits
 
 
 def _count(source: Source, roles: Roles, query: Query, visits: Visits) -> list[PastDay]:

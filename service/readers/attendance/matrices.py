@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 
+from schemas.base import MAX_HEADCOUNT
 from service.readers.attendance.marking import read_marks
 from service.readers.attendance.roles import Query
 from service.readers.columns import choosing, filters, people, spans
@@ -98,7 +99,7 @@ def _without_summaries(
 
 
 def _worth(cell: Cell) -> float:
-    return lowest(cell) or bool(read_mark(cell))
+    return min(abs(lowest(cell)), MAX_HEADCOUNT) or bool(read_mark(cell))
 
 
 def _rows_are_people(
@@ -132,7 +133,7 @@ def _counts(source: Source, dated: Sequence[Column], rows: Rows) -> Ints:
         own[1:][is_copy[1:] & (np.diff(column.codes[rows]) == 0)] = 0
     if (figures < 0).any():
         raise bad_file("bad_count", "The matrix has a negative count. Correct it.")
-    return np.asarray(figures.round(), int)
+    return np.asarray(figures.clip(0, MAX_HEADCOUNT + 1).round(), int)
 
 
 def _each_once(

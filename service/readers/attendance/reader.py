@@ -11,7 +11,7 @@ from service.readers.attendance import matrices
 from service.readers.attendance.logs import read_log
 from service.readers.attendance.roles import Query, Roles, find_roles
 from service.readers.attendance.totals import needs_headcount, read_totals
-from service.readers.columns import choosing, sickness, spans
+from service.readers.columns import choosing, filters, sickness, spans
 from service.readers.days import PastDay, open_days, period_of
 from service.readers.faults import bad_file, bad_option, refusal
 from service.readers.findings import Findings
@@ -23,6 +23,7 @@ from service.readers.tables.source import Source
 from service.readers.values import vocabulary
 from service.readers.values.calendar import WEEKDAYS
 from service.readers.values.cells import keyword
+from service.readers.values.marks import says_leave
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,11 @@ def _roles(source: Source, query: Query) -> Roles:
     """A list of those who were ill has people and dates too, and must not pass for a log."""
     table = source.table
     subject = sickness.subject_of(table)
-    has_marks = query.present_column or table.named(vocabulary.PRESENT + vocabulary.ALSO_PRESENT)
+    marks = table.named(vocabulary.PRESENT + vocabulary.ALSO_PRESENT)
+    has_marks = bool(query.present_column or marks)
+    for column, values in filters.conditions(source).items():
+        if any(map(says_leave, column.top)) and not any(map(says_leave, values)):
+            has_marks = True  # the caller has picked out the rows that are no absences
     if subject and not has_marks:
         raise sickness.wrong_route(subject)
     try:

@@ -1,7 +1,5 @@
 """Tells which rows of a log show that someone came, and asks where that is open."""
 
-from collections.abc import Collection
-
 import numpy as np
 
 from service.readers.attendance.marking import read_marks
@@ -9,14 +7,10 @@ from service.readers.attendance.roles import Query, Roles
 from service.readers.columns import choosing, filters, people, statuses
 from service.readers.columns.filters import EVERY, FILLED
 from service.readers.columns.statuses import Status
-from service.readers.faults import bad_option, fault, listed, refusal
+from service.readers.columns.unused import is_within_one_office
+from service.readers.faults import fault, refusal
 from service.readers.tables.source import Source
-from service.readers.tables.table import Column, Ints, Rows, together
-from service.readers.values import stamps
-from service.readers.values.marks import read_mark
-
-# A register has a row for at least this share of its people and dates.
-MIN_FULLNESS = 0.9
+from service.readers.tables.table import Column, Ints, Rows
 
 
 def judge_rows(
@@ -43,10 +37,8 @@ def judge_rows(
             _ask_about_blanks(source, column)
         if has_unknown and statuses.is_status(column):
             _ask_about_statuses(source, column, rows, own)
-        if not has_unknown or statuses.is_status(column):
+        if statuses.is_status(column) or not (has_unknown or is_within_one_office(column)):
             settled.append(column)
-    if not (telling or roles.present or roles.end or query.person_column or query.where):
-        _refuse_unread_register(source, roles, taken | set(settled))
     return verdicts, settled, next(iter(telling), None)
 
 
@@ -80,28 +72,3 @@ def _ask_about_statuses(source: Source, column: Column, rows: Rows, own: Ints) -
     shown = filters.shown(filters.offer(source.table, column, rows[own == Status.UNKNOWN]))
     problem = f"Rows whose {column.title} is {shown} were counted. Those people may not have come."
     source.findings.ask(fault("where", "which_statuses", problem, cure, choices, multiple=True))
-
-
-def _refuse_unread_register(source: Source, roles: Roles, taken: Collection[Column | None]) -> None:
-    """Where everyone has a row on every date, a column of marks must be what says who came."""
-    table, rows = source.table, source.table.sample
-    if roles.date is None or any(stamps.split(cell)[1] for cell in roles.date.top):
-        return
-    dates, persons = roles.date.keys(rows), people.numbered(roles.person, rows)
-    possible = len(set(dates)) * len(set(persons))
-    is_full = together(dates, persons).max() + 1 >= MIN_FULLNESS * possible
-    if not is_full or len(set(dates)) < 2 or len(set(persons)) < people.MIN_PEOPLE:
-        return
-    marked = [
-        each for each in table.without(taken) if set(map(read_mark, each.top)) == {True, False}
-    ]
-    if titles := choosing.titles(marked):
-        raise bad_option(
-            "present_column",
-            "which_column",
-            "Everyone has a row on every date, so a column may say who came.",
-            f"If one does, set present_column to one of {listed(titles)}. If all came, give "
-            "person_column.",
-            titles,
-            options=["person_column"],
-        )

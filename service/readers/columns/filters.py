@@ -13,7 +13,7 @@ from service.readers.faults import bad_option, listed, quoted
 from service.readers.tables.source import Source
 from service.readers.tables.table import Column, Flags, Rows, Table, firsts
 from service.readers.values import vocabulary
-from service.readers.values.cells import Cell, fold, is_missing, tidy, words
+from service.readers.values.cells import Cell, fold, is_missing, plain, tidy, words
 from service.readers.values.marks import is_address, is_name, is_nothing
 from service.readers.values.numbers import meaning
 
@@ -23,7 +23,7 @@ MAX_KINDS = 60
 
 # Stands for a value that may hold a name, so that it can be chosen without being repeated.
 _AS_LINE = re.compile(r"\(as line (\d{1,9})\)")
-_SHOWS_NO_PEOPLE = vocabulary.SITE + vocabulary.KIND + vocabulary.GEOGRAPHY + vocabulary.PART
+_SHOWS_NO_PEOPLE = vocabulary.PART + vocabulary.GEOGRAPHY + vocabulary.KIND + vocabulary.STATUS
 
 Conditions = dict[Column, list[str]]
 """For each column, the values of which a row must have one."""
@@ -91,9 +91,10 @@ def offer(table: Table, column: Column, rows: Rows) -> list[Choice]:
 def may_hold_a_name(column: Column, cell: Cell, names: set[str]) -> bool:
     """Tell whether a cell must not be repeated. `names` are the words of those in the file."""
     found = words(cell)
-    if is_missing(cell):
+    if is_missing(cell) or plain(cell) in ("true", "false", "yes", "no", "0", "1"):
         return False
-    if is_address(cell) or "by" in found or column.mentions(vocabulary.OTHER_PERSON):
+    is_titled = column.mentions(vocabulary.OTHER_PERSON) or column.name in vocabulary.NAME
+    if is_titled or is_address(cell) or "by" in found:
         return True
     if column.mentions(_SHOWS_NO_PEOPLE) or column.mentions(vocabulary.REASON):
         return len(found) > 1 and not names.isdisjoint(found)  # York may be both

@@ -51,7 +51,8 @@ def candidates(table: Table) -> Iterator[Person]:
         parts += pair
     bookers = table.titled(vocabulary.BOOKER, ids + names + links)
     for column in table.named(names):
-        if len(column.top) > 1 or not bookers:  # one name in every row is that of what was booked
+        # Fewer names than there are bookers are those of what was booked.
+        if not bookers or len(column.top) >= max(2, len(bookers[0].top)):
             parts.append(column)
     parts = [column for column in parts if column.holds != "nothing"]
     if parts:

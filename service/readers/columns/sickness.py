@@ -88,7 +88,8 @@ def _lists_absences(column: Column) -> bool:
     """Whether its title speaks of absence and every row has it, or most of its cells do."""
     if says_leave(column.heading) and column.name != "leave" and column.holds != "number":
         return all(map(is_raised, column.top))
-    if column.holds != "text" or column.mentions(vocabulary.NOTE + vocabulary.SUBJECT):
+    is_free_text = column.mentions(vocabulary.NOTE + vocabulary.SUBJECT + vocabulary.INSIDE)
+    if column.holds != "text" or is_free_text:
         return False
     is_kind = column.mentions(vocabulary.KIND + vocabulary.REASON)
     if is_kind and any(map(says_sick, column.top)) and not any(map(is_missing, column.top)):

@@ -22,7 +22,7 @@ def date_columns(table: Table) -> list[Column]:
     found = []
     for column in table.columns:
         is_titled = column.is_titled(names, vocabulary.AROUND_DATES) or is_arrival(column)
-        is_numbered = column.holds == "number" and is_titled
+        is_numbered = column.holds == "number" and (is_titled or column.name.endswith("date"))
         if (
             is_numbered and 2 * sum(map(stamps.may_be_date, column.top)) >= len(column.top)
         ) or column.holds == "date":
@@ -70,7 +70,10 @@ def check_span(table: Table, start: Column, end: Column | None, is_start_given: 
     """Ask if another column may be the one that says when a log's people came, or until when."""
     if end is not None:
         if _is_far_off(start, end):
-            raise _ask_about_months(table, start, end)
+            # Months may be those of a contract or a badge, beside the day on which someone came.
+            day = first(each for each in table.named(["date"]) if each != start)
+            faults = [choosing.which(table, "date_column", "the date", [day])] if day else []
+            raise refusal(*faults, *_ask_end(start, end, "when a booking ends").errors)
         return
     length = length_column(table)
     if length and max(map(days_long, length.top)) > 1:
@@ -125,21 +128,6 @@ def _is_garbled(column: Column) -> bool:
         if not is_missing(cell) and (stamps.read_clock(cell) or not stamps.split(cell)[1]):
             return False
     return column.holds == "text"
-
-
-def _ask_about_months(table: Table, start: Column, end: Column) -> InvalidRequestError:
-    """Months may be those of a contract or of a badge, beside the day on which someone came."""
-    day = first(table.named(vocabulary.DATE[:1]))
-    if day is None or day == start:
-        return _ask_end(start, end, "when a booking ends")
-    return bad_option(
-        "date_column",
-        "which_column",
-        f"From {start.title} to {end.title} is months. Does {day.title} say when people came?",
-        f"If so, add date_column={day.title}. If those are bookings, add end_column={end.title}.",
-        [day.title],
-        options=["end_column"],
-    )
 
 
 def _ask_end(start: Column, end: Column, meaning: str) -> InvalidRequestError:

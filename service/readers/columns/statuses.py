@@ -110,7 +110,8 @@ def _judge(column: Column) -> Judge | None:
         return _lasted
     if column.holds not in ("text", "nothing"):
         return None
-    if column.mentions(vocabulary.NOTE + vocabulary.SUBJECT):
+    is_room = column.name in vocabulary.INSIDE
+    if is_room or column.mentions(vocabulary.NOTE + vocabulary.SUBJECT):
         return _note
     is_few = len(column.top) <= MAX_STATUSES
     return _remark if is_few or max(map(_remark, column.top)) > Status.UNKNOWN else None

@@ -118,6 +118,8 @@ def _kinds(table: Table, column: Column, rows: Rows) -> list[Choice]:
     is_repeated = count < len(rows) or column.mentions(_PARTS_ROWS)
     if is_label and is_repeated and count <= MAX_KINDS:
         return filters.offer(table, column, rows)
+    if column.holds == "number" and not is_repeated:  # the numbers of the rows
+        return []
     may_have_blanks = (column.codes[rows] == 0).any() or any(map(is_nothing, column.top))
     if may_have_blanks and not column.test(is_nothing, rows).all():
         filled = filters.condition(column, FILLED, "Filled in")

@@ -13,19 +13,21 @@ from service.readers.tables.source import Source
 from service.readers.tables.table import Column, Table, first, heads, together
 from service.readers.values import stamps, vocabulary
 from service.readers.values.calendar import date_of_week
-from service.readers.values.cells import Cell, fold, is_missing, text_of
+from service.readers.values.cells import Cell, fold, is_missing
 from service.readers.values.numbers import whole_number
 
 # Of several versions of a figure, these date the version.
 VERSION = ("as_of", "issue", "issue_date")
 
 _YEAR_AND_WEEK = re.compile(r"((?:19|20)\d\d)\W{0,2}(?:w|wk|kw|ew|s)? ?(\d\d?)", re.ASCII)
+_WEEK_WORD = re.compile(rf"^({'|'.join(vocabulary.WEEK)}|w)\W*(?=\d)")
+_WEEK_FIRST = re.compile(r"^(\d\d?)\W+(\d{4})$")
 _NUMBERINGS: dict[WeekNumbering, tuple[str, ...]] = {
     "iso": ("iso", "kw", "kalender", "melde", "settimana"),
     "mmwr": ("mmwr", "epi", "cdc"),
 }
 _AROUND = (*_NUMBERINGS["iso"], *_NUMBERINGS["mmwr"], "number", "no", "calendar", "of", "report")
-_BEGINS = ("start", "starting", "starts", "beginning", "begin", "commencing", "from", "beginn")
+_BEGINS = ("start", "starting", "starts", "beginning", "begin", "commencing", "from", "ab")
 
 
 def series_dates(source: Source) -> tuple[Column, list[Column]] | None:
@@ -39,10 +41,10 @@ def series_dates(source: Source) -> tuple[Column, list[Column]] | None:
         column = first(each[0] for each in (dated, ends, titled) if len(each) == 1)
     weeks = table.titled(vocabulary.WEEK, _AROUND + vocabulary.YEAR)
     week = column or (None if dated else first(weeks))
-    if week and all(map(_is_year_and_week, week.top)) and (week in weeks or week.holds == "date"):
+    if week and _holds_years_and_weeks(week) and (week in weeks or week.holds == "date"):
         return _weeks(source, [week]), [week]
     year = first(table.titled(vocabulary.YEAR, _AROUND))
-    if year and week in weeks and week.holds == "number" and week not in dated:
+    if year and week in weeks and week not in dated:
         return _weeks(source, [year, week]), [year, week]
     month, day = first(table.named(vocabulary.MONTH)), first(table.named(("day", "tag", "jour")))
     if column is None and year and month and day:
@@ -57,7 +59,7 @@ def ask_for_dates(table: Table) -> FieldFault:
 
 def begins_its_week(column: Column) -> bool:
     """Tell whether the title says that each date is the first of its week."""
-    return column.mentions(_BEGINS) or column.name in ("weekof", "wc", "wb", "weekofdate")
+    return column.mentions(_BEGINS) or column.name.removesuffix("date") in ("weekof", "wc", "wb")
 
 
 def ends_its_week(column: Column) -> bool:
@@ -65,8 +67,15 @@ def ends_its_week(column: Column) -> bool:
     return column.mentions(("end", "ending", "ended", "ende")) or column.name in ("we", "weekend")
 
 
-def _is_year_and_week(cell: Cell) -> bool:
-    return is_missing(cell) or _YEAR_AND_WEEK.fullmatch(fold(cell)) is not None
+def _holds_years_and_weeks(column: Column) -> bool:
+    fitting = [cell for cell in column.top if _YEAR_AND_WEEK.fullmatch(_text(cell))]
+    return 2 * len(fitting) > len(column.top)
+
+
+def _text(cell: Cell) -> str:
+    """`Week 5` as 5, and `KW 05/2026` as 2026-05."""
+    text = _WEEK_WORD.sub("", fold(whole_number(cell) or cell))
+    return _WEEK_FIRST.sub(r"\2-\1", text)
 
 
 def _weeks(source: Source, columns: Sequence[Column]) -> Column:
@@ -77,7 +86,7 @@ def _weeks(source: Source, columns: Sequence[Column]) -> Column:
     source.findings.notes.append(f"Each {named}.")
 
     def day_of(texts: Sequence[str]) -> str | date:
-        found = _YEAR_AND_WEEK.fullmatch(fold("-".join(texts)))
+        found = _YEAR_AND_WEEK.fullmatch("-".join(texts))
         day = found and date_of_week(int(found[1]), int(found[2]), numbering)
         return day or "week " + " ".join(texts)
 
@@ -105,6 +114,5 @@ def _derive(columns: Sequence[Column], make: Callable[[Sequence[str]], Cell]) ->
     cells: list[Cell] = []
     for row in heads(codes):
         parts = [column.cell(row) for column in columns]
-        texts = [text_of(whole_number(part) or part) for part in parts]
-        cells.append("" if any(map(is_missing, parts)) else make(texts))
+        cells.append("" if any(map(is_missing, parts)) else make(list(map(_text, parts))))
     return replace(columns[-1], cells=cells, codes=codes)

@@ -50,13 +50,19 @@ _NOT_SICK = {
 def read_spells(source: Source, query: CountSeriesQuery) -> Tally:
     """Return a case on the first day of each spell."""
     table, findings = source.table, source.findings
-    is_cases = sickness.subject_of(table) == "cases" or not _person(table, query)
+    person = _person(table, query)
+    is_cases = sickness.subject_of(table) == "cases" or not person
     start, end = spans.find_span(table, query.date_column, query.end_column)
     if start is None or (is_cases and end is None and not spans.length_column(table)):
         start = dates_of_cases(source, query)
     end = end or (None if query.end_column else spans.length_column(table))
-    person = _person(table, query)
     kind = _kind_column(table, person)
+    if person and end is None and not (is_cases or query.end_column):
+        spans.check_span(table, start, None, is_start_given=True)
+    if not person and (kind or end):
+        _ask_for_person(
+            source, [each for each in table.without({kind, end}) if each.holds != "date"]
+        )
 
     kept = filters.kept_rows(source)
     is_sick = np.isin(table.rows, kept)
@@ -93,6 +99,15 @@ def _person(table: Table, query: CountSeriesQuery) -> people.Person:
     named = [column for column in table.holding("text") if people.holds_names(column)]
     named = [each for each in named if not each.mentions(vocabulary.PART + vocabulary.KIND)]
     return people.find_person(table) or tuple((cases or named)[:1])
+
+
+def _ask_for_person(source: Source, columns: list[Column]) -> None:
+    """One spell can continue another only if we know whose they are."""
+    repeating = [each for each in columns if 1 < len(each.top) < len(each.sample)]
+    if choices := choosing.titles(each for each in repeating if not statuses.is_status(each)):
+        problem = "No column plainly tells people apart, so each row was taken as a new spell."
+        cure = "Set person_column."
+        source.findings.ask(fault("person_column", "which_column", problem, cure, choices))
 
 
 def _kind_column(table: Table, person: people.Person) -> Column | None:

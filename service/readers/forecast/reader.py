@@ -12,6 +12,7 @@ from service.readers.columns import selection
 from service.readers.columns.catalogue import SELECTORS, Catalogue, Entry, label_columns
 from service.readers.columns.figures import in_percent, lack_any, read_figures
 from service.readers.columns.selection import Condition, Selection
+from service.readers.columns.unused import ask_about_unused
 from service.readers.faults import bad_file, bad_option, listed, quoted
 from service.readers.forecast import hubs, priors, quantiles
 from service.readers.forecast.dating import dates_of, target_date
@@ -32,7 +33,6 @@ KNOWN_TYPES = {*READABLE, "pmf", "mean", "median", "point", "observed"}
 SAMPLE_NUMBERING = ("run_grouping", "stochastic_run", "chain", "iteration", "draw")
 # A column that parts samples into sets this large is naming forecasts, however they are mixed.
 MIN_SAMPLE_SET = 10
-MIN_QUANTILE_SET = 3
 # So few different numbers among samples are codes, such as those of scenarios.
 MAX_CODES = 5
 
@@ -149,9 +149,7 @@ def _build(
     except InvalidRequestError:
         refuse_several(surely=True)
         raise
-    for column in own:
-        if isinstance(layout, LongLayout) and _interleaves(source, layout, column, rows, kind):
-            raise choice.parted_by(column, rows)
+    ask_about_unused(source, rows, np.zeros(len(rows), int), taken)
     return priors.from_quantiles(levels, found, scale), len(found)
 
 
@@ -225,24 +223,6 @@ def _parts(column: Column, rows: Rows, layout: Layout, *, surely: bool) -> bool:
     runs = 1 + np.count_nonzero(np.diff(keys))
     is_orderly = is_label or runs == len(sizes) or sizes.min() == sizes.max()
     return bool(sizes.min() >= MIN_SAMPLE_SET or (sizes.min() > 1 and (surely or is_orderly)))
-
-
-def _interleaves(source: Source, layout: LongLayout, column: Column, rows: Rows, kind: str) -> bool:
-    """Rows that do not clash may still be of several forecasts, each whole and with its median."""
-    keys = column.keys(rows)
-    sizes = np.bincount(keys)
-    if len(sizes) < 2 or sizes.min() < MIN_QUANTILE_SET:
-        return False
-    found = []
-    for own in np.split(rows[np.argsort(keys, kind="stable")], sizes.cumsum()[:-1]):
-        try:
-            levels, values = _quantiles(source, layout, own, kind)
-        except InvalidRequestError:
-            return False
-        if not levels[0] < 0.5 < levels[-1]:
-            return False
-        found.append((levels, values))
-    return found.count(found[0]) < len(found)
 
 
 def _signs_of_damage(forecast: Entry, forecasts: Sequence[Entry], kind: str) -> list[str]:

@@ -20,6 +20,8 @@ from service.readers.values.cells import Cell, Percent
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 _TRUE = ("1", "true")
 _PERCENT = re.compile(rb"""numFmtId=["'](9|10)["']|formatCode=("[^"]*|'[^']*)%""")
+# A share that was stored as text, in a cell that was meant to show it as a percentage.
+_SHARE = re.compile(r"0[.,]\d+")
 _LINE = re.compile(rb"""row r=["'](\d{1,9})""")
 _ODD = [re.compile(rb"""hidden=["'](1|true)"""), re.compile(rb""" r=["'][A-Z]{2}""")]
 # More XML than this would take openpyxl longer than the process may run.
@@ -101,8 +103,9 @@ def _xlsx_sheet(book: Any, sheet: Any, max_bytes: int) -> Sheet:
     for line, cells in parser.parse():
         for cell in cells:
             value = cell["value"]
-            if cell["data_type"] == "n" and value is not None and percent_factor(cell["style_id"]):
-                value = Percent(float(f"{value * percent_factor(cell['style_id']):.15g}"))
+            factor = percent_factor(cell["style_id"])
+            if factor and (type(value) in (int, float) or _SHARE.fullmatch(str(value))):
+                value = Percent(float(f"{float(str(value).replace(',', '.')) * factor:.15g}"))
             if value not in (None, ""):
                 rows.setdefault(line, {})[cell["column"]] = typed(value)
 

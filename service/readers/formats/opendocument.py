@@ -32,12 +32,14 @@ class _Draft:
     hidden_columns: set[int] = field(default_factory=set)
 
     def add_column(self, column: Element) -> None:
+        """Note whether the next columns are hidden."""
         end = self.column + _times(column, "columns-repeated")
         if _is_hidden(column):
             self.hidden_columns.update(range(self.column, min(end, sheets.MAX_COLUMNS)))
         self.column = end
 
     def add_row(self, row: Element) -> None:
+        """Keep the cells of the next rows."""
         cells: dict[int, Cell] = {}
         column, height = 1, _times(row, "rows-repeated")
         for element in row:

@@ -72,7 +72,7 @@ def read_risks(
             if column.keys(rows).any():
                 raise choice.parted_by(column, rows)
         rows, days, figures = _figures(source, rows, dated, value)
-        if (figures == 1).all() and len(set(days)) < len(days) and not query.combine:
+        if (figures == 1).all() and len(set(days)) < len(days) - 1 and not query.combine:
             raise sickness.wrong_route("cases")
         ask_about_unused(source, rows, days, [*used, value, *table.named(weeks.VERSION)])
         risks = _one_for_each_date(source, choice, query, rows, days, figures, value)

@@ -83,7 +83,7 @@ def find_start(starts: Iterable[Start], is_header: IsHeader) -> Start | None:
         for position in dates_among(start.cells):
             kinds[position] = "date"
         below = [list(map(kind, row)) for row in start.below if not are_units(row)]
-        if _heads(kinds, below) and not _is_a_person(start.cells):
+        if _heads(kinds, below) and not _is_a_person(start):
             return start
         if _is_like_the_rest(kinds, below) and (first_row is None or start.line < first_row.line):
             first_row = start._replace(is_header=False)
@@ -116,9 +116,12 @@ def _is_like_the_rest(kinds: Sequence[str], below: Sequence[Sequence[str]]) -> b
     return ("date", "date") in zip(kinds, below[0], strict=True)
 
 
-def _is_a_person(cells: Sequence[Cell]) -> bool:
-    """Whether a row is a name and its marks. Taken for a header, it would be shown in errors."""
-    filled = list(filter(visible, cells))
+def _is_a_person(start: Start) -> bool:
+    """Whether a row has a name above others, or marks. As a header, it would be shown in errors."""
+    for cell, *under in zip(start.cells, *start.below, strict=False):
+        if is_name(cell) and any(map(is_name, under)):
+            return True
+    filled = list(filter(visible, start.cells))
     marks = [cell for cell in filled[1:] if read_mark(cell) is not None and not is_date(cell)]
     if 2 * len(marks) < len(filled) or not marks:
         return False

@@ -1,6 +1,7 @@
 """Reads numbers with either decimal mark, and never guesses what `1.250` means."""
 
 import re
+from math import inf
 
 from schemas.base import MAX_MAGNITUDE
 from schemas.files import DecimalMark
@@ -64,10 +65,8 @@ def whole_number(cell: Cell) -> int | None:
     """Return 1 for `1`, `01`, `1.0` and `1E+00`, which is what spreadsheets make of codes."""
     if isinstance(cell, int):
         return cell
-    value = min(readings(cell).values(), key=abs, default=0.5)
-    if is_percent(cell) or not value.is_integer() or abs(value) > MAX_MAGNITUDE:
-        return None
-    return int(value)
+    value = min(filter(float.is_integer, readings(cell).values()), key=abs, default=inf)
+    return None if is_percent(cell) or abs(value) > MAX_MAGNITUDE else int(value)
 
 
 def meaning(cell: Cell) -> str | int:

@@ -53,7 +53,7 @@ DATE_FILLERS = _list("t st nd rd th er of the at de del um a as om kl feira 年 
 # Titles of people
 
 PERSON = _list("""
-    bookedfor reservedfor employee emp user person staffmember staff worker member teammember
+    bookedfor reservedfor employee emp pers user person staffmember staff worker member teammember
     associate teammate coworker requestedfor colleague attendee occupant cardholder badgeholder
     holder who patient benutzer nutzer mitarbeiter mitarbeiterin mitarbeitende personal personnel
     utilisateur salarie employe collaborateur personne usuario empleado trabajador persona
@@ -144,11 +144,8 @@ INSIDE = _list("""
     floor level storey wing room space neighbourhood neighborhood section etage stockwerk raum
     planta piso piano andar verdieping
 """)
-TEAM = _list("""
-    team department dept division unit group abteilung equipe service equipo departamento reparto
-    afdeling
-""")
-PART = SITE + INSIDE + TEAM
+TEAM = _list("team department dept abteilung equipe equipo departamento reparto afdeling")
+PART = SITE + INSIDE + TEAM + _list("division unit group service")
 GEOGRAPHY = _list("fips state region county country province district")
 KIND = _list("type kind category class typ art kategorie categorie tipo categoria")
 REASON = _list("reason cause diagnosis symptoms grund motif motivo")
@@ -190,8 +187,8 @@ MEASURE = _list("""
 """)
 # What is booked beside desks.
 NO_DESK = _list("""
-    parking park car garage bike locker meeting conference charger canteen lunch visitor parkplatz
-    tiefgarage stellplatz besprechungsraum salle aparcamiento sala
+    parking park car garage bike locker meeting conference room boardroom charger canteen visitor
+    parkplatz tiefgarage stellplatz besprechungsraum salle aparcamiento sala
 """)
 YES = _list("""
     x y yes true t p wfo am pm present in office inoffice onsite here ja j wahr anwesend buro oui

@@ -206,7 +206,9 @@ def fuzz(attempt, rounds, seed):
         except Exception as error:
             error.add_note(f"seed {seed}, round {index}")
             raise
-        assert len(reply.model_dump_json()) < 20_000
+        # A span of counts has its zeros, and an answer may be followed by a choice of time zones.
+        limit = 60_000 if attempt is try_answers else 20_000
+        assert len(reply.model_dump_json(exclude={"counts"})) < limit
         assert office.SURNAME not in reply.model_dump_json(), f"seed {seed}, round {index}"
         refused = hasattr(reply, "errors")
         # A pointer into the body would come from the design's checks, not the reader's.

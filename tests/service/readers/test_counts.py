@@ -98,6 +98,15 @@ def test_unknown_kinds_of_absence_are_asked_about():
     assert refusal(counts, SPELLS.replace("Sick leave", ""), headcount=40).errors[0].choices
 
 
+def test_spells_are_joined_only_once_their_people_and_ends_are_known():
+    unnamed = "Ref,Type,From,To\nX1,Sick,2026-03-02,2026-03-06\nX1,Sick,2026-03-09,2026-03-09\n"
+    unnamed += "X2,Sick,2026-03-03,2026-03-03\n"
+    assert offered(count_series(unnamed, headcount=9).questions)["person_column"] == ["Ref"]
+    assert counts(unnamed, headcount=9, person_column="Ref") == {2: (2, 9), 9: (0, 9)}
+    other = unnamed.replace("Ref", "Employee").replace("To", "Return").replace("03-03\n", "03-04\n")
+    assert "Return" in offered(refusal(counts, other, headcount=9).errors)["end_column"]
+
+
 def test_a_pending_sickness_counts_and_is_asked_about():
     file = SPELLS.replace("Rejected", "Pending")
     assert counts(file, headcount=40)[9] == (1, 40)

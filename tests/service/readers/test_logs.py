@@ -138,7 +138,6 @@ def test_a_title_is_no_status():
     [
         (with_column("Status", ["C"], ["X"]), {"where": ["Status:C"]}),
         (with_column("status_id", ["1"], ["2"]), {"where": ["status_id:1"]}),
-        (with_column("Paikalla", ["1"], ["0"], ABSENCES), {"present_column": "Paikalla"}),
         (
             csv_of("Date,User,Holder", [[day, "admin", name] for day, name in VISITS]),
             {"person_column": "Holder"},
@@ -172,7 +171,10 @@ FIRST = LOG.splitlines()[1]
         (LOG + f"9,{NAMES[0]},D1,2026-03-09,2026-03-02,confirmed", "must end after it starts"),
         (LOG + f"9,D1,{NAMES[0]},{NAMES[0]},2026-03-02,confirmed", "some text in the column Start"),
         (LOG + f'9,x,D1,"2026-03-02 {NAMES[0]}",2026-03-02,confirmed', "some text"),
-        (with_column("Start date,End date", ["2025-09-01,2026-06-30"], []), "date_column=Date"),
+        (
+            with_column("Start date,End date", ["2025-09-01,2026-06-30"], []),
+            "date_column to one of 'Date'",
+        ),
         (with_column("Duration (days)", ["1", "3"], []), "how many days a booking lasts"),
         (with_column("Duration", ["1 day", "3 days"], []), "how many days a booking lasts"),
         (

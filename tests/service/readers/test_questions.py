@@ -33,6 +33,8 @@ from tests.service.readers.office import (
         ("Type", ["Desk"], ["Parking"], "Desk"),
         ("Resource", ["Desk 1", "Desk 2"], ["Parking 1"], "Desk*"),
         ("Seat", ["Leeds-1", "Leeds-2"], ["York-1", "York-2"], "Leeds*"),
+        ("Paikalla", ["1"], ["0"], "1"),
+        ("Room", ["Holiday Suite"], ["Boardroom"], "Holiday*"),
         ("site_id", ["7"], ["8"], "7"),
         ("Статус", ["Подтверждено"], ["Отменено"], "Подтверждено"),
         ("Skannattu", ["08:01", "08:02"], [""], "(filled)"),
@@ -88,6 +90,14 @@ def test_totals_and_a_matrix_ask_about_their_cities():
     assert "Office:Leeds" in offered(attendance(matrix).questions)["where"]
     assert present(totals, where=["City:Leeds"]) == COUNTS
     assert present(matrix, where=["Office:Leeds"]) == PRESENT
+
+
+def test_quantiles_that_do_not_clash_may_still_be_two_forecasts():
+    rows = [[run, *row] for run, row in zip("ABABA", quantile_rows(), strict=True)]
+    file = csv_of("run,output_type,output_type_id,value", rows)
+    assert offered(forecast(file).questions) == {"where": ["run:A", "run:B", "run:*"]}
+    assert forecast(file, where=["run:A"]).prior.levels == [0.025, 0.5, 0.975]
+    assert forecast(file, where=["run:*"]).questions == []
 
 
 def readings(*rows):
@@ -211,7 +221,7 @@ def test_an_average_is_rounded_and_a_withheld_figure_left_out(mark):
     [
         ("MMWR week,value", lambda week: [f"2026-W{week:02}"], {}),
         ("MMWR Year,MMWR Week,value", lambda week: [2026, week], {}),
-        ("year,week,value", lambda week: [2026, week], {"week_numbering": "mmwr"}),
+        ("year,week,value", lambda week: [2026, f"Week {week}"], {"week_numbering": "mmwr"}),
         ("week,value", lambda week: [202600 + week], {"week_numbering": "mmwr"}),
     ],
 )
