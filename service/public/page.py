@@ -51,6 +51,7 @@ def render_page(connection: sa.Connection, office: Office, now: datetime, before
         in_this_language=lambda terms: terms.model_copy(update={"language": language.code}),
         local_day=partial(phrases.local_day, language),
         sealing=partial(phrases.sealing, language),
+        differences=phrases.differences(language, found),
     )
 
 

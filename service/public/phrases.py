@@ -1,6 +1,8 @@
 """What is said about a period, wherever it is shown."""
 
-from datetime import datetime
+from collections.abc import Sequence
+from datetime import date, datetime
+from itertools import pairwise
 
 from service.notices import wording
 from service.notices.facts import Figures, Terms
@@ -61,3 +63,36 @@ def sealing(language: Language, entry: Entry) -> list[str]:
     if rule.secret_hash is None:
         sentences.append(say("This period is not covered by the record, which began later."))
     return sentences
+
+
+def differences(language: Language, entries: Sequence[Entry]) -> dict[date, list[str]]:
+    """Return, by each period's start, the sentences on how its rule's terms differ from the last.
+
+    So settings that were changed for one notice, and then put back, do not pass unseen. `entries`
+    come latest first.
+    """
+    found = {}
+    for entry, before in pairwise(each for each in entries if each.rule):
+        sentences = found[entry.start] = list[str]()
+        if _colours(entry) != _colours(before):
+            sentences.append(
+                language.say("The colours begin at other figures than under the rule before.")
+            )
+        if _limits(entry) != _limits(before):
+            sentences.append(
+                language.say(
+                    "The limits on withholding detail differ from those of the rule before."
+                )
+            )
+    return found
+
+
+def _colours(entry: Entry) -> tuple[float, float] | None:
+    bands = entry.terms.bands
+    return (bands.amber, bands.red) if bands else None
+
+
+def _limits(entry: Entry) -> tuple[float | bool | None, ...]:
+    assert entry.rule
+    limits, is_red_exact = entry.rule.safeguards, entry.terms.exact_from is not None
+    return limits.max_understatement, limits.max_exposure, limits.reveal_above, is_red_exact

@@ -280,3 +280,23 @@ def test_a_reader_may_ask_for_another_language_and_the_words_sent_stay(client):
     ok(office.change(language="de"))
     assert ok(office.shown("/notice"))["message"] == sent
     assert f'<bdi lang="en">{sent}' in office.shown().text
+
+
+@ON_SQLITE
+def test_settings_that_were_changed_for_one_notice_are_pointed_out(client):
+    usual = {"bands": {"amber": 3, "red": 9}, "safeguards": {"max_understatement": 1.5}}
+    office = Office(client, **usual)
+
+    def remarks():
+        text = words(office.shown())
+        return text.count("colours begin at other figures"), text.count("limits on withholding")
+
+    for weeks in (2, 1):
+        ok(office.notice(5, MONDAY - weeks * WEEK))
+    assert remarks() == (0, 0)
+    ok(office.change(bands={"amber": 20, "red": 40}, safeguards={"max_understatement": 9}))
+    ok(office.notice(24))
+    ok(office.change(bands=usual["bands"]))
+    assert remarks() == (1, 1)
+    ok(office.notice(5, MONDAY + WEEK))
+    assert remarks() == (2, 1)
