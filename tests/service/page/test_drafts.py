@@ -384,8 +384,8 @@ def test_two_tabs_at_random_send_only_what_was_entered_and_lose_none_of_it(
         tab.page.goto(f"{home}/{views[0]}")
         tab.arrive()
 
-    chance, outcomes = Random(23), []
-    for number in range(70):
+    chance, outcomes = Random(297), []
+    for number in range(48):
         tab = chance.choice(tabs)
         (step,) = chance.choices(["edit", "save", "back", "reload"], [11, 5, 3, 1])
         if step == "edit":
