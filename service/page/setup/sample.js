@@ -46,7 +46,12 @@ async function finish({ id, created_at }, signal, report) {
   const first = weeks.length - LIVED_WEEKS;
   // Sick leave is known a week late, so each notice takes the count of the week before.
   const counts = weeks.slice(0, first - 1).map(({ count }) => count);
-  await send("POST", "/history", { counts, attendance: weeks.slice(0, first).flatMap(attendance) });
+  await send("POST", "/history", { counts });
+  // Until its first notice, its workers knew each estimate.
+  const { items } = await send("GET", "/periods?limit=100");
+  const estimates = new Map(items.map(({ start, risk }) => [start, risk]));
+  const known = weeks.slice(1, first).map((week) => ({ ...week, risk: estimates.get(week.date) }));
+  await send("POST", "/history", { attendance: known.flatMap(attendance) });
   for (const [index, week] of weeks.slice(first).entries()) {
     report(index / LIVED_WEEKS);
     const { cases, out_of } = weeks[first + index - 1].count;
