@@ -110,7 +110,8 @@ def _out_of_reach(evaluator: Evaluator, most: float | None) -> Iterator[str]:
     if isinstance(office := problem.preference, Capacity):
         present = attendance(office.headcount, occupancy, office.correlation, office.factors)
         changes = [f"raise desks to {present.high:,}"] * (present.high > office.desks)
-        changes += [f"lower min_present to {present.low:,}"] * (present.low < office.min_present)
+        if present.low < office.min_present:
+            changes.append(f"lower the fewest present to {present.low:,}")
         advice = f"To fit them, {' and '.join(changes)}" if changes else "Widen the limits"
         yield (
             f"{opening} makes the number present fit{days}: at the average risk, {present.low:,} "

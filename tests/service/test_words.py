@@ -169,7 +169,7 @@ def test_other_slips_warn():
     ("request_", "advice"),
     [
         (desks(desks=20), "raise desks to 100"),
-        (desks(desks=190, min_present=180), "lower min_present to 77"),
+        (desks(desks=190, min_present=180), "lower the fewest present to 77"),
         (office(ranges((0, 0.1))), "between 33.3% and 66.7%"),
         (by_risk({"max_occupancy": 0.1, "max_risk": 9}, {"min_risk": 25}), "Widen the ranges"),
     ],
