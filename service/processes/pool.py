@@ -22,7 +22,7 @@ from service.processes.process import (
 from service.settings import Settings
 from service.solving import tasks
 from service.solving.instant import is_instant
-from service.solving.limits import DIRECT
+from service.solving.limits import DIRECT, Limits
 
 # Files, notices and backtests run here too, and none of them can be a job.
 _OR_A_JOB = "A design can also go to POST /v1/jobs."
@@ -46,11 +46,20 @@ class SolverPool:
 
     async def design(self, request: DesignRequest) -> Design:
         """Solve a design request: here if it is a small closed form, else in a process."""
+        return await self._solve(tasks.design, request)
+
+    async def design_json(self, request: DesignRequest) -> bytes:
+        """Solve it to JSON, which spares a caller that only passes it on from building models."""
+        return await self._solve(tasks.design_json, request)
+
+    async def _solve(
+        self, task: Callable[[DesignRequest, Limits], Result], request: DesignRequest
+    ) -> Result:
         if is_instant(request):
-            return tasks.design(request, DIRECT)
+            return task(request, DIRECT)
         asked = request.solver and request.solver.time_limit
         seconds = min(asked or DIRECT.default_seconds, DIRECT.max_seconds)
-        return await self.run(tasks.design, request, DIRECT, time_limit=seconds)
+        return await self.run(task, request, DIRECT, time_limit=seconds)
 
     async def run(
         self,
