@@ -10,6 +10,7 @@ import numpy as np
 
 from schemas.calibrations import AttendanceQuery
 from schemas.series import Combine
+from service.errors import InvalidRequestError
 from service.readers.attendance.roles import Query, Roles
 from service.readers.columns import choosing, filters, people
 from service.readers.columns.combining import ask_how_to_combine, combined, disagreement
@@ -134,7 +135,7 @@ def _label_columns(
     return found
 
 
-def _ask_which_measure(source: Source, column: Column, rows: Rows) -> Exception:
+def _ask_which_measure(source: Source, column: Column, rows: Rows) -> InvalidRequestError:
     problem = f"The rows of a date differ in {column.title}, and may count the same people."
     cure = f"Add where={choosing.in_condition(column)}:VALUE for each that is to be summed."
     choices = filters.offer(source.table, column, rows)

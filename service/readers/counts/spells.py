@@ -28,24 +28,6 @@ MAX_QUIET_DAYS = 56
 
 SICK, OTHER, UNKNOWN = range(3)
 
-_SOMEONE_ELSE = (
-    "child",
-    "children",
-    "kind",
-    "kindes",
-    "family",
-    "carer",
-    "carers",
-    "care",
-    "enfant",
-)
-# Leave of these kinds is never sickness. `Medical leave` and `Unpaid leave` are asked about.
-_NOT_SICK = {
-    *("vacation", "holiday", "holidays", "annual", "pto", "maternity", "paternity", "parental"),
-    *("bereavement", "compassionate", "sabbatical", "training", "study", "jury", "lieu", "toil"),
-    *("urlaub", "elternzeit", "fortbildung", "conges", "rtt", "vacaciones", "ferie", "paidtimeoff"),
-}
-
 
 def read_spells(source: Source, query: CountSeriesQuery) -> Tally:
     """Return a case on the first day of each spell."""
@@ -135,8 +117,10 @@ def _is_sick_flag(column: Column) -> bool:
 def _read_kind(cell: Cell) -> int:
     found = set(words(cell))
     if says_sick(cell):
-        return SICK if found.isdisjoint((*_SOMEONE_ELSE, *vocabulary.NOT)) else UNKNOWN
-    is_other = not _NOT_SICK.isdisjoint({*found, plain(cell)}) or plain(cell) in vocabulary.AWAY
+        return SICK if found.isdisjoint((*vocabulary.SOMEONE_ELSE, *vocabulary.NOT)) else UNKNOWN
+    is_other = (
+        not vocabulary.NOT_SICK.isdisjoint({*found, plain(cell)}) or plain(cell) in vocabulary.AWAY
+    )
     is_at_work = read_mark(cell) and not says_away(cell) and len(plain(cell)) != 1
     return OTHER if is_missing(cell) or is_other or is_at_work else UNKNOWN
 

@@ -247,7 +247,7 @@ def _ranks(keys: Ints) -> Ints:
     keys = keys - keys.min() if keys.min() else keys
     is_used = np.zeros(keys.max() + 1, bool)
     is_used[keys] = True
-    return np.take(is_used.cumsum(dtype=np.int32) - 1, keys)
+    return np.asarray((is_used.cumsum(dtype=np.int32) - 1)[keys])
 
 
 @cache

@@ -207,6 +207,15 @@ LEAVE = frozenset(
     ausencia ausente ferie assenza assente verlof afwezig
 """)
 )
+SOMEONE_ELSE = _list("child children kind kindes family carer carers care enfant")
+# Leave of these kinds is never sickness. `Medical leave` and `Unpaid leave` are asked about.
+NOT_SICK = frozenset(
+    _list("""
+    vacation holiday holidays annual pto maternity paternity parental bereavement compassionate
+    sabbatical training study jury lieu toil urlaub elternzeit fortbildung conges rtt vacaciones
+    ferie paidtimeoff
+""")
+)
 AWAY = _list("""
     remote remotework workingremotely home athome wfh homeoffice workfromhome workingfromhome
     telework offsite outofoffice dayoff ooo businesstrip virtual clientsite mobilearbeit dienstreise

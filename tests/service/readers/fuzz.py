@@ -46,6 +46,12 @@ RESULTS = "Name,Test date,Result\n" + "".join(
 VALUES = [None, True, -1, 0.5, 1e308, 10**30, float("nan"), "\ud800", "x", [], [{}], {"a": {}}]
 CELLS = [True, -1, 0.5, 1e300, "x", "#N/A", date(2026, 3, 3), datetime(1900, 3, 1, 8), time(8)]
 FORMATS = ["General", "0%", "yyyy-mm-dd", "[h]:mm"]
+# A span of counts has its zeros, and there are hundreds of time zones to choose from.
+LONG_BY_DESIGN = {
+    "counts": True,
+    "errors": {"__all__": {"choices"}},
+    "questions": {"__all__": {"choices"}},
+}
 LISTS = ("where", "present_values", "positive_values", "fill_down")
 
 
@@ -206,9 +212,7 @@ def fuzz(attempt, rounds, seed):
         except Exception as error:
             error.add_note(f"seed {seed}, round {index}")
             raise
-        # A span of counts has its zeros, and an answer may be followed by a choice of time zones.
-        limit = 60_000 if attempt is try_answers else 20_000
-        assert len(reply.model_dump_json(exclude={"counts"})) < limit
+        assert len(reply.model_dump_json(exclude=LONG_BY_DESIGN)) < 20_000
         assert office.SURNAME not in reply.model_dump_json(), f"seed {seed}, round {index}"
         refused = hasattr(reply, "errors")
         # A pointer into the body would come from the design's checks, not the reader's.

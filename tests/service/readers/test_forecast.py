@@ -192,6 +192,7 @@ def test_a_doubtful_forecast_comes_with_a_warning(file, query, words):
 def test_the_rows_of_other_forecasts_are_not_kept():
     rows = ([place, "sample", n, n] for place in range(40) for n in range(500))
     data = csv_of("location,output_type,output_type_id,value", rows).encode()
+    forecast(one_forecast())  # numpy loads a part of itself on first use
     tracemalloc.start()
     try:
         assert forecast(data, location="7").selected.rows == 500
