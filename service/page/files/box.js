@@ -8,6 +8,7 @@ import { labelled } from "../form/inputs.js";
 import { withProgress } from "../form/progress.js";
 import { listed } from "../format.js";
 import { wordsFor } from "../wording.js";
+import { isOutdated } from "./kinds.js";
 import { SETTINGS } from "./parameters.js";
 import { Questions } from "./questions.js";
 
@@ -153,16 +154,17 @@ export function fileBox(kind, options) {
 
   /** To be called when the office's settings have changed. */
   function update() {
-    if (memory.file && outdated().length) read();
-    else if (found) show();
+    if (memory.file && outdated().length) return read();
+    if (!found) return;
+    clearFaults(node);
+    show();
   }
 
   /** Resolves to whether there is no file, or one that has been read. If not, it says so. */
   async function settled() {
     update();
     for (let awaited; awaited !== reading;) await (awaited = reading);
-    // Only times with an offset depend on the time zone, so that one is left as a doubt.
-    const isStale = outdated().some((name) => name !== "timezone");
+    const isStale = found && isOutdated(found, office());
     if (found ? !isStale : !memory.file && !needed) return true;
     if (!node.querySelector(".fault:not([hidden])")) {
       const open = questions.unanswered();

@@ -89,6 +89,13 @@ export const FORECAST = {
   },
 };
 
+/**
+ * Whether a file's figures rest on a setting that the office no longer has. Only times with an
+ * offset depend on the time zone, so a change of that one is left as a doubt.
+ */
+export const isOutdated = ({ used = {} }, office) =>
+  Object.entries(used).some(([name, value]) => name !== "timezone" && value !== office[name]);
+
 function offerColumns({ sheet, sheets, columns, other_columns: others }, questions, roles) {
   questions.offer("sheet", sheet, sheets);
   for (const role of roles.filter((each) => each in columns)) {

@@ -51,7 +51,11 @@ export class Editor {
   /** Forgets these changes, but for any that have been typed over since. */
   drop(changes = this.#changes) {
     const kept = Object.entries(this.#changes).filter(([at, change]) => !same(change, changes[at]));
-    this.#changes = Object.fromEntries(kept);
+    const begunAnew = ([at, { from, to }]) => [
+      at,
+      { from: changes[at] ? valueAt(this.#base, at) : from, to },
+    ];
+    this.#changes = Object.fromEntries(kept.map(begunAnew));
     this.#draw();
   }
 

@@ -16,9 +16,11 @@ export const ratesOf = ({ counts, risks }) =>
   risks?.points ??
   [];
 
-/** Resolves to what the office took of the history. */
+/** Resolves to what the office took of the history, if there is any. */
 export async function storePast(id, { forecasts, ...history }, signal) {
-  const stored = await call("POST", `v1/offices/${id}/history`, { json: history, signal });
+  const hasAny = Object.values(history).some((entries) => entries.length);
+  const stored =
+    hasAny && (await call("POST", `v1/offices/${id}/history`, { json: history, signal }));
   for (const { date, prior } of forecasts) {
     const path = `v1/offices/${id}/periods/${encodeURIComponent(date)}/forecast`;
     await call("PUT", path, { json: { prior }, signal });

@@ -1,8 +1,10 @@
 // The second step of a new office: how it would have done, its safeguards, and its start.
 
+import { addressWith } from "../address.js";
 import { backtest, Problem } from "../api.js";
 import { today } from "../dates.js";
 import { button, buttons, element, fold, link } from "../dom.js";
+import { isOutdated } from "../files/kinds.js";
 import { actionForm } from "../form/action.js";
 import { group } from "../form/containers.js";
 import { locate } from "../form/faults.js";
@@ -37,6 +39,9 @@ export async function show(root, { query, signal }) {
     throw new Problem("This link holds no finished set-up. Start from the offices.", 404);
   });
   const files = filesOf(draft, basics);
+  // The browser's Forward leads here without the checks of Continue.
+  const isStale = (file) => file && isOutdated(file, { ...basics, ...basics.preference });
+  if (Object.values(files).some(isStale)) return location.replace(await addressWith("new", draft));
   const [past, rates] = [pastOf(files, today(basics.timezone)), ratesOf(files)];
   const synthetic = Object.values(files).some((file) => file?.synthetic);
   const settingsWith = (chosen) =>
@@ -91,7 +96,7 @@ export async function show(root, { query, signal }) {
     } catch (error) {
       if (error.code !== "idempotency_key_reused") throw withFirstStep(error, first);
       const words =
-        "Someone has already started an office from this link, with other settings. Yours were not saved.";
+        "Someone has already started an office from this link. Nothing of yours was saved to it.";
       started.replaceChildren(startedNote(draft, error.parameters.id, words));
       started.focus();
     }

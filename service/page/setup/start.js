@@ -9,12 +9,12 @@ import { storePast } from "../offices/past.js";
 const WITHOUT_PAST =
   "The office has been started, but without its past. Start it again to add that.";
 
-/** What this tab has `sent` for a set-up, and the office's `id` once that is known. It is in no link. */
+/** The settings `sent` and the `past` stored by this tab, and the office's `id`. No link holds it. */
 export const startOf = (draft) => draftSlot(`start ${draft.id}`);
 
 /**
  * Resolves to the office's id. After Back, it sends only what has changed since the last start.
- * Throws `idempotency_key_reused` if the same link was started elsewhere with other settings.
+ * Throws `idempotency_key_reused` if the same link has been started elsewhere.
  */
 export async function startOffice(draft, settings, past, signal) {
   const slot = startOf(draft);
@@ -22,12 +22,22 @@ export async function startOffice(draft, settings, past, signal) {
   const { synthetic, ...changeable } = settings;
   const changed = differences({ ...slot.get().sent, synthetic: null }, changeable);
   if (Object.keys(changed).length) await changeOffice(office, changed, signal);
-  slot.set({ id: office.id, sent: settings });
-  await storePast(office.id, past, signal).catch((error) => {
+  slot.set({ ...slot.get(), sent: settings });
+  await storePast(office.id, newIn(past, slot.get().past), signal).catch((error) => {
     if (!(error instanceof Problem)) throw error;
     throw new Problem(`${error.message} ${WITHOUT_PAST}`, error.status);
   });
+  slot.set({ ...slot.get(), past });
   return office.id;
+}
+
+/** The entries that were not sent `before`. Those that were may have been corrected since. */
+function newIn(past, before = {}) {
+  function fresh([name, entries]) {
+    const sent = new Set(before[name]?.map((entry) => JSON.stringify(entry)));
+    return [name, entries.filter((entry) => !sent.has(JSON.stringify(entry)))];
+  }
+  return Object.fromEntries(Object.entries(past).map(fresh));
 }
 
 /** The office that an earlier start made, unless it has been deleted since. */
@@ -51,6 +61,12 @@ async function create(draft, settings, slot, signal) {
       throw error;
     },
   );
-  slot.set({ id, sent });
+  // The same settings from someone else find their office, whose figures must not be replaced.
+  const { items } = await call("GET", `v1/offices/${id}/periods?limit=1&with_attendance=true`, {
+    signal,
+  });
+  slot.set(items.length ? {} : { id, sent });
+  if (items.length)
+    throw Problem.of({ status: 409, code: "idempotency_key_reused", parameters: { id } });
   return loadOffice(id, signal);
 }

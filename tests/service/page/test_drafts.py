@@ -124,6 +124,7 @@ def test_a_set_up_outlives_back_and_reload_and_makes_one_office(visit, home, api
     manager = visit(home, "#/new")
     page = manager.page
     describe_the_office(manager)
+    manager.upload("Attendance export", f"date,present\n{TUESDAY},20\n{WEDNESDAY},21\n")
     manager.press("Continue")
     manager.sees("This service has no keys, so whoever can reach that link")
     for label, text in [
@@ -150,6 +151,7 @@ def test_a_set_up_outlives_back_and_reload_and_makes_one_office(visit, home, api
     manager.fill("Red from", "10")
     manager.press("Start this office")
     manager.sees("No notice yet")
+    put_attendance(api, offices_of(api)[0]["id"], TUESDAY, 25)
     page.go_back()
     manager.fill(CONTACT, "the nurse")
     manager.press("Start this office")
@@ -161,10 +163,14 @@ def test_a_set_up_outlives_back_and_reload_and_makes_one_office(visit, home, api
     manager.sees("Private")
 
     second.visit(home, link.removeprefix(f"{home}/"))
-    second.fill(CONTACT, "HR")
-    second.press("Start this office")
-    second.sees("Someone has already started an office from this link")
+    for contact in ["the nurze", "HR"]:  # the settings that it was started with, and others
+        second.fill(CONTACT, contact)
+        with second.page.expect_response("**/v1/offices"):
+            second.press("Start this office")
+        expect(second.page.locator("[aria-disabled]")).to_have_count(0)
+        second.sees("Someone has already started an office from this link")
     assert offices_of(api) == [office]
+    assert attendance_of(api, office["id"]) == {TUESDAY: 25, WEDNESDAY: 21}
     for name in ["Set up a second office", "Continue", "Start this office"]:
         second.press(name)
     second.sees("No notice yet")
@@ -203,9 +209,14 @@ def test_attendance_in_percent_follows_the_number_of_people(visit, home):
 
     manager.page.reload()  # the file itself is gone now
     manager.fill("People", "200")
-    manager.press("Continue")
+    with manager.page.expect_response("**/v1/me"):
+        manager.page.go_forward()  # which leads back here
+    manager.page.wait_for_url("**/#/new?*")
     manager.sees("“People” changed after this file was read.")
+    manager.press("Continue")
     assert "Choose the file again" in manager.fault_of(manager.field("Attendance export"))
+    manager.fill("People", "100")
+    expect(manager.page.locator(".fault:visible")).to_have_count(0)
 
 
 def test_a_delete_that_is_cut_off_changes_nothing(visit, home, api):
