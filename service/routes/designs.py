@@ -1,6 +1,6 @@
 """Designs, evaluations, equilibria and previews, answered at once."""
 
-from fastapi import Request
+from fastapi import Request, Response
 
 from schemas.designs import Design, DesignRequest, Evaluation, EvaluationRequest
 from schemas.equilibria import Equilibria, EquilibriaRequest
@@ -14,10 +14,10 @@ from service.web.routing import api_router
 router = api_router("designs")
 
 
-@router.post("/designs", operation_id="createDesign", responses=POOL_ERRORS)
-async def create_design(body: DesignRequest, request: Request) -> Design:
+@router.post("/designs", operation_id="createDesign", response_model=Design, responses=POOL_ERRORS)
+async def create_design(body: DesignRequest, request: Request) -> Response:
     """Find the signalling mechanism that maximises the planner's expected utility."""
-    return await pool_of(request).design(body)
+    return Response(await pool_of(request).design_json(body), media_type="application/json")
 
 
 @router.post("/evaluations", operation_id="createEvaluation", responses=POOL_ERRORS)
