@@ -14,9 +14,12 @@ from service.cli.listening import bind, url_of
 from service.cli.signals import on_stop
 from service.cli.startup import exit_soon, prepare_database
 from service.processes.fork_server import ONE_THREAD, open_fork_server
-from service.processes.heap import share_one_heap
+from service.processes.heap import give_back, share_one_heap
 from service.settings import Settings
 from service.web import open_files
+
+# Large bodies leave holes in the heap, which stay resident until they are given back.
+TICKS_BETWEEN_TRIMS = 300  # uvicorn ticks ten times a second
 
 log = structlog.get_logger()
 
@@ -31,6 +34,11 @@ class _Server(uvicorn.Server):
         listener.listen(self.config.backlog)
         self._acceptor = Acceptor(listener, new_protocol, state.connections)
         log.info("serving", url=url_of(listener), docs=f"{url_of(listener)}/docs")
+
+    async def on_tick(self, counter: int) -> bool:
+        if counter % TICKS_BETWEEN_TRIMS == 0:
+            give_back()
+        return await super().on_tick(counter)
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         log.info("stopping")
