@@ -145,4 +145,10 @@ def shortcomings(settings: OfficeRequest) -> list[str]:
     announces = settings.schedule and settings.schedule.announce
     if settings.sources and settings.sources.measurement and not announces:
         lacks.append("The measurement's source is read only on a schedule. Set when to announce.")
+    can_tell = settings.channels and settings.channels.reminders
+    if announces and not (settings.sources and settings.sources.measurement) and not can_tell:
+        lacks.append(
+            "A time to announce does nothing by itself. Add a source of the measurement, or a "
+            "channel for reminders."
+        )
     return lacks

@@ -133,4 +133,4 @@ def test_documents_that_are_large_only_together_are_read_by_a_solver(in_solver):
         ok(office.notice(9, MONDAY - weeks * WEEK))
         Office(client, workforce={"value": third})
     assert len(make(client.get, "/v1/offices").json()["items"]) == 5
-    assert make(office.shown, "/calendar.ics").text.count("BEGIN:VEVENT") == 4
+    assert make(client.get, f"{office.path}/report").json()["periods"] == 4

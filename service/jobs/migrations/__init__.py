@@ -9,5 +9,6 @@ from service.database import upgrade
 
 
 def migrate(engine: Engine, revision: str = "head") -> None:
+    """Upgrade the job tables to a revision, and DBOS's to its latest."""
     upgrade(engine, Path(__file__).parent, revision)
     DBOS.migrate(engine.url.render_as_string(hide_password=False))

@@ -8,4 +8,5 @@ from service.database import upgrade
 
 
 def migrate(engine: Engine) -> None:
+    """Upgrade the policy tables."""
     upgrade(engine, Path(__file__).parent)

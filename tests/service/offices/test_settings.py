@@ -176,3 +176,10 @@ def test_measure_is_fixed_by_a_measurement_or_a_seal(client):
     for office in (measured, sealed):
         assert office.change(measure=counts).json()["code"] == "measure_is_fixed"
     assert limits(ok(new.change(measure=counts)))["max_exposure"] == 1.01
+
+
+@ON_SQLITE
+def test_a_schedule_that_can_neither_announce_nor_remind_warns(client):
+    office = Office(client, schedule={"announce": {"at": "7:30"}})
+    assert office.created["schedule"]["announce"]["at"] == "07:30"
+    assert "does nothing by itself" in office.created["warnings"][-1]
