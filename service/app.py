@@ -30,10 +30,13 @@ from service.routes import (
     keys,
     offices,
     page,
+    periods,
     policies,
     printouts,
     priors,
     public,
+    public_offices,
+    reports,
     series,
     sign_in,
     sweeps,
@@ -53,6 +56,18 @@ from service.web.writers import WritersApart
 DESCRIPTION = (
     "Tells a workplace what to announce about infection risk, "
     "so that office occupancy lands where it should."
+)
+
+# A request is tried against each route in turn, so workers' reads and small designs come first.
+RESOURCES = (
+    *(public_offices, designs, periods, offices, reports, printouts, sweeps, jobs),
+    *(priors, series, calibrations, policies, public, health),
+    *(automation, exports, keys, sign_in, page),
+)
+# The order of the API reference.
+TAGS = (
+    *("designs", "offices", "public", "automation", "series", "priors", "calibrations"),
+    *("jobs", "policies", "keys", "operations"),
 )
 
 
@@ -122,12 +137,11 @@ def _with_routes(settings: Settings) -> FastAPI:
         lifespan=_lifespan,
         docs_url=None,
         redoc_url=None,
+        openapi_tags=[{"name": name} for name in TAGS],
         separate_input_output_schemas=False,
     )
     app.state.settings, app.state.callers = settings, Callers(settings)
-    solving, reading = (designs, printouts, sweeps, jobs), (priors, series, calibrations)
-    running = (offices, automation, exports, policies)
-    for resource in (*solving, *reading, *running, keys, sign_in, public, health, page):
+    for resource in RESOURCES:
         app.include_router(resource.router)
     handle_errors(app)
     return app

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Header, Query, Request, Response
+from fastapi import Header, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from schemas.histories import HistoryRequest, StoredHistory
@@ -16,13 +16,12 @@ from service.offices import settings
 from service.offices.ledger import Ledger
 from service.offices.store import OfficeStore, Tagged, require_match
 from service.processes.pool import pool_of
-from service.routes import periods, public_offices, reports
 from service.routes.common import POOL_ERRORS, Cursor, Database, IdempotencyKey, Limit, located
 from service.routes.periods import ONE_OFFICE, OfficeId
 from service.web.problems import documented
 from service.web.routing import api_router
 
-_offices = api_router("offices")
+router = api_router("offices")
 
 IfMatch = Annotated[
     str | None,
@@ -36,7 +35,7 @@ _ETAG = {"description": "Names the settings, for If-Match.", "schema": {"type": 
 _TAGGED: dict[int | str, dict[str, Any]] = {200: {"headers": {"ETag": _ETAG}}}
 
 
-@_offices.post(
+@router.post(
     "/offices",
     operation_id="createOffice",
     status_code=201,
@@ -57,19 +56,19 @@ async def create_office(
     return _with_etag(response, made)
 
 
-@_offices.get("/offices", operation_id="listOffices", responses=documented(UnavailableError))
+@router.get("/offices", operation_id="listOffices", responses=documented(UnavailableError))
 def list_offices(engine: Database, limit: Limit = 50, cursor: Cursor = None) -> OfficePage:
     """List the offices, newest first, each with whether its current period has a notice."""
     return OfficeStore(engine).page(limit, cursor)
 
 
-@_offices.get("/offices/{id}", operation_id="getOffice", responses=ONE_OFFICE | _TAGGED)
+@router.get("/offices/{id}", operation_id="getOffice", responses=ONE_OFFICE | _TAGGED)
 def get_office(id: OfficeId, engine: Database, response: Response) -> Office:
     """Give an office's settings, its current period and its public paths."""
     return _with_etag(response, OfficeStore(engine).get(id))
 
 
-@_offices.patch(
+@router.patch(
     "/offices/{id}",
     operation_id="changeOffice",
     responses=ONE_OFFICE | _TAGGED | documented(ConflictError, StaleError, BusyError),
@@ -93,7 +92,7 @@ async def change_office(
     return _with_etag(response, await run_in_threadpool(store.change, id, body, if_match))
 
 
-@_offices.delete(
+@router.delete(
     "/offices/{id}",
     operation_id="deleteOffice",
     status_code=204,
@@ -110,13 +109,13 @@ def delete_office(
     OfficeStore(engine).delete(id, even_if_public=even_if_public)
 
 
-@_offices.get("/offices/{id}/log", operation_id="getLog", responses=ONE_OFFICE)
+@router.get("/offices/{id}/log", operation_id="getLog", responses=ONE_OFFICE)
 def get_log(id: OfficeId, engine: Database, limit: Limit = 50, cursor: Cursor = None) -> LogPage:
     """List who wrote what to an office, and when, newest first. No route edits this."""
     return OfficeStore(engine).log(id, limit, cursor)
 
 
-@_offices.post("/offices/{id}/history", operation_id="addHistory", responses=ONE_OFFICE)
+@router.post("/offices/{id}/history", operation_id="addHistory", responses=ONE_OFFICE)
 def add_history(id: OfficeId, body: HistoryRequest, engine: Database) -> StoredHistory:
     """Add past risks or counts, and attendance, from which priors and the workforce are made.
 
@@ -133,8 +132,3 @@ def _with_etag(response: Response, tagged: Tagged) -> Office:
 def _require_connections(request: Request, body: OfficeRequest | OfficeChanges) -> None:
     """Refuse a source or a channel that the operator has not listed."""
     file.load(request.app.state.settings.connections).require_known(body.sources, body.channels)
-
-
-router = APIRouter()
-for each in (reports.router, _offices, periods.router, public_offices.router):
-    router.include_router(each)
