@@ -56,7 +56,9 @@ public class Caller {
 
     var file = new File(args[2]);
     var priors = new PriorsApi(client);
-    var forecast = priors.readForecast(file, null, null, null, null, 1, null, null, null, null);
+    var forecast =
+        priors.readForecast(
+            file, null, null, null, null, 1, null, null, null, null, null, null, null);
     var quantiles = forecast.getPrior().getQuantilesDistribution();
     print("forecast %d %s", quantiles.getLevels().size(), quantiles.getKind());
 
