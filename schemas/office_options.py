@@ -54,7 +54,7 @@ class Measure(Request):
 class Closed(Request):
     """Days on which the office is shut. They are left out of fits and scores."""
 
-    country: ShortName | None = None
+    country: Annotated[ShortName, AfterValidator(str.upper)] | None = None
     """Whose public holidays it keeps, as an ISO 3166-1 code such as `DE`."""
     subdivision: ShortName | None = None
     """The state or region in that country, such as `BY`."""

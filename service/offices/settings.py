@@ -71,16 +71,16 @@ def _check_country(closed: Closed) -> None:
         return
     import holidays  # slow to load, and seldom needed
 
+    regions = holidays.list_supported_countries().get(closed.country)
+    if regions is None:
+        raise InvalidRequestError.at(
+            "/closed/country",
+            "No public holidays are known for this. Give a country's code, such as DE or US.",
+            code="unknown_country",
+        )
     try:
-        holidays.country_holidays(closed.country, closed.subdivision)
+        holidays.country_holidays(closed.country, closed.subdivision)  # it knows other names too
     except NotImplementedError:
-        regions = holidays.list_supported_countries().get(closed.country)
-        if regions is None:
-            raise InvalidRequestError.at(
-                "/closed/country",
-                "No public holidays are known for this. Give a country's code, such as DE or US.",
-                code="unknown_country",
-            ) from None
         raise InvalidRequestError.at(
             "/closed/subdivision",
             f"Give one of {', '.join(regions)}."

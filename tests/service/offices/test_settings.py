@@ -90,7 +90,8 @@ def test_periods_cannot_be_recut_once_they_hold_something(client):
         ({"preference": {"kind": "expression", "expression": "desks"}}, "/preference/expression"),
         ({"language": "tlh"}, "/language"),
         ({"closed": {"country": "Atlantis"}}, "/closed/country"),
-        ({"closed": {"country": "DE", "subdivision": "XX"}}, "/closed/subdivision"),
+        ({"closed": {"country": "MON"}}, "/closed/country"),  # a name in the holidays package
+        ({"closed": {"country": "de", "subdivision": "XX"}}, "/closed/subdivision"),
         ({"schedule": {"announce": {"at": "25:00"}}}, "/schedule/announce/at"),
         ({"schedule": {"seal": {"at": "9:00"}, "announce": {"at": "8:00"}}}, "/schedule/seal"),
         ({"channels": {"notices": ["unlisted"]}}, "/channels/notices/0"),
