@@ -77,12 +77,14 @@ def offer(table: Table, column: Column, rows: Rows) -> list[Choice]:
     if column in private or len(column.used(rows)) > MAX_KINDS:
         return []
     names = people.words_in_names([*private, *people.find_person(table)], table.rows)
+    # Among names, a cell that does not look like one is most likely one that is oddly spelt.
+    is_of_names = people.holds_names(column) and not _shows_no_people(column)
     keys = column.keys(rows)
     counts, choices = np.bincount(keys), []
     for position in sorted(firsts(keys), key=lambda position: -counts[keys[position]]):
         cell, line = column.cell(rows[position]), column.line(rows[position])
         value = label = MISSING if is_missing(cell) else tidy(cell)
-        if may_hold_a_name(column, cell, names):
+        if may_hold_a_name(column, cell, names) or (is_of_names and not is_missing(cell)):
             value, label = f"(as line {line})", f"The one on line {line}"
         choices.append(condition(column, value, label))
     return choices
@@ -96,7 +98,7 @@ def may_hold_a_name(column: Column, cell: Cell, names: set[str]) -> bool:
     is_titled = column.mentions(vocabulary.OTHER_PERSON) or column.name in vocabulary.NAME
     if is_titled or is_address(cell) or "by" in found:
         return True
-    if column.mentions(_SHOWS_NO_PEOPLE) or column.mentions(vocabulary.REASON):
+    if _shows_no_people(column):
         return len(found) > 1 and not names.isdisjoint(found)  # York may be both
     return is_name(cell) or not names.isdisjoint(found) or len(found) > 6
 
@@ -119,6 +121,10 @@ def lost_its_plus(typed: str, cell: Cell) -> bool:
 def is_among(values: Sequence[str], cell: Cell) -> bool:
     """Tell whether a cell is one of the values that a caller typed."""
     return any(lost_its_plus(value, cell) or meaning(value) == meaning(cell) for value in values)
+
+
+def _shows_no_people(column: Column) -> bool:
+    return column.mentions(_SHOWS_NO_PEOPLE) or column.mentions(vocabulary.REASON)
 
 
 def _has_value(column: Column, rows: Rows, value: str) -> Flags:

@@ -280,3 +280,10 @@ def test_a_forecast_knows_its_date(titles, cells, query):
             None,
             "/date_order",
         )
+
+
+def test_a_name_in_small_letters_among_other_names_is_not_repeated():
+    file = with_column("Gastgeberin", ["Jo Okoro", "Al Brandt", "Vi Moreau"], ["pat quill"])
+    reply = attendance(file)
+    assert reply.questions
+    assert "quill" not in reply.model_dump_json()
