@@ -12,7 +12,7 @@ import numpy as np
 
 from schemas.problems import Choice
 from service.errors import InvalidRequestError
-from service.readers.columns import zones
+from service.readers.columns import spans, zones
 from service.readers.columns.order import settle_order
 from service.readers.faults import bad_cell, bad_option, quoted, refusal
 from service.readers.findings import latest_today
@@ -20,11 +20,11 @@ from service.readers.tables.source import Source
 from service.readers.tables.table import Column, Flags, Ints, Rows, Table, first, firsts
 from service.readers.values import stamps, vocabulary
 from service.readers.values.calendar import weekday_of
-from service.readers.values.cells import fold, is_missing, text_of
+from service.readers.values.cells import Cell, fold, is_missing, text_of
 from service.readers.values.stamps import DAY_SECONDS, Readings
 
 NO_DAY, NO_TIME, NO_OFFSET = 0, -1, DAY_SECONDS
-HOUR = 3600
+HOUR, MONDAY = 3600, 0
 # Times in UTC outside these are plainly not the office's own, so cannot stand in for them.
 EARLIEST, LATEST_ARRIVAL, LATEST = 5 * HOUR, 15 * HOUR, 20 * HOUR
 # From here on, one time of day in UTC is the next day's midnight somewhere.
@@ -66,7 +66,7 @@ def read_times(source: Source, rows: Rows, columns: Sequence[Column]) -> list[Ti
     for each in written:
         ordinals = [(own and own[order]) or None for own in each.readings]
         days = np.array([day.toordinal() if day else NO_DAY for day in ordinals], int)[each.codes]
-        times = Times(days, each.seconds)
+        times = Times(reader.on_weekdays(each.column, days), each.seconds)
         found.append(reader.move(times, each.offsets) if is_moved else times)
     return found
 
@@ -81,6 +81,16 @@ def read_days(source: Source, rows: Rows, column: Column) -> tuple[Rows, Times]:
 def as_dates(days: Ints) -> list[date]:
     """Return the dates of these ordinals."""
     return list(map(date.fromordinal, days.tolist()))
+
+
+def ask_year(problem: str) -> InvalidRequestError:
+    """Return the error for dates or weeks that have no year, with the latest years as choices."""
+    years = range(latest_today().year + 1, latest_today().year - 6, -1)
+    choices = [Choice(value=f"{year}-01-01", label=str(year)) for year in years]
+    for year in years:
+        choices.append(Choice(value=f"{year}-07-01", label=f"July {year} to June {year + 1}"))
+    cure = "Add dates_from, the first of the twelve months that hold the dates."
+    return bad_option("dates_from", "which_year", problem, cure, choices)
 
 
 def clock_beside(table: Table, column: Column) -> Column | None:
@@ -101,6 +111,7 @@ class _Reader:
         name = source.options.timezone
         self._zone = zones.zone_named(name) if name else None
         self._row_zones = first(self._table.named(vocabulary.ZONE))
+        self._weekdays = self._table.named((*vocabulary.WEEKDAY, "day", "tag", "jour"))
         if columns[0] not in self._table.columns:
             self._row_zones = None
 
@@ -176,6 +187,21 @@ class _Reader:
         days, seconds = np.divmod(moments, DAY_SECONDS)
         return Times(days, np.where(is_zoned, seconds, times.seconds))
 
+    def on_weekdays(self, column: Column, days: Ints) -> Ints:
+        """Where a column dates weeks and another names their weekdays, return those days."""
+        is_weekly = column.mentions(vocabulary.WEEK) or column.name in ("wc", "wb", "we")
+        if not (is_weekly and self._weekdays and column.lines is self._table.lines):
+            return days
+        named = self._weekdays[0].apply(_weekday_number, self._rows, int)
+        own, is_known = (days - 1) % 7, (days != NO_DAY) & (named >= 0)
+        if spans.ends_its_week(column):
+            moved = days - (own - named) % 7
+        elif spans.begins_its_week(column) or (own[is_known] == MONDAY).all():
+            moved = days + (named - own) % 7
+        else:
+            return days
+        return np.where(is_known, moved, days)
+
     def _read_clocks(self, texts: Sequence[str], column: Column) -> Ints:
         """The second and the offset of each, as two rows."""
         in_utc = "utc" in re.findall("[a-z]+", fold(column.heading))
@@ -222,7 +248,7 @@ class _Reader:
             return False
         if self._columns[0] not in self._table.columns:
             return True
-        for column in self._table.named((*vocabulary.WEEKDAY, "day", "tag", "jour")):
+        for column in self._weekdays:
             for row in self._table.sample:
                 readings = self._read_day(stamps.split(self._columns[0].cell(row))[0])
                 day, weekday = readings and readings[order], weekday_of(column.cell(row))
@@ -234,13 +260,14 @@ class _Reader:
         if not stamps.lacks_year(stamps.split(column.cell(row))[0]):
             where = self._table.describe(column, row)
             return bad_cell("not_a_date", f"{where}, which is no date. Write it as 2026-01-31.")
-        years = range(latest_today().year + 1, latest_today().year - 6, -1)
-        choices = [Choice(value=f"{year}-01-01", label=str(year)) for year in years]
-        for year in years:
-            choices.append(Choice(value=f"{year}-07-01", label=f"July {year} to June {year + 1}"))
-        problem = f"Line {column.line(row)} has {quoted(column.cell(row))}, which has no year."
-        cure = "Add dates_from, the first of the twelve months that hold the dates."
-        return bad_option("dates_from", "which_year", problem, cure, choices)
+        cell = quoted(column.cell(row))
+        return ask_year(f"Line {column.line(row)} has {cell}, which has no year.")
+
+
+def _weekday_number(cell: Cell) -> int:
+    """Monday is 0, and a cell that names no weekday is -1."""
+    weekday = weekday_of(cell)
+    return -1 if weekday is None else weekday
 
 
 def _coded(texts: Iterable[str], column: Column, rows: Rows) -> tuple[list[str], Ints]:

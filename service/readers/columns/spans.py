@@ -15,6 +15,8 @@ from service.readers.values.stamps import Readings
 
 MAX_USUAL_DAYS = 31
 
+_BEGINS = ("start", "starting", "starts", "beginning", "begin", "commencing", "from", "ab")
+
 
 def date_columns(table: Table) -> list[Column]:
     """Return the columns that hold dates: as such, or as numbers under a date's title."""
@@ -111,6 +113,16 @@ def is_bookkeeping(column: Column) -> bool:
     """Tell whether a column says when a row was made or changed, and not when someone came."""
     is_named = any(word.startswith(vocabulary.BOOKKEEPING) for word in column.words)
     return column.name in vocabulary.BOOKED_ON or (is_named and column.holds != "text")
+
+
+def begins_its_week(column: Column) -> bool:
+    """Tell whether the title says that each date is the first of its week."""
+    return column.mentions(_BEGINS) or column.name.removesuffix("date") in ("weekof", "wc", "wb")
+
+
+def ends_its_week(column: Column) -> bool:
+    """Tell whether the title says that each date is the last of its week."""
+    return column.mentions(("end", "ending", "ended", "ende")) or column.name in ("we", "weekend")
 
 
 def _says_days(cell: Cell) -> bool:

@@ -31,7 +31,7 @@ _PARTS_ROWS = vocabulary.SITE + vocabulary.GEOGRAPHY + vocabulary.KIND + vocabul
 _WITHIN = vocabulary.SEAT + vocabulary.INSIDE
 _TELLS_NOTHING = (
     *(*vocabulary.NOTE, *vocabulary.SUBJECT, *vocabulary.DURATION, *vocabulary.DAYS),
-    *(*vocabulary.TEAM, *vocabulary.TIME_SPENT, *vocabulary.WEEKDAY, *vocabulary.PARTY),
+    *(*vocabulary.TEAM, *vocabulary.TIME_SPENT, *vocabulary.PARTY),
     *("checkout", "out", "exit", "departure", "kurzbeschreibung"),
 )
 

@@ -1,24 +1,30 @@
-"""Dates a series whose rows give a week's number, or a year, a month and a day."""
+"""Dates a series whose rows give a week's number or span, or a year, a month and a day."""
 
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 from schemas.files import WeekNumbering
-from schemas.problems import FieldFault
+from schemas.problems import Choice, FieldFault
 from service.readers.columns import choosing, spans
+from service.readers.columns.dates import ask_year
 from service.readers.faults import bad_option, labelled
 from service.readers.tables.source import Source
-from service.readers.tables.table import Column, Table, first, heads, together
+from service.readers.tables.table import SAMPLE_VALUES, Column, Table, first, heads, together
 from service.readers.values import stamps, vocabulary
 from service.readers.values.calendar import date_of_week
 from service.readers.values.cells import Cell, fold, is_missing
 from service.readers.values.numbers import whole_number
+from service.readers.values.week_spans import monday_of_span
 
 # Of several versions of a figure, these date the version.
 VERSION = ("as_of", "issue", "issue_date")
+# A season such as 2025-26 begins with one of these weeks, by the agency.
+SEASON_STARTS = range(27, 41)
 
+_SEASON = re.compile(r"((?:19|20)\d\d) ?[-–/] ?(?:19|20)?\d\d", re.ASCII)
+_WEEK_NUMBER = re.compile(r"[0-4]?\d|5[0-3]", re.ASCII)
 _YEAR_AND_WEEK = re.compile(r"((?:19|20)\d\d)\W{0,2}(?:w|wk|kw|ew|s)? ?(\d\d?)", re.ASCII)
 _WEEK_WORD = re.compile(rf"^({'|'.join(vocabulary.WEEK)}|w)\W*(?=\d)")
 _WEEK_FIRST = re.compile(r"^(\d\d?)\W+(\d{4})$")
@@ -27,7 +33,6 @@ _NUMBERINGS: dict[WeekNumbering, tuple[str, ...]] = {
     "mmwr": ("mmwr", "epi", "cdc"),
 }
 _AROUND = (*_NUMBERINGS["iso"], *_NUMBERINGS["mmwr"], "number", "no", "calendar", "of", "report")
-_BEGINS = ("start", "starting", "starts", "beginning", "begin", "commencing", "from", "ab")
 
 
 def series_dates(source: Source) -> tuple[Column, list[Column]] | None:
@@ -39,13 +44,16 @@ def series_dates(source: Source) -> tuple[Column, list[Column]] | None:
         ends = [each for each in dated if each.mentions(vocabulary.END)]
         titled = [each for each in dated if each.mentions(("date",))]
         column = first(each[0] for each in (dated, ends, titled) if len(each) == 1)
+    for each in table.holding("text"):
+        if (each == column or not (column or dated)) and _mostly(each, monday_of_span):
+            return _spans(source, each), [each]
     weeks = table.titled(vocabulary.WEEK, _AROUND + vocabulary.YEAR)
     week = column or (None if dated else first(weeks))
-    if week and _holds_years_and_weeks(week) and (week in weeks or week.holds == "date"):
-        return _weeks(source, [week]), [week]
     year = first(table.titled(vocabulary.YEAR, _AROUND))
-    if year and week in weeks and week not in dated:
-        return _weeks(source, [year, week]), [year, week]
+    if week and _matches(week, _YEAR_AND_WEEK) and (week in weeks or week.holds == "date"):
+        return _weeks(source, [week], "-".join), [week]
+    if week in weeks and week not in dated and (found := _by_number(source, week, year)):
+        return found
     month, day = first(table.named(vocabulary.MONTH)), first(table.named(("day", "tag", "jour")))
     if column is None and year and month and day:
         return _derive([year, month, day], "-".join), [year, month, day]
@@ -57,19 +65,61 @@ def ask_for_dates(table: Table) -> FieldFault:
     return choosing.which(table, "date_column", "the date", spans.date_columns(table))
 
 
-def begins_its_week(column: Column) -> bool:
-    """Tell whether the title says that each date is the first of its week."""
-    return column.mentions(_BEGINS) or column.name.removesuffix("date") in ("weekof", "wc", "wb")
+def _mostly(column: Column, fits: Callable[[Cell], object]) -> bool:
+    cells = column.top[:SAMPLE_VALUES]
+    return 2 * len(list(filter(fits, cells))) > len(cells)
 
 
-def ends_its_week(column: Column) -> bool:
-    """Tell whether the title says that each date is the last of its week."""
-    return column.mentions(("end", "ending", "ended", "ende")) or column.name in ("we", "weekend")
+def _matches(column: Column, pattern: re.Pattern[str]) -> bool:
+    return _mostly(column, lambda cell: pattern.fullmatch(_text(cell)))
 
 
-def _holds_years_and_weeks(column: Column) -> bool:
-    fitting = [cell for cell in column.top if _YEAR_AND_WEEK.fullmatch(_text(cell))]
-    return 2 * len(fitting) > len(column.top)
+def _spans(source: Source, column: Column) -> Column:
+    source.findings.notes.append("Each span of days is dated by the Monday of its working week.")
+    dated = _derive([column], lambda texts: monday_of_span(texts[0]) or texts[0])
+    return replace(dated, heading="week")  # the old one may call each date the end of its week
+
+
+def _by_number(
+    source: Source, week: Column, year: Column | None
+) -> tuple[Column, list[Column]] | None:
+    """Date the numbers of weeks. Their year is in a column, in their season, or asked for."""
+    if year and not _matches(year, _SEASON):
+        return _weeks(source, [year, week], "-".join), [year, week]
+    if not _matches(week, _WEEK_NUMBER):
+        return None
+    season = first(each for each in source.table.holding("text") if _matches(each, _SEASON))
+    columns, start = [season, week] if season else [week], source.options.dates_from
+    if season and not start:
+        start = _start_of_seasons(source, season, week)
+    if not start:
+        raise ask_year(f"{week.title} numbers the weeks, and no column gives their year.")
+    first_week = (start.timetuple().tm_yday + 6) // 7
+
+    def with_year(texts: Sequence[str]) -> str:
+        named = _SEASON.fullmatch(texts[0])
+        if not _WEEK_NUMBER.fullmatch(texts[-1]) or (season and not named):
+            return ""
+        first_year = int(named[1]) if named else start.year
+        return f"{first_year + (int(texts[-1]) < first_week)}-{texts[-1]}"
+
+    return _weeks(source, columns, with_year), columns
+
+
+def _start_of_seasons(source: Source, season: Column, week: Column) -> date:
+    """Return a day on which a season may begin. Ask for it if any week's year depends on it."""
+    year = min(int(found[1]) for found in map(_SEASON.match, map(_text, season.top)) if found)
+    starts = {each: date(year, 1, 1) + timedelta(weeks=each - 1) for each in SEASON_STARTS}
+    numbers = filter(_WEEK_NUMBER.fullmatch, map(_text, week.values(source.table.rows)))
+    if set(map(int, numbers)).isdisjoint(SEASON_STARTS[:-1]):
+        return starts[SEASON_STARTS[-1]]
+    raise bad_option(
+        "dates_from",
+        "which_season_start",
+        "A week of late summer may be at the start of its season, or at the end.",
+        "Add dates_from, a day in the week with which a season begins.",
+        [Choice(value=str(day), label=f"Seasons begin in week {n}") for n, day in starts.items()],
+    )
 
 
 def _text(cell: Cell) -> str:
@@ -78,7 +128,10 @@ def _text(cell: Cell) -> str:
     return _WEEK_FIRST.sub(r"\2-\1", text)
 
 
-def _weeks(source: Source, columns: Sequence[Column]) -> Column:
+def _weeks(
+    source: Source, columns: Sequence[Column], join: Callable[[Sequence[str]], str]
+) -> Column:
+    """Date each row by its week. `join` writes the texts of its cells as a year and a week."""
     numbering = source.options.week_numbering or _numbering(columns)
     named = "ISO week is dated by its Monday"
     if numbering == "mmwr":
@@ -86,11 +139,11 @@ def _weeks(source: Source, columns: Sequence[Column]) -> Column:
     source.findings.notes.append(f"Each {named}.")
 
     def day_of(texts: Sequence[str]) -> str | date:
-        found = _YEAR_AND_WEEK.fullmatch("-".join(texts))
+        found = _YEAR_AND_WEEK.fullmatch(join(texts))
         day = found and date_of_week(int(found[1]), int(found[2]), numbering)
         return day or "week " + " ".join(texts)
 
-    return _derive(columns, day_of)
+    return replace(_derive(columns, day_of), heading="week" if numbering == "iso" else "week end")
 
 
 def _numbering(columns: Sequence[Column]) -> WeekNumbering:

@@ -225,6 +225,6 @@ def _within_their_weeks(query: CountSeriesQuery, dated: Column, days: Ints) -> I
     if query.period == "day":
         problem = f"The file has one figure a week, such as that of {date.fromordinal(days[0])}."
         raise bad_option("period", "weekly_figures", problem, "Set period=week.", ["week"])
-    if weeks.begins_its_week(dated):
+    if spans.begins_its_week(dated):
         return days + 3
-    return days - 3 if weeks.ends_its_week(dated) else days
+    return days - 3 if spans.ends_its_week(dated) else days

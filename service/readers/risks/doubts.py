@@ -5,7 +5,7 @@ from typing import get_args
 
 from schemas.problems import Choice
 from schemas.series import RiskSeriesQuery, Weekday
-from service.readers.columns import spans, weeks
+from service.readers.columns import spans
 from service.readers.days import period_of, usual_gap
 from service.readers.faults import fault, labelled
 from service.readers.tables.source import Source
@@ -63,12 +63,12 @@ def dated_for_joining(
     if len(weekdays) > 1 or not (is_weekly or len(risks) == 1) or min(weekdays) < FRIDAY:
         return risks
     (weekday,) = weekdays
-    begins = weeks.begins_its_week(dated)
+    begins = spans.begins_its_week(dated)
     if query.week_starts:
         # An office's own week may be passed, so a title that says which end it is comes first.
         is_first_day = get_args(Weekday).index(query.week_starts) == weekday
-        begins = begins or (is_first_day and not weeks.ends_its_week(dated))
-    elif weekday == SUNDAY and is_weekly and not (begins or weeks.ends_its_week(dated)):
+        begins = begins or (is_first_day and not spans.ends_its_week(dated))
+    elif weekday == SUNDAY and is_weekly and not (begins or spans.ends_its_week(dated)):
         problem = "Each date is a Sunday, and was taken to end its week. It may begin it."
         cure = "Add week_starts=sunday if it does, and week_starts=monday if not."
         choices_of_day = labelled(sunday="Weeks start on Sunday", monday="Weeks start on Monday")

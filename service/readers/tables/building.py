@@ -15,6 +15,8 @@ from service.readers.values.cells import Cell, fold, has_digit, keyword, plain, 
 from service.readers.values.marks import kind_of, says_total
 
 MAX_REMARKS = 10
+# Replies repeat a title, and a query must have room for one with a value after it.
+MAX_TITLE = 150
 
 
 def build_table(sheet: Sheet, start: Start, above: Sequence[str]) -> Table:
@@ -99,7 +101,7 @@ def _columns(
         column = Column(
             number,
             headings[position],
-            tidy(headings[position]) or f"column {number}",
+            tidy(headings[position])[:MAX_TITLE].rstrip() or f"column {number}",
             sheet.cells[position],
             codes,
             lines,
