@@ -11,7 +11,7 @@ from service.readers.attendance import matrices
 from service.readers.attendance.logs import read_log
 from service.readers.attendance.roles import Query, Roles, find_roles
 from service.readers.attendance.totals import needs_headcount, read_totals
-from service.readers.columns import choosing, filters, sickness, spans
+from service.readers.columns import choosing, filters, sickness, spans, weeks
 from service.readers.days import PastDay, open_days, period_of
 from service.readers.faults import bad_file, bad_option, refusal
 from service.readers.findings import Findings
@@ -40,7 +40,8 @@ def read_series(
     data: bytes, query: AttendanceSeriesQuery, max_bytes: int = DEFAULT_MAX_BYTES
 ) -> AttendanceSeries:
     """Return how many came in on each date."""
-    dates = choosing.wanted(query.date_column, vocabulary.DATE + vocabulary.START)
+    titles = vocabulary.DATE + vocabulary.START + vocabulary.WEEK
+    dates = choosing.wanted(query.date_column, titles)
     with open_file(data, query, has_names(dates, _people(query)), max_bytes) as source:
         days = _kept(source, _read(source, query), query)
     findings, present = source.findings, {day.date: day.present for day in days if day.date}
@@ -79,9 +80,11 @@ def _people(query: Query) -> list[str]:
 
 
 def _read(source: Source, query: Query) -> list[PastDay]:
-    table = source.table
-    if not len(table.rows):
+    if not len(source.table.rows):
         raise bad_file("no_rows", "The file has no rows under its header. Add the days.")
+    if not query.present_column:
+        source = replace(source, table=weeks.with_a_row_for_each_day(source.table))
+    table = source.table
     dated = dates_across(table)
     if dated or (table.people_across and not (query.present_column or query.person_column)):
         source.findings.layout = "matrix"

@@ -58,9 +58,10 @@ def find_roles(source: Source, query: Query) -> Roles:
         roles = replace(roles, person=(person,))
     elif roles.person and _counts_staff(table, roles):
         roles = replace(roles, person=())
+    is_by_day = not roles.person or spans.weekday_column(table)  # no person comes for a week
     if isinstance(query, AttendanceQuery):
         roles = _with_risk_and_group(table, roles, query)
-    elif date is None and not roles.person and (dating := weeks.series_dates(source)):
+    elif date is None and is_by_day and (dating := weeks.series_dates(source)):
         roles, others = replace(roles, date=dating[0]), others + dating[1]
     elif date is None:  # so that the error can say why it holds none
         roles = replace(roles, date=first(table.named(vocabulary.DATE[:1])))

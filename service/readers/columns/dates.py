@@ -14,10 +14,10 @@ from schemas.problems import Choice
 from service.errors import InvalidRequestError
 from service.readers.columns import spans, zones
 from service.readers.columns.order import settle_order
-from service.readers.faults import bad_cell, bad_option, quoted, refusal
+from service.readers.faults import bad_cell, bad_file, bad_option, quoted, refusal
 from service.readers.findings import latest_today
 from service.readers.tables.source import Source
-from service.readers.tables.table import Column, Flags, Ints, Rows, Table, first, firsts
+from service.readers.tables.table import Column, Flags, Ints, Rows, Table, first, firsts, settles
 from service.readers.values import stamps, vocabulary
 from service.readers.values.calendar import weekday_of
 from service.readers.values.cells import Cell, fold, is_missing, text_of
@@ -111,7 +111,7 @@ class _Reader:
         name = source.options.timezone
         self._zone = zones.zone_named(name) if name else None
         self._row_zones = first(self._table.named(vocabulary.ZONE))
-        self._weekdays = self._table.named((*vocabulary.WEEKDAY, "day", "tag", "jour"))
+        self._weekdays = spans.weekday_column(self._table)
         if columns[0] not in self._table.columns:
             self._row_zones = None
 
@@ -189,17 +189,19 @@ class _Reader:
 
     def on_weekdays(self, column: Column, days: Ints) -> Ints:
         """Where a column dates weeks and another names their weekdays, return those days."""
-        is_weekly = column.mentions(vocabulary.WEEK) or column.name in ("wc", "wb", "we")
-        if not (is_weekly and self._weekdays and column.lines is self._table.lines):
+        if not (self._weekdays and spans.names_weeks(column) and column.lines is self._table.lines):
             return days
-        named = self._weekdays[0].apply(_weekday_number, self._rows, int)
+        named = self._weekdays.apply(_weekday_number, self._rows, int)
         own, is_known = (days - 1) % 7, (days != NO_DAY) & (named >= 0)
         if spans.ends_its_week(column):
             moved = days - (own - named) % 7
         elif spans.begins_its_week(column) or (own[is_known] == MONDAY).all():
             moved = days + (named - own) % 7
-        else:
+        elif settles(days, named):
             return days
+        else:
+            problem = f"Nothing shows whether the dates in {column.title} begin or end their weeks."
+            raise bad_file("which_end_of_week", problem, "Call it Week beginning or Week ending.")
         return np.where(is_known, moved, days)
 
     def _read_clocks(self, texts: Sequence[str], column: Column) -> Ints:
@@ -246,14 +248,13 @@ class _Reader:
         """Whether the other columns of dates, and a column of weekdays, agree with this order."""
         if not all(each[order] for each in self._other_dates(self._table.sample)):
             return False
-        if self._columns[0] not in self._table.columns:
+        if not self._weekdays or self._columns[0] not in self._table.columns:
             return True
-        for column in self._weekdays:
-            for row in self._table.sample:
-                readings = self._read_day(stamps.split(self._columns[0].cell(row))[0])
-                day, weekday = readings and readings[order], weekday_of(column.cell(row))
-                if day and weekday not in (None, day.weekday()):
-                    return False
+        for row in self._table.sample:
+            readings = self._read_day(stamps.split(self._columns[0].cell(row))[0])
+            day, weekday = readings and readings[order], weekday_of(self._weekdays.cell(row))
+            if day and weekday not in (None, day.weekday()):
+                return False
         return True
 
     def _unreadable(self, column: Column, row: int) -> InvalidRequestError:

@@ -9,6 +9,7 @@ from service.readers.columns import choosing
 from service.readers.faults import bad_option, refusal
 from service.readers.tables.table import Column, Table, first, firsts, together
 from service.readers.values import stamps, vocabulary
+from service.readers.values.calendar import weekday_of
 from service.readers.values.cells import Cell, fold, has_digit, is_missing
 from service.readers.values.numbers import lowest
 from service.readers.values.stamps import Readings
@@ -113,6 +114,19 @@ def is_bookkeeping(column: Column) -> bool:
     """Tell whether a column says when a row was made or changed, and not when someone came."""
     is_named = any(word.startswith(vocabulary.BOOKKEEPING) for word in column.words)
     return column.name in vocabulary.BOOKED_ON or (is_named and column.holds != "text")
+
+
+def names_weeks(column: Column) -> bool:
+    """Tell whether the title says that each cell stands for a week."""
+    return column.mentions(vocabulary.WEEK) or column.name in ("wc", "wb", "we")
+
+
+def weekday_column(table: Table) -> Column | None:
+    """Return the column that names each row's day of the week."""
+    for column in table.named((*vocabulary.WEEKDAY, "day", "tag", "jour")):
+        if any(weekday_of(cell) is not None for cell in column.top):
+            return column
+    return None
 
 
 def begins_its_week(column: Column) -> bool:

@@ -1,4 +1,4 @@
-"""Dates a series whose rows give a week's number or span, or a year, a month and a day."""
+"""Dates rows that give a week's number or span, or a year, a month and a day."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -7,19 +7,22 @@ from datetime import date, timedelta
 
 from schemas.files import WeekNumbering
 from schemas.problems import Choice, FieldFault
-from service.readers.columns import choosing, spans
+from service.readers.columns import choosing, people, spans
 from service.readers.columns.dates import ask_year
 from service.readers.faults import bad_option, labelled
+from service.readers.tables.building import turn
 from service.readers.tables.source import Source
 from service.readers.tables.table import SAMPLE_VALUES, Column, Table, first, heads, together
 from service.readers.values import stamps, vocabulary
-from service.readers.values.calendar import date_of_week
+from service.readers.values.calendar import date_of_week, weekday_of
 from service.readers.values.cells import Cell, fold, is_missing
 from service.readers.values.numbers import whole_number
 from service.readers.values.week_spans import monday_of_span
 
 # Of several versions of a figure, these date the version.
 VERSION = ("as_of", "issue", "issue_date")
+# Fewer titles than this may look like weekdays by chance.
+MIN_WEEKDAYS = 4
 # A season such as 2025-26 begins with one of these weeks, by the agency.
 SEASON_STARTS = range(27, 41)
 
@@ -58,6 +61,20 @@ def series_dates(source: Source) -> tuple[Column, list[Column]] | None:
     if column is None and year and month and day:
         return _derive([year, month, day], "-".join), [year, month, day]
     return (column, [column]) if column else None
+
+
+def with_a_row_for_each_day(table: Table) -> Table:
+    """Turn a table with a row for each week and a column for each weekday, as a timesheet has.
+
+    A person's numbers are hours. Any other table is returned as it is.
+    """
+    days = [column for column in table.columns if weekday_of(column.heading) is not None]
+    if len(days) < MIN_WEEKDAYS or not any(map(spans.names_weeks, table.columns)):
+        return table
+    has_hours = days[0].holds == "number" and people.private_columns(table)
+    heading = "hours" if has_hours else "present"
+    kept = table.without(table.named(vocabulary.TOTAL))
+    return turn(replace(table, columns=tuple(kept), people_across=()), days, "weekday", heading)
 
 
 def ask_for_dates(table: Table) -> FieldFault:

@@ -61,8 +61,13 @@ def dates_across(table: Table) -> list[Column]:
     return [table.columns[position] for position in stamps.dates_among(table.headings)]
 
 
-def turn(table: Table, dated: Sequence[Column]) -> Table:
-    """Return a table with a row for each cell under a date, in the columns `date` and `value`."""
+def turn(
+    table: Table, dated: Sequence[Column], label: str = "date", heading: str = "observed"
+) -> Table:
+    """Return a table with a row for each cell under these days.
+
+    Its day goes in a column called `label`, and the cell in one with this heading.
+    """
     rows = np.arange(len(table.rows) * len(dated))
     origin = np.repeat(table.rows, len(dated))
     lines, sample = table.lines[origin], rows[:SAMPLE_ROWS]
@@ -74,8 +79,8 @@ def turn(table: Table, dated: Sequence[Column]) -> Table:
     for position, column in enumerate(dated):
         codes[:, position] = column.apply(lambda c: book.setdefault(c, len(book)), table.rows, int)
     number, headings = dated[0].number, [column.heading for column in dated]
-    columns.append(Column(number, "date", "date", headings, rows % len(dated), lines, sample))
-    columns.append(Column(number, "observed", "value", list(book), codes.ravel(), lines, sample))
+    columns.append(Column(number, label, label, headings, rows % len(dated), lines, sample))
+    columns.append(Column(number, heading, "value", list(book), codes.ravel(), lines, sample))
     return replace(table, columns=tuple(columns), lines=lines, rows=rows)
 
 

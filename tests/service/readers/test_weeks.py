@@ -86,3 +86,28 @@ def test_a_very_long_title_is_cut_and_can_still_be_chosen():
     file = f"date,flu {'x' * 5000},rsv\n2026-01-05,1,2\n"
     (fault,) = refusal(risk_series, file).errors
     assert risk_series(file, risk_column=fault.choices[0].value).points[0].risk == 1
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        "Week commencing,Mon,Tue,Wed,Thu,Fri,Total\n2026-01-05,2,2,1,3,1,9\n",
+        "Week,Floor,Mon,Tue,Wed,Thu,Fri\n5-9 Jan 2026,1,2,1,0,2,1\n5-9 Jan 2026,2,0,1,1,1,0\n",
+        "Name,Week ending,Monday,Tuesday,Wednesday,Thursday,Friday\n"
+        "Ana Bell,2026-01-09,8,0,7.5,8,0\nBen Cole,2026-01-09,8,8,0,8,0\n"
+        "Cy Dunn,2026-01-09,0,8,0,8,4\n",
+        "Name,KW,Mo,Di,Mi,Do,Fr\n"
+        "Ana Bell,2026-02,x,,x,x,\nBen Cole,2026-02,x,x,,x,\nCy Dunn,2026-02,,x,,x,x\n",
+    ],
+    ids=["totals", "floors", "hours", "marks"],
+)
+def test_a_timesheet_has_a_column_for_each_weekday(file):
+    series = attendance(file)
+    assert [day.present for day in series.days] == [2, 2, 1, 3, 1]
+    assert str(series.days[0].date) == "2026-01-05"
+    assert not series.questions
+
+
+def test_a_sunday_that_may_begin_or_end_its_week_is_not_guessed_at():
+    file = "Week,Mon,Tue,Wed,Thu,Fri\n2026-01-04,2,2,1,3,1\n"
+    assert refusal(attendance, file).errors[0].code == "which_end_of_week"
