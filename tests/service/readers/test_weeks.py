@@ -30,6 +30,11 @@ def test_a_span_of_days_is_dated_by_its_monday(title, weeks):
     assert not series.questions
 
 
+def test_a_first_row_with_a_span_is_never_the_header():
+    file = "Week,Rate\n5-11 Jan 2026,about 1\n12-18 Jan 2026,2\n19-25 Jan 2026,3\n"
+    assert "Line 2" in refusal(risk_series, file).errors[0].detail
+
+
 def test_a_span_that_is_no_week_is_named():
     file = "Week,Rate\n5-11 Jan 2026,1\n12-18 Jan 2026,2\n1-28 Feb 2026,3\n"
     assert "Line 4" in refusal(risk_series, file).errors[0].detail
