@@ -105,4 +105,5 @@ def run():
             Process(folder, "worker", database=database) as worker,
         ):
             worker.wait_for_event("worker started")
+            time.sleep(1)  # DBOS takes up to this long to find a queue after its launch
             time_starts(url, "on a worker")
