@@ -65,6 +65,8 @@ def slips(risk: Floats) -> Bools:
     z = np.log(risk + OFFSET / 2 * usual)
     steps = abs(np.diff(z))
     limit = max(np.log(SLIP_FACTOR), SLIP_STEPS * _large(steps, 2))  # one slip makes two steps
+    if steps.max() <= limit:
+        return np.zeros(len(risk), bool)
 
     padded = np.r_[[_middle(z[2:7])] * 2, z, [_middle(z[-7:-2])] * 2]
     apart = z - _middle(sliding_window_view(padded, 5))

@@ -95,13 +95,18 @@ class Turnout:
 
     def summed(self, occupancy: Floats) -> Floats:
         """The whole cdf at each occupancy, of shape (occupancies, headcount + 1)."""
+        cdf: Floats = self.chances(occupancy).cumsum(axis=1)
+        return cdf
+
+    def chances(self, occupancy: Floats) -> Floats:
+        """The chance of each count, in the same shape."""
         (alpha, beta), count = self._shapes(occupancy), np.arange(self.headcount)
         absent = self.headcount - count
         next_over_this = (absent / (count + 1)) * ((alpha + count) / (beta + (absent - 1)))
         logs = np.zeros((len(occupancy), self.headcount + 1))
         np.log(next_over_this).cumsum(axis=1, out=logs[:, 1:])
-        cdf: Floats = special.softmax(logs, axis=1).cumsum(axis=1)
-        return cdf
+        chances: Floats = special.softmax(logs, axis=1)
+        return chances
 
     def integrated(self, count: int, occupancy: Floats) -> Floats:
         """The cdf at one count, in a time that does not grow with the headcount.
@@ -128,7 +133,7 @@ def _tabulated(turnout: Turnout, count: int) -> Callable[[Floats], Floats]:
     angles = np.linspace(max(middle - reach, 0), min(middle + reach, pi / 2), SHARES)
     occupancy = np.sin(angles) ** 2
     if turnout.headcount <= SUMMED:
-        chances = turnout.summed(occupancy)[:, count]
+        chances = turnout.chances(occupancy)[:, : count + 1].sum(axis=1)
     else:
         chances = turnout.integrated(count, occupancy)
     spline = PPoly.from_spline(splrep(angles, chances, k=5, s=0))

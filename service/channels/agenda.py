@@ -13,6 +13,14 @@ from schemas.office_options import Channels, Schedule, Sources
 from schemas.offices import OfficeRequest
 from service.channels.tables import agenda
 
+# Every notice runs this, and to build it takes longer than that.
+_NOTICED = (
+    agenda.update()
+    .filter_by(office_id=sa.bindparam("office"), task="announce")
+    .values(overdue=sa.func.nullif(agenda.c.overdue, sa.bindparam("start", type_=sa.Date)))
+    .values(trouble=None)
+)
+
 
 def follow(
     connection: sa.Connection, office_id: str, settings: OfficeRequest, now: datetime
@@ -35,9 +43,7 @@ def follow(
 
 def note_notice(connection: sa.Connection, office_id: str, start: date, now: datetime) -> None:
     """Stop waiting for a period that has got its notice, and look again at what else is due."""
-    overdue = sa.func.nullif(agenda.c.overdue, start)
-    row = agenda.update().filter_by(office_id=office_id, task="announce")
-    connection.execute(row.values(overdue=overdue, trouble=None, due_at=now.timestamp()))
+    connection.execute(_NOTICED, {"office": office_id, "start": start, "due_at": now.timestamp()})
 
 
 def _tasks_of(settings: OfficeRequest) -> dict[TaskKind, str | None]:

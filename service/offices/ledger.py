@@ -212,9 +212,7 @@ class Ledger:
             if not current_caller.get().sees_hidden_risks:
                 query = query.where(queries.has_ended(office))
             found = office.all(query.order_by(periods.c.start))
-            past = queries.past_of(
-                found, queries.present_between(office, date.min, date.max, ~attendance.c.ahead)
-            )
+            past = queries.past_of(found, queries.counted_days(office, date.min, date.max))
         noticed = [rows.period_of(row) for row in found if row.notice]
         return Season(office.settings, noticed, past, office.now)
 

@@ -35,7 +35,7 @@ def prior_from(
 ) -> QuantilesDistribution | None:
     """Return one period's prior, from the risks before it. None if they are too few."""
     earlier = sorted(each for each in risks if each < start)[-WINDOW:]
-    numbers = np.array([calendar.number(each) for each in earlier], np.intp)
+    numbers = np.array([each.toordinal() for each in earlier], np.intp) // calendar.length.days
     found = next_risk(numbers, np.array([risks[each] for each in earlier]), calendar.number(start))
     if found is None:
         return None

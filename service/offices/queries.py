@@ -13,13 +13,31 @@ from service.offices.transactions import Reading
 from solvers.history import WINDOW
 
 
+def _ended(before: object, now: object) -> sa.ColumnElement[bool]:
+    """Each argument is a value, or a parameter that stands for one."""
+    return (periods.c.start < before) & (sa.func.coalesce(periods.c.valid_until, now) <= now)
+
+
+# To build a statement takes longer than to run it, so those that every notice needs are kept.
+_OFFICE, _NOW = sa.bindparam("office", type_=sa.Text), sa.bindparam("now", type_=sa.Double)
+_FIRST, _BEFORE = sa.bindparam("first", type_=sa.Date), sa.bindparam("before", type_=sa.Date)
+_LATEST_RISKS = (
+    sa.select(*periods.c["start", "risk", "told", "cases", "out_of"])
+    .where(periods.c.office_id == _OFFICE, periods.c.risk.is_not(None), _ended(_BEFORE, _NOW))
+    .order_by(periods.c.start.desc())
+    .limit(sa.bindparam("count"))
+)
+_COUNTED_DAYS = sa.select(*attendance.c["day", "present"]).where(
+    attendance.c.office_id == _OFFICE,
+    attendance.c.day >= _FIRST,
+    attendance.c.day < _BEFORE,
+    ~attendance.c.ahead,
+)
+
+
 def has_ended(office: Reading) -> sa.ColumnElement[bool]:
     """Return the condition for a period that has ended, by the end that it was given."""
-    now = office.now.timestamp()
-    return sa.and_(
-        periods.c.start < office.calendar.current(office.now),
-        sa.func.coalesce(periods.c.valid_until, now) <= now,
-    )
+    return _ended(office.calendar.current(office.now), office.now.timestamp())
 
 
 def may_see(office: Reading, start: date, row: Any) -> bool:
@@ -31,21 +49,22 @@ def may_see(office: Reading, start: date, row: Any) -> bool:
 def public_past(office: Reading, start: date) -> Past:
     """Return what a period's rule may use: earlier periods whose risks are public."""
     before = min(start, office.calendar.current(office.now))
-    query = office.select(periods.c["start", "risk", "told", "cases", "out_of"]).where(
-        periods.c.start < before, periods.c.risk.is_not(None), has_ended(office)
-    )
     enough = max(WINDOW, ATTENDANCE_SPAN // office.calendar.length)
-    found = office.all(query.order_by(periods.c.start.desc()).limit(enough))
-    present = present_between(office, before - ATTENDANCE_SPAN, before, ~attendance.c.ahead)
-    return past_of(found, present).before(before)
+    values = {"office": office.id, "before": before, "now": office.now.timestamp(), "count": enough}
+    found = office.connection.execute(_LATEST_RISKS, values).all()
+    return past_of(found, counted_days(office, before - ATTENDANCE_SPAN, before))
 
 
-def present_between(
-    office: Reading, first: date, last: date, *conditions: sa.ColumnElement[bool]
-) -> dict[date, int]:
+def counted_days(office: Reading, first: date, before: date) -> dict[date, int]:
+    """Return how many were present on these days, without the figures that were booked ahead."""
+    values = {"office": office.id, "first": first, "before": before}
+    return dict(office.connection.execute(_COUNTED_DAYS, values).all())
+
+
+def present_between(office: Reading, first: date, last: date) -> dict[date, int]:
     """Return how many were present on each of these days that has a count."""
     query = office.select(attendance.c["day", "present"])
-    return dict(office.all(query.where(attendance.c.day.between(first, last), *conditions)))
+    return dict(office.all(query.where(attendance.c.day.between(first, last))))
 
 
 def attended(office: Reading, before: date, count: int) -> set[date]:
