@@ -6,6 +6,9 @@ from typing import Any, ClassVar, Literal, Self
 
 from schemas.problems import FieldFault, ProblemDetails
 
+# Python 3.13 renamed these, and a reply must not depend on the Python that serves it.
+_TITLES = {413: "Request Entity Too Large", 422: "Unprocessable Entity"}
+
 
 class ServiceError(Exception):
     """The service failed."""
@@ -37,7 +40,7 @@ class ServiceError(Exception):
 
 def problem_details(status: int, detail: str, errors: Sequence[FieldFault] = ()) -> ProblemDetails:
     """Return the body of an error with this status."""
-    title = HTTPStatus(status).phrase
+    title = _TITLES.get(status) or HTTPStatus(status).phrase
     return ProblemDetails(title=title, status=status, detail=detail, errors=list(errors))
 
 
