@@ -24,7 +24,7 @@ MIN_USUAL = 10
 # A day without a date is set against this many of those next above it in risk.
 NEARBY_RISKS = 5
 # A daily series skips three days at a weekend, and a weekly one may slip by a day or two.
-MIN_WEEKLY_GAP = 5
+MIN_WEEKLY_GAP, MAX_WEEKLY_GAP = 5, 10
 
 
 @dataclass

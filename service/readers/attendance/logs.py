@@ -9,6 +9,7 @@ from datetime import date
 import numpy as np
 
 from service.readers.attendance.parts import refuse_two_risks
+from service.readers.attendance.repeats import ask_about_repeats
 from service.readers.attendance.roles import Query, Roles
 from service.readers.attendance.totals import describe_rows, refuse_printed_report
 from service.readers.attendance.verdicts import judge_rows
@@ -86,6 +87,7 @@ def read_log(source: Source, roles: Roles, query: Query) -> list[PastDay]:
         findings.notes.append(f"{away:,} of those rows say that someone was away.")
     counted = visits[visits.came]
     used = [*roles.columns(), *settled, clock_beside(table, roles.date)]
+    used.append(ask_about_repeats(source, counted.rows[counted.lengths > 1], used))
     ask_about_unused(source, counted.rows, counted.first_days, used)
     days = _count(source, roles, query, visits)
     _check_told_apart(source, roles, query, days, counted)

@@ -71,7 +71,7 @@ def find_roles(source: Source, query: Query) -> Roles:
     if isinstance(query, AttendanceQuery) and roles.risk is None:
         faults.append(choosing.which(table, "risk_column", "the risk", figures))
     elif not isinstance(query, AttendanceQuery) and roles.date is None:
-        faults.append(choosing.which(table, "date_column", "the date", spans.date_columns(table)))
+        faults.append(weeks.ask_for_dates(table))
     found = _with_people(source, roles, query, figures, taken)
     if isinstance(found, list) or faults:
         raise refusal(*faults, *(found if isinstance(found, list) else []))

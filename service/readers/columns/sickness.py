@@ -16,6 +16,7 @@ from service.readers.values.numbers import whole_number
 Subject = Literal["absences", "test results", "cases"]
 
 _NOT_COUNTS = (*vocabulary.PERCENT, *vocabulary.SHARE, "positivity", "per", "average", "avg")
+_ONE_ROW = ("case", "fall", "record", "row", "index")
 _OF_A_CASE = ("case", "cases", "onset", "specimen", "symptom", "fall", "diagnosis", "positive")
 
 
@@ -66,7 +67,8 @@ def counts_titled(table: Table, names: tuple[str, ...]) -> list[Column]:
     found = []
     for column in table.holding("number"):
         is_share = column.mentions(_NOT_COUNTS) or "%" in column.title
-        if column.mentions(names) and not is_share and not column.mentions(("id", "date")):
+        is_label = column.mentions(("id", "date")) or numbers_the_rows(table, column)
+        if column.mentions(names) and not (is_share or is_label):
             found.append(column)
     return [each for each in found if not each.mentions(vocabulary.CUMULATIVE)] or found
 
@@ -74,7 +76,27 @@ def counts_titled(table: Table, names: tuple[str, ...]) -> list[Column]:
 def figures_in(table: Table) -> list[Column]:
     """Return the columns of numbers, but for those that a list has of each person."""
     personal = ("id", "age", "no", "nr", "zip", "postcode", "alter", *vocabulary.PART)
-    return [column for column in table.holding("number") if not column.mentions(personal)]
+    figures = [column for column in table.holding("number") if not column.mentions(personal)]
+    return [column for column in figures if not numbers_the_rows(table, column)]
+
+
+def numbers_the_rows(table: Table, column: Column) -> bool:
+    """Tell whether a column gives each row a number of its own, as `Case #` does.
+
+    `Case number` may also be how many there were, so the numbers must count up by one, or tell
+    rows of one date apart.
+    """
+    is_titled = column.is_titled(_ONE_ROW, (*vocabulary.IDENTIFIER, "ref", "reference"))
+    is_titled |= column.mentions(("id", "nr"))
+    is_index = column.number == 1 and not column.words
+    if not (is_titled or is_index) or not len(column.top) == len(table.sample) > 2:
+        return False
+    numbers = [number for number in map(whole_number, column.top) if number is not None]
+    if len(numbers) < len(column.top):
+        return False
+    day = first(spans.date_columns(table))
+    has_repeats = is_titled and day is not None and len(day.top) < len(table.sample)
+    return has_repeats or {b - a for a, b in pairwise(numbers)} in ({1}, {-1})
 
 
 def has_test_totals(table: Table) -> bool:
@@ -117,4 +139,4 @@ def _lists_cases(table: Table, column: Column) -> bool:
     if set(map(whole_number, column.top)) == {1}:
         return len(day.top) < len(table.sample)
     is_id = column.mentions(("id", "ref", "reference")) or column.holds == "text"
-    return is_id and len(column.top) == len(table.sample) > 1
+    return (is_id and len(column.top) == len(table.sample) > 1) or numbers_the_rows(table, column)

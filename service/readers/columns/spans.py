@@ -50,13 +50,15 @@ def find_span(
     starts, ends = _titled(table, vocabulary.START, dated), _titled(table, vocabulary.END, dated)
     if given_end:
         ends = [choosing.chosen(table, "end_column", given_end)]
+    ends = ends or _departures(dated)
     start = date_column(table, given_start)
     if starts and not given_start and (ends or start is None):
         may_lack = start and is_arrival(starts[0]) and any(map(is_missing, starts[0].top))
         # A date beside the times of checking in and out is the booking's, which no-shows have too.
         start = start if may_lack else starts[0]
     others = [each for each in dated if each not in ends and not is_bookkeeping(each)]
-    others = [each for each in others if each == start or not is_arrival(each)] or others
+    # An arrival gives way to a date before it. One after it may well be when the person left.
+    others = [each for each in others if each in (start, others[0]) or not is_arrival(each)]
     if start is None and len(others) == 1:
         start = others[0]
     # In a language that we do not know, a start and an end stand side by side.
@@ -76,11 +78,11 @@ def check_span(table: Table, start: Column, end: Column | None, is_start_given: 
             # Months may be those of a contract or a badge, beside the day on which someone came.
             day = first(each for each in table.named(["date"]) if each != start)
             faults = [choosing.which(table, "date_column", "the date", [day])] if day else []
-            raise refusal(*faults, *_ask_end(start, end, "when a booking ends").errors)
+            raise refusal(*faults, *_ask_end(start, end, "until when a row holds").errors)
         return
     length = length_column(table)
     if length and max(map(days_long, length.top)) > 1:
-        raise _ask_end(start, length, "how many days a booking lasts")
+        raise _ask_end(start, length, "for how many days a row holds")
     for column in date_columns(table):
         is_alike = all(a == b for a, b in _day_pairs(start, column))
         if is_alike or is_bookkeeping(column) or is_arrival(column):
@@ -88,7 +90,7 @@ def check_span(table: Table, start: Column, end: Column | None, is_start_given: 
         if start.name in vocabulary.STAMP and not is_start_given:
             raise refusal(choosing.which(table, "date_column", "the date", [column, start]))
         if column.number > start.number and _may_end(start, column):
-            raise _ask_end(start, column, "when a booking ends")
+            raise _ask_end(start, column, "until when a row holds")
 
 
 def length_column(table: Table) -> Column | None:
@@ -146,6 +148,15 @@ def _says_days(cell: Cell) -> bool:
 def _titled(table: Table, names: tuple[str, ...], dated: list[Column]) -> list[Column]:
     found = table.titled(names, vocabulary.AROUND_DATES)
     return [column for column in found if column in dated or _is_garbled(column)]
+
+
+def _departures(dated: list[Column]) -> list[Column]:
+    """The columns in which people leave, if the table is a time clock's and begins as they come."""
+    events = [column for column in dated if not is_bookkeeping(column)]
+    if not events or not is_arrival(events[0]):
+        return []
+    leaving = ("out", *vocabulary.DEPARTURE)
+    return [each for each in events[1:] if each.mentions(leaving) or each.name.endswith("out")]
 
 
 def _is_garbled(column: Column) -> bool:

@@ -28,6 +28,7 @@ MAX_SEATS = 50_000
 
 _STEM = re.compile(r"[^\W\d_]+")
 _PARTS_ROWS = vocabulary.SITE + vocabulary.GEOGRAPHY + vocabulary.KIND + vocabulary.STATUS
+_CALENDAR = ("day", "date", "tag", *vocabulary.WEEK)
 _WITHIN = vocabulary.SEAT + vocabulary.INSIDE
 _TELLS_NOTHING = (
     *(*vocabulary.NOTE, *vocabulary.SUBJECT, *vocabulary.DURATION, *vocabulary.DAYS),
@@ -41,7 +42,8 @@ def ask_about_unused(
 ) -> None:
     """Ask about each other column that parts these rows, which all went into the answer.
 
-    A column that only tells their `days` apart is passed over, unless it names sites.
+    A column that only tells their `days` apart is passed over, unless it shows that those days'
+    figures are of different things.
     """
     table, asked = source.table, list[Column]()
     skipped = {*used, *filters.conditions(source), *people.private_columns(table)}
@@ -52,8 +54,7 @@ def ask_about_unused(
         codes = column.codes[rows]
         if not len(rows) or (codes == codes[0]).all() or _tells_nothing(column):
             continue
-        is_site = column.is_titled(vocabulary.SITE, vocabulary.NAME + vocabulary.IDENTIFIER)
-        if settles(days, codes) and not is_site:
+        if settles(days, codes) and not _says_what_is_counted(column):
             continue
         if any(_are_alike(column, other, rows) for other in [*asked, *filters.conditions(source)]):
             continue
@@ -88,6 +89,15 @@ def ask_which_rows(source: Source, column: Column, choices: list[Choice]) -> Non
 def is_within_one_office(column: Column) -> bool:
     """Tell whether a title names seats, floors or teams, and no sites or kinds of them."""
     return column.mentions(_WITHIN + vocabulary.TEAM) and not column.mentions(_PARTS_ROWS)
+
+
+def _says_what_is_counted(column: Column) -> bool:
+    """Whether it names a site, a unit or a kind of thing, or marks figures as not measured."""
+    if column.is_titled(vocabulary.SITE, vocabulary.NAME + vocabulary.IDENTIFIER):
+        return True
+    is_kind = column.mentions(vocabulary.KIND + vocabulary.UNIT) and not column.mentions(_CALENDAR)
+    cells = [column.heading, *column.top] if column.holds == "text" else [column.heading]
+    return is_kind or any(word in vocabulary.UNMEASURED for cell in cells for word in words(cell))
 
 
 def _is_identifier(column: Column) -> bool:

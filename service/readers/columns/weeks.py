@@ -1,6 +1,7 @@
 """Dates rows that give a week's number or span, or a year, a month and a day."""
 
 import re
+from calendar import month_abbr
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
@@ -9,7 +10,7 @@ from schemas.files import WeekNumbering
 from schemas.problems import Choice, FieldFault
 from service.readers.columns import choosing, people, spans
 from service.readers.columns.dates import ask_year
-from service.readers.faults import bad_option, labelled
+from service.readers.faults import bad_option, fault, labelled
 from service.readers.tables.building import turn
 from service.readers.tables.source import Source
 from service.readers.tables.table import SAMPLE_VALUES, Column, Table, first, heads, together
@@ -26,6 +27,7 @@ MIN_WEEKDAYS = 4
 # A season such as 2025-26 begins with one of these weeks, by the agency.
 SEASON_STARTS = range(27, 41)
 
+_MONTHS = {str(number): name for number, name in enumerate(month_abbr) if number}
 _SEASON = re.compile(r"((?:19|20)\d\d) ?[-–/] ?(?:19|20)?\d\d", re.ASCII)
 _WEEK_NUMBER = re.compile(r"[0-4]?\d|5[0-3]", re.ASCII)
 _YEAR_AND_WEEK = re.compile(r"((?:19|20)\d\d)\W{0,2}(?:w|wk|kw|ew|s)? ?(\d\d?)", re.ASCII)
@@ -58,8 +60,9 @@ def series_dates(source: Source) -> tuple[Column, list[Column]] | None:
     if week in weeks and week not in dated and (found := _by_number(source, week, year)):
         return found
     month, day = first(table.named(vocabulary.MONTH)), first(table.named(("day", "tag", "jour")))
-    if column is None and year and month and day:
-        return _derive([year, month, day], "-".join), [year, month, day]
+    if column is None and month and day:
+        parts = [year, month, day] if year else [month, day]
+        return _derive(parts, "-".join if year else _without_year), parts
     return (column, [column]) if column else None
 
 
@@ -78,7 +81,11 @@ def with_a_row_for_each_day(table: Table) -> Table:
 
 
 def ask_for_dates(table: Table) -> FieldFault:
-    """Return the question of which column dates a series."""
+    """Return the question of which column dates a series, or why none can."""
+    if table.named(vocabulary.MONTH) and not spans.date_columns(table):
+        problem = "The rows seem to be months, and a figure is needed for each week or day."
+        cure = "Export those, or set date_column if a column has their dates."
+        return fault("date_column", "which_column", problem, cure, choosing.titles(table.columns))
     return choosing.which(table, "date_column", "the date", spans.date_columns(table))
 
 
@@ -89,6 +96,12 @@ def _mostly(column: Column, fits: Callable[[Cell], object]) -> bool:
 
 def _matches(column: Column, pattern: re.Pattern[str]) -> bool:
     return _mostly(column, lambda cell: pattern.fullmatch(_text(cell)))
+
+
+def _without_year(texts: Sequence[str]) -> str:
+    """Month 3 and day 2 as `2 mar`, which leaves no doubt about their order."""
+    month, day = texts
+    return f"{day} {_MONTHS.get(month.lstrip('0'), month)}"
 
 
 def _spans(source: Source, column: Column) -> Column:

@@ -7,10 +7,10 @@ import numpy as np
 from schemas.series import CountSeriesQuery
 from service.readers.columns import choosing, filters, people, sickness, spans, weeks
 from service.readers.columns.dates import as_dates, read_days
-from service.readers.columns.figures import lack_any, read_figures
+from service.readers.columns.figures import in_percent, lack_any, read_figures
 from service.readers.columns.unused import ask_about_unused
 from service.readers.counts.tally import Tally, span_of
-from service.readers.days import period_of
+from service.readers.days import MAX_WEEKLY_GAP, period_of, usual_gap
 from service.readers.faults import bad_file, bad_option, fault, labelled, refusal
 from service.readers.tables.source import Source
 from service.readers.tables.table import Column, Floats, Ints, Rows, Table, first, firsts, together
@@ -20,7 +20,7 @@ from service.readers.values.marks import read_mark
 from service.readers.values.numbers import whole_number
 
 POSITIVE, NEGATIVE, VOID, UNKNOWN = range(4)
-# In fewer rows, figures may well never fall by chance.
+# In fewer rows, figures may well never fall by chance, unless they are called totals.
 MIN_RISING = 6
 
 _RESULT = ("result", "outcome", "ergebnis", "resultat", "resultado", "esito")
@@ -34,7 +34,8 @@ def find_results(table: Table, query: CountSeriesQuery, named: Column | None) ->
     found = sickness.result_column(table) or first(table.titled(_RESULT, ("test", "pcr", "code")))
     for column in table.titled(vocabulary.POSITIVE, ("is", "test", "tested", "result")):
         is_flag = people.holds_marks(column) and not sickness.has_test_totals(table)
-        if is_flag and (column.holds == "text" or people.find_person(table)):
+        is_numbered = any(sickness.numbers_the_rows(table, each) for each in table.columns)
+        if is_flag and (column.holds == "text" or is_numbered or people.find_person(table)):
             found = found or column
     return found
 
@@ -90,9 +91,10 @@ def read_totals(source: Source, query: CountSeriesQuery, named: Column | None) -
     is_blank = lack_any(figures)
     rows = source.leave_out("a figure is missing", rows, is_blank)
     days, figures = times.days[~is_blank], figures[:, ~is_blank]
-    if (figures % 1).any():
-        row = rows[(figures % 1).any(axis=0)][0]
-        problem = f"Line {dated.line(row)} has a fraction, and a count is a whole number."
+    is_share = (figures % 1).any(axis=0) | any(in_percent(table, rows, each) for each in columns)
+    if is_share.any():
+        line = dated.line(rows[is_share][0])
+        problem = f"Line {line} has a fraction or a percentage, and a count is a whole number."
         cure = "Choose another cases_column, or read a rate with /v1/series/risk."
         raise bad_file("bad_count", problem, cure)
 
@@ -106,12 +108,14 @@ def read_totals(source: Source, query: CountSeriesQuery, named: Column | None) -
         are_parts = labels or table.holding("text") or len(cases.top) == 1
         said = source.findings.notes if are_parts else source.findings.doubts
         said.append("Some dates have several rows, which were summed.")
+    if not named:
+        _ask_unless_new(source, cases)
     if _are_running(source, query, cases, figures):
         source.findings.leave_out("a running total has none before it", as_dates(days[:1]))
         days, figures = days[1:], np.diff(figures)
     span = span_of(days)
     if period_of(as_dates(days)) == "week":
-        days = _within_their_weeks(query, dated, days)
+        days = _within_their_weeks(source, query, dated, days)
     if len(figures) == 1:
         return Tally(days, figures[0], span)
     return Tally(days, figures[0], span, figures[1] if tests else figures.sum(axis=0))
@@ -204,13 +208,28 @@ def _total_columns(
     return cases, first(tests), None
 
 
+def _ask_unless_new(source: Source, cases: Column) -> None:
+    """Rows are summed, which is wrong for active cases or for those of the last seven days."""
+    plain_words = (*vocabulary.POSITIVES, *vocabulary.TESTS, *vocabulary.CUMULATIVE)
+    around = (*vocabulary.AROUND_CASES, *vocabulary.PADDING, *vocabulary.LINKS)
+    if not set(cases.words) <= {*plain_words, *around}:
+        problem = (
+            f"{cases.title} was read as each row's new cases. That is wrong if one case can be in "
+            "several rows."
+        )
+        choices = choosing.titles(dict.fromkeys([cases, *sickness.figures_in(source.table)]))
+        cure = "Set cases_column to confirm or change that."
+        source.findings.ask(fault("cases_column", "which_column", problem, cure, choices))
+
+
 def _are_running(source: Source, query: CountSeriesQuery, cases: Column, figures: Floats) -> bool:
     if query.running_totals is not None:
         return query.running_totals
     if cases.mentions(vocabulary.CUMULATIVE):
         return True
     steps = np.diff(figures)
-    if figures.shape[1] >= MIN_RISING and (steps >= 0).all() and steps.any(axis=1).all():
+    enough = 2 if cases.mentions(vocabulary.SUMS_UP) else MIN_RISING
+    if figures.shape[1] >= enough and (steps >= 0).all() and steps.any(axis=1).all():
         problem = (
             f"{cases.title} never falls. It was read as each row's own, but may be a running total."
         )
@@ -220,11 +239,16 @@ def _are_running(source: Source, query: CountSeriesQuery, cases: Column, figures
     return False
 
 
-def _within_their_weeks(query: CountSeriesQuery, dated: Column, days: Ints) -> Ints:
+def _within_their_weeks(source: Source, query: CountSeriesQuery, dated: Column, days: Ints) -> Ints:
     """A weekly figure goes to the week that holds the middle of its own."""
     if query.period == "day":
         problem = f"The file has one figure a week, such as that of {date.fromordinal(days[0])}."
         raise bad_option("period", "weekly_figures", problem, "Set period=week.", ["week"])
+    if usual_gap(as_dates(days)) > MAX_WEEKLY_GAP:
+        source.findings.doubts.append(
+            "The dates are over a week apart, and each figure was taken as that of one week. If it "
+            "covers longer, the count is too high."
+        )
     if spans.begins_its_week(dated):
         return days + 3
     return days - 3 if spans.ends_its_week(dated) else days

@@ -16,10 +16,11 @@ from service.readers.counts.tally import Tally, span_of
 from service.readers.faults import bad_cell, fault, refusal
 from service.readers.findings import latest_today
 from service.readers.tables.source import Source
-from service.readers.tables.table import Column, Flags, Ints, Rows, Table, first
+from service.readers.tables.table import Column, Flags, Ints, Rows, Table, first, together
 from service.readers.values import vocabulary
 from service.readers.values.cells import Cell, is_missing, plain, words
 from service.readers.values.marks import read_mark, says_away, says_leave, says_sick
+from service.readers.values.numbers import lowest
 
 # A spell that begins within so many days of the last one's end continues it, as over a weekend.
 MAX_BREAK = 3
@@ -56,6 +57,8 @@ def read_spells(source: Source, query: CountSeriesQuery) -> Tally:
     firsts, lasts = _days(source, query, start, end, is_sick)
     source.leave_out("the date is missing", table.rows, is_sick & (firsts == NO_DAY))
     is_sick &= firsts != NO_DAY
+    if person:
+        is_sick[is_sick] = ~_is_taken_back(source, table.rows[is_sick], person, firsts[is_sick])
     rows = table.rows[is_sick]
 
     findings.layout = "list of cases" if is_cases and not (kind or end) else "absences"
@@ -96,6 +99,8 @@ def _kind_column(table: Table, person: people.Person) -> Column | None:
     """The column that says which absences are sickness: by its cells, or else by its title."""
     free = [each for each in table.without(set(person)) if not each.mentions(vocabulary.NOTE)]
     lengths = spans.length_column(table)
+    if amounts := _sick_amounts(table):
+        return amounts
     free = [each for each in free if each.holds != "date" and each != lengths]
     free.sort(key=lambda column: column.mentions(vocabulary.REASON))
     texts = [column for column in free if column.holds == "text"]
@@ -107,6 +112,14 @@ def _kind_column(table: Table, person: people.Person) -> Column | None:
         return first(each for each in free if _is_sick_flag(each) and len(each.top) > 1)
     kinds = (*vocabulary.KIND, *vocabulary.REASON, "code", "observed")
     return first(each for each in free if says_leave(each.heading) or each.name in kinds)
+
+
+def _sick_amounts(table: Table) -> Column | None:
+    """`Sick hours`, where other kinds of leave have columns of their own."""
+    kinds = [each for each in table.holding("number") if says_leave(each.heading)]
+    sick = [each for each in kinds if _read_kind(each.heading) == SICK]
+    is_one_of_several = any(_read_kind(each.heading) == OTHER for each in kinds)
+    return first(sick) if is_one_of_several and len(sick) == 1 else None
 
 
 def _is_sick_flag(column: Column) -> bool:
@@ -127,8 +140,8 @@ def _read_kind(cell: Cell) -> int:
 
 def _is_sick(source: Source, column: Column, rows: Rows) -> Flags:
     """Unknown kinds are left out meanwhile. If none is plainly sickness, nothing can be said."""
-    if _is_sick_flag(column):
-        return column.test(read_mark, rows)
+    if _is_sick_flag(column) or column == _sick_amounts(source.table):
+        return column.test(lambda cell: read_mark(cell) is not False, rows)  # corrections too
     kinds = column.apply(_read_kind, rows, int)
     source.findings.notes.append(f"{(kinds != SICK).sum():,} rows are not plainly sickness.")
     if not (kinds == SICK).any():  # an export with no sickness in it is no proof of health
@@ -167,6 +180,20 @@ def _stands(source: Source, rows: Rows, taken: set[Column | None]) -> tuple[Flag
             is_off |= column.test(statuses.is_raised, rows)
     source.leave_out("they were refused or cancelled", rows, is_off)
     return ~is_off, judged
+
+
+def _is_taken_back(source: Source, rows: Rows, person: people.Person, days: Ints) -> Flags:
+    """Payroll undoes a row with another, whose hours or days are negative."""
+    is_undone = np.zeros(len(rows), bool)
+    for column in source.table.holding("number"):
+        if column.mentions(vocabulary.TIME_SPENT + vocabulary.DAYS + vocabulary.DURATION):
+            amounts = column.apply(lowest, rows, float)
+            if (amounts < 0).any() and not column.mentions(("balance", "remaining", "left")):
+                keys = together(people.numbered(person, rows) + 1, days)
+                is_corrected = np.bincount(keys, amounts < 0) > 0
+                is_undone |= (is_corrected & (np.bincount(keys, amounts) <= 0))[keys]
+    source.leave_out("they were taken back by a correction", rows, is_undone)
+    return is_undone
 
 
 def _days(

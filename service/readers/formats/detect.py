@@ -62,7 +62,7 @@ def unpack(data: bytes, code_page: str | None, max_bytes: int) -> tuple[str, Tex
         if re.match(signature, start, re.DOTALL):
             raise bad_file("no_table", f"This is not a table but {what}.")
     encoding, fault = detect_encoding(data, code_page)
-    if opens_with(data, b"{", b"[{", b"[]"):
+    if opens_with(data, b"{", b"[{", b"[[", b"[]"):
         return "json", read_json(data.decode(encoding, "replace"), max_bytes)
     if not encoding.startswith(("utf-16", "utf-32")):
         if len(_CONTROL.findall(start)) > MAX_CONTROL_SHARE * len(start) > 1:

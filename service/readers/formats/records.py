@@ -36,7 +36,8 @@ def read_json(text: str, max_bytes: int) -> list[Sheet]:
         plain = f"This begins like JSON, but is damaged or cut short{where}. Fetch it again."
         raise bad_file("damaged", plain) from None
     if not found:
-        raise bad_file("no_rows", "This JSON holds no list of records. Fetch one that has some.")
+        plain = 'This JSON holds no list of records, such as [{"date": "2026-01-05", "value": 4}].'
+        raise bad_file("no_rows", f"{plain} Fetch one that has some, or the same table as CSV.")
     if len(found) == 1:
         return list(found.values())
     return [replace(sheet, name=path) for path, sheet in found.items()]

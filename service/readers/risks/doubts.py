@@ -6,14 +6,13 @@ from typing import get_args
 from schemas.problems import Choice
 from schemas.series import RiskSeriesQuery, Weekday
 from service.readers.columns import spans
-from service.readers.days import period_of, usual_gap
+from service.readers.days import MAX_WEEKLY_GAP, period_of, usual_gap
 from service.readers.faults import fault, labelled
 from service.readers.tables.source import Source
 from service.readers.tables.table import Column, Floats
 from service.readers.values import vocabulary
 from service.readers.values.calendar import WEEKDAYS
 
-MAX_WEEKLY_GAP = 10
 FRIDAY, SUNDAY = 4, 6
 
 _ATTENDANCE = vocabulary.PRESENT + vocabulary.ALSO_PRESENT

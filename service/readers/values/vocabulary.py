@@ -121,13 +121,20 @@ NOT_PRESENT = _list("""
 TIME_SPENT = _list("hours hrs minutes swipes entries visits scans stunden heures horas ore uren")
 ARRIVAL = _list("""
     firstin firstswipe firstentry firstseen firstbadge timein in clockin clockedin checkin checkedin
-    badgein swipein signin signedin arrival arrived entry kommen kommt ankunft eingecheckt arrivee
-    entree entrada llegada ingresso aankomst
+    badgein swipein punchin signin signedin arrival arrived entry kommen kommt ankunft eingecheckt
+    arrivee entree entrada llegada ingresso aankomst
 """)
+DEPARTURE = _list("last left departed gehen geht sortie salida uscita vertrek")
 AROUND_PRESENCE = PADDING + ALSO_PRESENT + _list("present worked badge time date at on am um utc")
 POSITIVES = _list("positive positives pos cases case infections positiv falle positifs cas casos")
 NEGATIVES = _list("negative negatives neg negativ negatifs negativos")
 TESTS = _list("tests test tested samples specimens swabs screened getestet testungen pruebas")
+# Cases under any other word may be counted again in the next row, as active ones are.
+AROUND_CASES = _list("""
+    new weekly confirmed reported covid 19 covid19 flu influenza rsv pcr results neue nuevos
+""")
+# These mark figures that were not measured.
+UNMEASURED = _list("forecast predicted projected estimated nowcast imputed suppressed censored")
 
 # Titles of labels
 
@@ -171,6 +178,7 @@ STANDS = _list("""
     active approved confirmed accepted valid granted accessgranted allowed authorized authorised
     success showed showedup came used aktiv bestatigt genehmigt erschienen
 """)
+REPEAT = _list("repeat repeats recurrence recurring rrule frequency weekdays serie wiederholung")
 BOOKING = _list("booking reservation reference ref buchung reservierung reserva prenotazione")
 
 # Cells

@@ -20,6 +20,7 @@ from tests.service.readers.office import (
 WEEKS = {2: (2, 40), 9: (0, 40), 16: (1, 40)}
 SICK_DAYS = [(0, 0), (0, 1), (1, 2), (0, 4), (0, 5), (1, 11)]
 CASES = csv_of("case_id,date,cases", [["K1", DAYS[0], 1], ["K2", DAYS[0], 1], ["K3", DAYS[11], 1]])
+NUMBERED = "Case #,Date\n104,2026-03-02\n117,2026-03-02\n120,2026-03-17\n"
 RESULTS = csv_of(
     "Name,Test date,Result",
     zip(
@@ -56,8 +57,17 @@ RESULTS = csv_of(
         ),
         CASES,
         "Onset date\n2026-03-02\n2026-03-02\n2026-03-17\n",
+        NUMBERED,
+        "Fall-Nr,Datum\n7,2026-03-02\n8,2026-03-03\n9,2026-03-17\n",
+        "Employee,Date,Sick hours,Vacation hours\na,2026-03-02,8,0\nb,2026-03-03,7.5,\n"
+        "c,2026-03-09,0,8\nd,2026-03-10,,4\ne,2026-03-11,8,0\ne,2026-03-11,-8,0\nb,2026-03-17,4,4",
+        "Employee,Date,Type,Hours\na,2026-03-02,Sick,8\nb,2026-03-03,Sick,8\nb,2026-03-03,Sick,-4\n"
+        "c,2026-03-09,Sick,8\nc,2026-03-09,Sick,-8\nb,2026-03-17,Sick,4",
     ],
-    ids=["spells", "twice", "German", "sick days", "lengths", "a rota", "cases", "only dates"],
+    ids=[
+        *("spells", "twice", "German", "sick days", "lengths", "a rota", "cases", "only dates"),
+        *("numbered cases", "numbered in turn", "hours of each kind", "corrections"),
+    ],
 )
 def test_a_spell_counts_in_the_week_that_it_begins(file):
     assert counts(file, headcount=40) == WEEKS
@@ -143,6 +153,33 @@ def test_figures_that_never_fall_may_be_running_totals():
     file = csv_of("date,tests,cases", [[day, 10 * day.day, day.day] for day in DAYS[:10]])
     assert offered(count_series(file).questions) == {"running_totals": ["true", "false"]}
     assert counts(file, running_totals=True) == {2: (4, 40), 9: (7, 70)}
+    short = "date,total tests,total cases\n2026-03-02,100,5\n2026-03-09,200,8"
+    assert "running_totals" in offered(count_series(short).questions)
+    assert count_series(short.replace("total ", "")).questions == []
+
+
+@pytest.mark.parametrize(
+    ("title", "is_asked"),
+    [
+        *((title, False) for title in ("New cases", "COVID-19 cases", "Case count")),
+        *((title, True) for title in ("Active cases", "cases_7day", "Positives last 7 days")),
+    ],
+)
+def test_cases_that_may_stand_in_several_rows_are_asked_about(title, is_asked):
+    file = f"Date,{title}\n2026-03-02,5\n2026-03-03,6\n2026-03-04,4"
+    asked = offered(count_series(file, headcount=90).questions)
+    assert asked == ({"cases_column": [title]} if is_asked else {})
+    assert count_series(file, headcount=90, cases_column=title).questions == []
+
+
+def test_totals_that_may_cover_a_month_bring_a_warning():
+    file = "date,cases\n2026-01-01,5\n2026-02-01,8\n2026-03-01,2"
+    assert "over a week apart" in count_series(file, headcount=90).warnings[0]
+
+
+def test_ones_and_zeros_beside_the_numbers_of_samples_are_results():
+    file = "date,sample_id,positive\n2026-03-02,7,0\n2026-03-02,9,1\n2026-03-10,12,0"
+    assert counts(file) == {2: (1, 2), 9: (0, 1)}
 
 
 @pytest.mark.parametrize(
@@ -153,6 +190,7 @@ def test_figures_that_never_fall_may_be_running_totals():
         (SPELLS.replace("2026-03-04,", f"{NAMES[0]},", 1), {"headcount": 40}, "not_a_date"),
         ("week,tests,cases\n2026-03-02,9,1\n2026-03-09,9,1", {"period": "day"}, "weekly_figures"),
         ("date,a_tests,a_cases,b_tests,b_cases\n2026-03-02,9,1,9,1", {}, "which_column"),
+        ("date,tests,positive\n2026-03-02,100,5%\n2026-03-09,100,6%", {}, "bad_count"),
         (LOG, {"headcount": 40}, "wrong_kind"),
     ],
     ids=lambda value: str(value)[:20],
@@ -164,7 +202,9 @@ def test_a_refusal_has_its_code_and_no_name(file, query, code):
 
 
 @pytest.mark.parametrize("read", [attendance, risk_series])
-@pytest.mark.parametrize("file", [SPELLS, CASES, RESULTS, TESTS], ids=lambda file: file[:12])
+@pytest.mark.parametrize(
+    "file", [SPELLS, CASES, NUMBERED, RESULTS, TESTS], ids=lambda file: file[:12]
+)
 def test_the_other_routes_point_here(read, file):
     problem = refusal(read, file).problem().model_dump_json()
     assert "/v1/series/counts" in problem

@@ -175,8 +175,8 @@ FIRST = LOG.splitlines()[1]
             with_column("Start date,End date", ["2025-09-01,2026-06-30"], []),
             "date_column to one of 'Date'",
         ),
-        (with_column("Duration (days)", ["1", "3"], []), "how many days a booking lasts"),
-        (with_column("Duration", ["1 day", "3 days"], []), "how many days a booking lasts"),
+        (with_column("Duration (days)", ["1", "3"], []), "for how many days a row holds"),
+        (with_column("Duration", ["1 day", "3 days"], []), "for how many days a row holds"),
         (
             csv_of("Date,Name", [[d if n == NAMES[0] else "", n] for d in DAYS for n in NAMES]),
             "Line 3 has no Date",
@@ -206,3 +206,21 @@ def test_a_calibration_sums_people_by_date():
     rows = [[d, d.day, name, int((d, name) in VISITS)] for d in DAYS for name in NAMES]
     reply = calibration(csv_of("date,risk,person,present", rows), headcount=12)
     assert {day.date: day.present for day in reply.observed} == PRESENT
+
+
+@pytest.mark.parametrize(
+    "titles", ["Clock in,Clock out", "First in,Last out", "Kommen,Gehen", "Arrived,Left"]
+)
+def test_a_time_clock_counts_from_the_arrival_even_without_a_departure(titles):
+    rows = [
+        ["a", at(DAYS[0], 9), at(DAYS[0], 17)],
+        ["b", at(DAYS[0], 10), ""],
+        ["c", at(DAYS[0], 22), at(DAYS[1], 6)],
+    ]
+    assert present(csv_of(f"Employee,{titles}", rows)) == {DAYS[0]: 3, DAYS[1]: 1}
+
+
+def test_an_unknown_time_after_an_arrival_does_not_date_the_row():
+    rows = [["a", at(DAYS[0], 9), at(DAYS[1], 7)], ["b", at(DAYS[0], 10), ""]]
+    error = refusal(attendance, csv_of("Employee,Clock in,Wyjscie", rows))
+    assert error.errors[0].pointer == "/date_column"

@@ -287,3 +287,32 @@ def test_a_name_in_small_letters_among_other_names_is_not_repeated():
     reply = attendance(file)
     assert reply.questions
     assert "quill" not in reply.model_dump_json()
+
+
+@pytest.mark.parametrize(
+    ("title", "ours", "other"),
+    [
+        ("unit", "percent", "per 1000"),
+        ("status", "observed", "forecast"),
+        ("suppressed", "no", "yes"),
+    ],
+)
+def test_dates_whose_figures_are_of_another_kind_are_asked_about(title, ours, other):
+    cells = [ours] * (len(RISKS) - 1) + [other]
+    file = csv_of(f"date,value,{title}", zip(RISKS, RISKS.values(), cells, strict=True))
+    assert f"{title}:{ours}" in offered(risk_series(file).questions)["where"]
+    assert list(risks(file, where=[f"{title}:{ours}"])) == list(RISKS)[:-1]
+    assert risk_series(file.replace(title, "weather").replace(other, "rain")).questions == []
+
+
+@pytest.mark.parametrize(
+    ("title", "series", "once"),
+    [("Repeat", "Weekly", "Never"), ("RRULE", "FREQ=WEEKLY", ""), ("Days", "Mon Wed", "Tue")],
+)
+def test_a_row_for_a_series_of_bookings_is_asked_about(title, series, once):
+    header, single = f"User,Start,End,{title}", ["b", DAYS[1], DAYS[1], once]
+    file = csv_of(header, [["a", DAYS[0], DAYS[10], series], single])
+    assert [each.code for each in attendance(file).questions] == ["repeats"]
+    assert present(file, where=[f"{title}:{once or 'NA'}"]) == {DAYS[1]: 1}
+    occurrences = csv_of(header, [["a", DAYS[0], DAYS[0], series], single])
+    assert attendance(occurrences).questions == []

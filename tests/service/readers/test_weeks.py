@@ -116,3 +116,16 @@ def test_a_timesheet_has_a_column_for_each_weekday(file):
 def test_a_sunday_that_may_begin_or_end_its_week_is_not_guessed_at():
     file = "Week,Mon,Tue,Wed,Thu,Fri\n2026-01-04,2,2,1,3,1\n"
     assert refusal(attendance, file).errors[0].code == "which_end_of_week"
+
+
+@pytest.mark.parametrize("month", ["3", "03", "March"])
+def test_a_month_and_a_day_need_only_their_year(month):
+    file = f"Month,Day,Value\n{month},2,1.5\n{month},3,2"
+    assert refusal(risk_series, file).errors[0].pointer == "/dates_from"
+    assert dates(risk_series(file, dates_from="2026-01-01")) == ["2026-03-02", "2026-03-03"]
+
+
+@pytest.mark.parametrize("read", [attendance, risk_series])
+def test_monthly_figures_are_refused_as_such(read):
+    error = refusal(read, "Month,Count\nJanuary 2026,50\nFebruary 2026,60")
+    assert "seem to be months" in error.errors[0].detail
