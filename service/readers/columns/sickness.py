@@ -22,7 +22,7 @@ _OF_A_CASE = ("case", "cases", "onset", "specimen", "symptom", "fall", "diagnosi
 
 def subject_of(table: Table) -> Subject | None:
     """Return what the rows are, if each is plainly an absence, a test or a case."""
-    if result_column(table):
+    if result_columns(table):
         return "test results"
     if any(map(_lists_absences, table.columns)) and not _anyone_came(table):
         return "absences"
@@ -42,13 +42,14 @@ def wrong_route(subject: str) -> InvalidRequestError:
     )
 
 
-def result_column(table: Table) -> Column | None:
-    """Return the column in which most cells say positive or negative."""
+def result_columns(table: Table) -> list[Column]:
+    """Return the columns in which most cells say positive or negative."""
+    found = []
     for column in table.holding("text"):
         known = column.test(lambda cell: read_result(cell) is not None, table.sample)
         if 2 * known.sum() > (column.codes[table.sample] != 0).sum():
-            return column
-    return None
+            found.append(column)
+    return found
 
 
 def read_result(cell: Cell) -> bool | None:

@@ -2,15 +2,14 @@
 
 from dataclasses import replace
 from datetime import date, timedelta
-from typing import get_args
 
 import numpy as np
 
 from schemas.base import MAX_HEADCOUNT, MAX_POINTS
-from schemas.series import CountPoint, CountSeries, CountSeriesQuery, Weekday
+from schemas.series import CountPoint, CountSeries, CountSeriesQuery
 from service.readers.columns import choosing, people, sickness
-from service.readers.counts import positives, spells
-from service.readers.counts.tally import Tally
+from service.readers.counts import results, spells, totals
+from service.readers.counts.tally import Tally, period_starts
 from service.readers.faults import bad_file, bad_option
 from service.readers.findings import latest_today
 from service.readers.formats.detect import DEFAULT_MAX_BYTES
@@ -18,7 +17,7 @@ from service.readers.opening import open_file
 from service.readers.tables.building import dates_across, turn
 from service.readers.tables.headers import has_names
 from service.readers.tables.source import Source
-from service.readers.tables.table import Ints, firsts, together
+from service.readers.tables.table import firsts, together
 from service.readers.values import vocabulary
 
 
@@ -55,27 +54,23 @@ def _read(source: Source, query: CountSeriesQuery) -> Tally:
     table = source.table
     named = choosing.given(table, "cases_column", query.cases_column)
     is_personal = bool(query.person_column or people.find_person(table))
-    if results := positives.find_results(table, query, named):
-        return positives.read_results(source, query, results)
+    if column := results.find_results(table, query, named):
+        return results.read_results(source, query, column)
     if table.named(vocabulary.SEAT) and not (named or sickness.subject_of(table)):
         problem, cure = "This is a log of who came in.", "Read it with /v1/series/attendance."
         raise bad_file("wrong_kind", problem, cure, kind="attendance")
     is_list = is_personal or sickness.subject_of(table) is not None
     if named or query.out_of_column or (sickness.figures_in(table) and not is_list):
-        return positives.read_totals(source, query, named)
+        return totals.read_totals(source, query, named)
     return spells.read_spells(source, query)
 
 
 def _by_period(source: Source, query: CountSeriesQuery, tally: Tally) -> list[CountPoint]:
     findings, length = source.findings, 7 if query.period == "week" else 1
-    first_weekday = get_args(Weekday).index(query.week_starts or "monday")
-
-    def start_of(days: Ints) -> Ints:
-        return days - (days - 1 - first_weekday) % length  # day 1 was a Monday
-
-    starts, periods = np.unique(start_of(tally.days)), start_of(tally.days)
+    periods = period_starts(query, tally.days)
+    starts = np.unique(periods)
     if tally.is_complete:
-        first, last = start_of(np.array(tally.span))
+        first, last = period_starts(query, np.array(tally.span))
         starts = np.arange(first, last + 1, length)
     if not 0 < len(starts) <= MAX_POINTS:
         causes = " ".join(findings.warnings())
@@ -86,7 +81,8 @@ def _by_period(source: Source, query: CountSeriesQuery, tally: Tally) -> list[Co
         positions, cases = positions[once], cases[once]
     sums = np.bincount(positions, cases, len(starts))
     if tally.tests is not None:
-        out_of = np.bincount(positions, tally.tests, len(starts))
+        out_of = np.zeros(len(starts))
+        (np.maximum if tally.are_workers else np.add).at(out_of, positions, tally.tests)
     elif query.headcount:
         out_of = np.full(len(starts), query.headcount)
     else:

@@ -11,7 +11,7 @@ from service.readers.columns.dates import NO_DAY, read_times
 from service.readers.columns.filters import EVERY
 from service.readers.columns.statuses import Status
 from service.readers.columns.unused import ask_about_unused
-from service.readers.counts.positives import dates_of_cases
+from service.readers.counts.rows import dates_of_cases
 from service.readers.counts.tally import Tally, span_of
 from service.readers.faults import bad_cell, fault, refusal
 from service.readers.findings import latest_today

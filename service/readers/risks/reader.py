@@ -11,10 +11,11 @@ from service.errors import InvalidRequestError
 from service.readers.columns import choosing, people, selection, sickness, spans, weeks
 from service.readers.columns.catalogue import PLACE_NAMES, SELECTORS, Catalogue, label_columns
 from service.readers.columns.combining import combined, disagreement
-from service.readers.columns.dates import as_dates, read_days, read_times
+from service.readers.columns.dates import as_dates, read_days
 from service.readers.columns.figures import PERCENT_KEPT, in_percent, read_figures, scaled
 from service.readers.columns.selection import Selection
 from service.readers.columns.unused import ask_about_unused
+from service.readers.columns.versions import latest_versions
 from service.readers.days import period_of
 from service.readers.faults import bad_file, listed, refusal
 from service.readers.formats.detect import DEFAULT_MAX_BYTES
@@ -171,12 +172,10 @@ def _one_for_each_date(
     value: Column,
 ) -> dict[date, float]:
     """If a date's rows disagree, they are of several series or readings, or one is wrong."""
-    version = first(source.table.named(weeks.VERSION))
     if repeats := len(days) - len(np.unique(days)):
         how = f"the {query.combine} counts" if query.combine else "each counts once"
-        if version and version.holds in ("date", "number"):
-            is_latest = _is_latest(source, version, rows, days)
-            rows, days, figures = rows[is_latest], days[is_latest], figures[is_latest]
+        if (latest := latest_versions(source, rows, days)) is not None:
+            rows, days, figures = rows[latest], days[latest], figures[latest]
             how = "the latest version counts"
         source.findings.notes.append(f"{repeats:,} rows repeat a date: {how}.")
     if not query.combine and not settles(days, figures):
@@ -185,17 +184,6 @@ def _one_for_each_date(
     for day, figure in zip(as_dates(days), figures.tolist(), strict=True):
         by_date.setdefault(day, []).append(figure)
     return {day: combined(by_date[day], query.combine or "last") for day in sorted(by_date)}
-
-
-def _is_latest(source: Source, version: Column, rows: Rows, days: Ints) -> Rows:
-    if version.holds == "date":
-        (times,) = read_times(source, rows, [version])
-        ages = times.days * 100_000.0 + times.seconds
-    else:
-        ages = np.nan_to_num(read_figures(source, rows, [version])[0])
-    latest = np.full(days.max() + 1, -np.inf)
-    np.maximum.at(latest, days, ages)
-    return np.flatnonzero(ages == latest[days])
 
 
 def _clash(

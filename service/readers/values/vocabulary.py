@@ -215,7 +215,9 @@ LEAVE = frozenset(
     ausencia ausente ferie assenza assente verlof afwezig
 """)
 )
-SOMEONE_ELSE = _list("child children kind kindes family carer carers care enfant")
+SOMEONE_ELSE = _list(
+    "child children dependant dependent kind kindes family carer carers care enfant"
+)
 # Leave of these kinds is never sickness. `Medical leave` and `Unpaid leave` are asked about.
 NOT_SICK = frozenset(
     _list("""

@@ -142,8 +142,14 @@ def test_results_are_out_of_the_tests_that_have_one():
         "date,cumulative_tests,cumulative_cases\n2026-03-01,9,1\n2026-03-02,59,3\n2026-03-09,99,6",
         "date,team,tests,cases\n2026-03-02,A,20,2\n2026-03-02,B,30,0\n2026-03-02,Total,50,2\n"
         "2026-03-09,A,40,3",
+        "date,team,as_of,tests,cases\n2026-03-02,A,2026-03-09,25,0\n2026-03-02,B,2026-03-09,20,1\n"
+        "2026-03-02,A,2026-03-16,30,1\n2026-03-09,A,2026-03-16,40,3",
+        "date,cases,headcount\n2026-03-02,1,50\n2026-03-03,1,50\n2026-03-09,3,40\n2026-03-10,0,39",
     ],
-    ids=["days", "negatives", "weeks from Sunday", "ISO weeks", "running totals", "parts"],
+    ids=[
+        *("days", "negatives", "weeks from Sunday", "ISO weeks", "running totals", "parts"),
+        *("versions", "workers"),
+    ],
 )
 def test_totals_are_summed_by_period(file):
     assert counts(file) == {2: (2, 50), 9: (3, 40)}
@@ -172,9 +178,30 @@ def test_cases_that_may_stand_in_several_rows_are_asked_about(title, is_asked):
     assert count_series(file, headcount=90, cases_column=title).questions == []
 
 
-def test_totals_that_may_cover_a_month_bring_a_warning():
-    file = "date,cases\n2026-01-01,5\n2026-02-01,8\n2026-03-01,2"
-    assert "over a week apart" in count_series(file, headcount=90).warnings[0]
+@pytest.mark.parametrize(
+    ("file", "query", "warning"),
+    [
+        ("date,cases\n2026-01-01,5\n2026-02-01,8\n2026-03-01,2", {}, "over a week apart"),
+        (csv_of("date,cases", [[day, day.day % 3] for day in DAYS[3:]]), {}, "cases: 2026-03-02."),
+        ("date,Off sick\n2026-03-02,5\n2026-03-03,4", {"cases_column": "Off sick"}, "who is away"),
+        (
+            "date,team,cum_cases\n2026-03-02,A,1\n2026-03-02,B,2\n2026-03-09,A,3",
+            {},
+            "may lack a part",
+        ),
+    ],
+    ids=["months", "part of a week", "people away", "part of a running total"],
+)
+def test_totals_that_may_not_be_one_weeks_new_cases_bring_a_warning(file, query, warning):
+    assert warning in count_series(file, headcount=90, **query).warnings[-1]
+
+
+def test_results_for_two_diseases_are_asked_about():
+    file = "Date,Flu,COVID\n2026-03-02,Positive,Negative\n2026-03-03,Negative,Negative"
+    file += "\n2026-03-04,Positive,Positive"
+    assert offered(count_series(file).questions) == {"cases_column": ["Flu", "COVID"]}
+    assert counts(file, cases_column="COVID") == {2: (1, 3)}
+    assert count_series(file, cases_column="COVID").questions == []
 
 
 def test_ones_and_zeros_beside_the_numbers_of_samples_are_results():
