@@ -3,6 +3,10 @@
 A pool is chosen by its floor: the least mean that it is to have. It then takes the high risks up to
 k times that, and as many of the nearest low ones as leave its mean there. The first search has a
 few floors from all over the prior, and each later one has floors nearer to those of the best nest.
+
+The continuum's bound puts a price on each risk, and no pool is worth more than the price of the
+risks that it uses. What a nest has lost at those prices is lost for good. So a nest is dropped once
+the bound, less that loss, is below the best score so far.
 """
 
 from dataclasses import dataclass
@@ -10,7 +14,7 @@ from math import inf
 
 import numpy as np
 
-from solvers.arrays import TINY, Floats, Ints, at_most, nearest, running_sum
+from solvers.arrays import TINY, Bools, Floats, Ints, at_most, nearest, running_sum
 from solvers.methods.nests import Continuum
 from solvers.methods.nests.cells import RAREST
 from solvers.methods.pools.places import Layout, Places
@@ -70,9 +74,10 @@ class FewRings:
         problem, cuts, cells = places.problem, places.cuts, best.cells_of(places.cuts)
         self._worth, self._exposure = cells.worth, cells.exposure
         rent = np.interp(cells.risk, best.proof.risks, best.proof.rent)
-        self._price = (
-            cells.worth - best.proof.toll * cells.exposure + running_sum(cells.mass * rent)
-        )
+        rents, toll = running_sum(cells.mass * rent), best.proof.toll
+        self._price = cells.worth - toll * cells.exposure + rents
+        self._most = rents[-1] + (toll * budget if toll else 0) + cells.samples.error(toll)
+        """What a nest that lost nothing would gain."""
         self._enough = ENOUGH * best.tolerance
         self._fee = min(FEE_OF_TOLERANCE * best.tolerance, FEE_OF_GAIN * best.gain)
 
@@ -88,23 +93,21 @@ class FewRings:
     def best(self, deadline: Deadline) -> Found | None:
         """Return the best nest that the search finds, or None if none gains."""
         floors = self._first_floors()
-        if (found := self._search([floors] * self._pools)) is None:
+        if (found := self._search([floors] * self._pools, to_beat=0)) is None:
             return None
         for _ in range(MAX_ZOOMS):
-            if deadline.is_over:
+            if deadline.is_over or self._most - self._fee - found.score < self._enough:
                 break
             choices = self._around(found.floors, floors)
             tried, floors = floors, np.union1d(floors, choices)
             if len(floors) == len(tried):
                 break
             if len(choices) < self._pools and self._best.is_tied:  # one more pool may fit now
-                better = self._search([floors] * self._pools)
+                better = self._search([floors] * self._pools, found.score)
             else:
-                better = self._search(list(choices))
-            gain = better.score - found.score if better else 0.0
-            if better and gain > 0:
-                found = better
-            if gain < self._enough:
+                better = self._search(list(choices), found.score)
+            last, found = found, better or found
+            if found.score - last.score < self._enough:
                 break
         return found
 
@@ -144,11 +147,11 @@ class FewRings:
         others = np.arange(first, len(floors), (len(floors) - first) // FIRST_OTHERS + 1)
         return np.union1d(nearest(floors, np.concatenate(wanted)), others)
 
-    def _search(self, choices: list[Ints]) -> Found | None:
-        """Return the best nest whose pool j has one of the floors choices[j]."""
+    def _search(self, choices: list[Ints], to_beat: float) -> Found | None:
+        """Return the best nest whose pool j has one of the floors choices[j], if it scores more."""
         lows = _Lows(self._places, self._floors, np.unique(np.concatenate(choices)))
         beams: list[_Beam] = []
-        winner, best_score = None, 0.0
+        winner, best_score = None, to_beat
         for count, floors in enumerate(choices, start=1):
             beam = self._grown(beams[-1] if beams else None, floors, lows)
             if not len(beam.low):
@@ -156,10 +159,12 @@ class FewRings:
             index, score = self._best_of(beam, count)
             if score > best_score:
                 winner, best_score = [*beams, beam[np.array([index])]], score
-            if count < len(choices):
-                beams.append(
-                    self._pruned(beam, max(BEAM // len(floors), 2) * (1 + self._best.is_tied))
-                )
+            if count == len(choices):
+                break
+            each = max(BEAM // len(floors), 2) * (1 + self._best.is_tied)
+            beams.append(self._pruned(beam, each, best_score + (count + 1) * self._fee))
+            if not len(beams[-1].low):
+                break
         return self._traced(winner, best_score) if winner else None
 
     def _grown(self, beam: _Beam | None, floors: Ints, lows: "_Lows") -> _Beam:
@@ -173,13 +178,16 @@ class FewRings:
             top = self._tops[floor]
         low = lows.lowest(floor, inner_low, inner_top, top)
         if self._has_lots:  # a pool may also leave a shared cell whole
-            again = np.flatnonzero(
-                (self._next_whole[low] > low) & (self._next_whole[low] <= inner_low)
+            whole = np.where(self._next_whole[low] <= inner_low, self._next_whole[low], low)
+            shared, unshared = (
+                _unlike_the_last(low, top, parent),
+                _unlike_the_last(whole, top, parent),
             )
-            both = np.append(np.arange(len(low)), again)
-            low = np.append(low, self._next_whole[low[again]])
-            parent, floor, top = parent[both], floor[both], top[both]
-            inner_low, inner_top = inner_low[both], inner_top[both]
+            unshared &= whole > low
+            kept = np.concatenate([shared.nonzero()[0], unshared.nonzero()[0]])
+            low = np.concatenate([low[shared], whole[unshared]])
+            parent, floor, top = parent[kept], floor[kept], top[kept]
+            inner_low, inner_top = inner_low[kept], inner_top[kept]
 
         cuts, guards = self._places.cuts, self._places.problem.safeguards
         mass, moment = (
@@ -222,18 +230,19 @@ class FewRings:
         index = int(score.argmax())
         return index, float(score[index])
 
-    def _pruned(self, beam: _Beam, each: int) -> _Beam:
-        """Keep the best few for each floor, counting the price of the risks that they use up."""
-        if len(beam.low) <= BEAM:
-            return beam
+    def _pruned(self, beam: _Beam, each: int, needed: float) -> _Beam:
+        """Keep the nests that may yet gain what is `needed`: the best few for each floor."""
         used = self._price[beam.top] - self._price[beam.low]
         loss = used - beam.pooled + self._best.proof.toll * beam.exposure
-        group = beam.floor
+        hopeful = np.flatnonzero(self._most - loss > needed)
+        if len(hopeful) <= BEAM:
+            return beam[hopeful]
+        group = beam.floor[hopeful]
         if self._has_lots and self._places.max_steps < inf:
-            group = group * int(self._places.max_steps + 1) + beam.steps
-        order = np.lexsort((loss, group))
+            group = group * int(self._places.max_steps + 1) + beam.steps[hopeful]
+        order = np.lexsort((loss[hopeful], group))
         group = group[order]
-        return beam[order[np.arange(len(order)) - group.searchsorted(group) < each]]
+        return beam[hopeful[order[np.arange(len(order)) - group.searchsorted(group) < each]]]
 
     def _traced(self, beams: list[_Beam], score: float) -> Found:
         """Return the first nest of the last beam."""
@@ -248,6 +257,15 @@ class FewRings:
             lows.insert(0, int(self._places.cell.searchsorted(self._places.cell[lows[0]])))
             signals.insert(0, len(beams))
         return Found(Layout([*lows, *tops], signals), floors, score)
+
+
+def _unlike_the_last(*columns: Ints) -> Bools:
+    """Mark the first row of each run of equal ones. Floors that lie close make the same nest."""
+    is_new = np.zeros(len(columns[0]), bool)
+    is_new[:1] = True
+    for column in columns:
+        is_new[1:] |= column[1:] != column[:-1]
+    return is_new
 
 
 class _Lows:
