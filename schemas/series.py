@@ -96,10 +96,11 @@ class AttendanceAnswers(DatedFileAnswers, AttendanceOptions):
     """A base of its own keeps these last: generated clients pass parameters by position."""
 
     present_values: list[QueryText] = Field(default_factory=list, max_length=100)
-    """The marks or codes that mean present. Every other then means absent."""
+    """The marks or codes that mean present, or `(filled)` for any entry that is no plain no. Every
+    other then means absent."""
     combine: Combine | None = None
-    """What to take where rows give one day several figures, as a sensor's readings do. For rows
-    that disagree about one person, `peak` counts them if any row does."""
+    """What to take where rows or columns give one day several figures, as a sensor's readings do.
+    For rows that disagree about one person, `peak` counts them if any row does."""
 
 
 class _Headcount(AttendanceOptions):

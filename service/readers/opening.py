@@ -11,7 +11,7 @@ from service.errors import InvalidRequestError
 from service.readers.columns import choosing, people
 from service.readers.faults import bad_file, bad_option, fault, labelled, listed, quoted, too_large
 from service.readers.findings import Findings
-from service.readers.formats.delimited import Text
+from service.readers.formats.delimited import SEPARATORS, Text
 from service.readers.formats.detect import empty_file, unpack
 from service.readers.formats.sheets import MAX_COLUMNS, Sheet, TooManyCellsError, TooWideError
 from service.readers.tables import headers
@@ -70,6 +70,8 @@ def _table_in_text(
         raise bad_option("sheet", "no_such_sheet", "Only a workbook has sheets.", "Drop sheet.")
     lines = text.top()
     start = headers.find_start(headers.starts_in_text(lines), is_header)
+    if start is None and _is_parted_by_spaces(lines):
+        start = headers.find_start(headers.starts_in_text(lines, " "), is_header)
     if start is None:
         filled = sum(bool(line.strip(" \t\r\n\0")) for line in lines)
         if filled == 1:
@@ -82,6 +84,14 @@ def _table_in_text(
     sheet = text.sheet(start.line, start.separator, len(start.cells), max_bytes)
     table = build_table(sheet, start, lines[: start.line - 1])
     return replace(table, encoding_fault=text.encoding_fault)
+
+
+def _is_parted_by_spaces(lines: Sequence[str]) -> bool:
+    """Whether the first lines have no separator and equally many words, as a device's log does."""
+    top = list(filter(str.strip, lines[: headers.MAX_HEADER_LINE]))
+    return len({len(line.split()) for line in top}) == 1 and set(SEPARATORS).isdisjoint(
+        "".join(top)
+    )
 
 
 def _table_in_sheets(

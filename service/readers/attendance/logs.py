@@ -134,7 +134,7 @@ def _visits(
     if ends:
         lengths = _lengths(start, ends[0])
     elif roles.end:
-        lengths = np.ceil(roles.end.apply(spans.days_long, rows, float).clip(1, 1e6)).astype(int)
+        lengths = spans.days_spanned(roles.end, rows, start.days)
     is_undated = start.days == NO_DAY
     is_wrong = ~is_undated & ((lengths < 1) | (lengths > MAX_BOOKING_DAYS))
     if is_wrong.any() and not query.unreadable:

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from schemas.problems import Choice
 from service.errors import InvalidRequestError
 from service.readers.attendance.roles import Query
 from service.readers.columns import filters, people
+from service.readers.columns.filters import FILLED
 from service.readers.faults import bad_option
 from service.readers.tables.source import Source
 from service.readers.tables.table import Column, Flags, Rows
@@ -24,7 +26,8 @@ def read_marks(source: Source, query: Query, columns: Sequence[Column], rows: Ro
     if query.present_values:
         marks: dict[Cell, bool | None] = {}
         for cell in cells:
-            marks[cell] = filters.is_among(query.present_values, cell)
+            is_filled = FILLED in query.present_values and read_mark(cell) is not False
+            marks[cell] = is_filled or filters.is_among(query.present_values, cell)
     else:
         marks = _usual_marks(list(cells))
     if None in marks.values():
@@ -58,10 +61,14 @@ def _ask_for_codes(
     names = people.words_in_names(people.find_person(table), table.rows)
     for column in table.people_across:
         names.update(fold(column.heading).split())
-    codes = {}
+    # A plan has a row for each desk, and the name of whoever sits there under each date.
+    is_plan = bool(table.named(vocabulary.SEAT)) and not (names or people.find_person(table))
+    codes: dict[str, Choice | str] = {}
     for cell, _ in cells.most_common(filters.MAX_KINDS):
         is_private = is_name(cell) or filters.may_hold_a_name(columns[0], cell, names)
-        if not (is_missing(cell) or is_private):
+        if is_private or (is_plan and marks[cell] is None):
+            codes[FILLED] = Choice(value=FILLED, label="Any name, or other entry")
+        elif not is_missing(cell):
             codes[fold(cell)] = tidy(cell)
     column = next(each for each in columns if None in map(marks.get, each.values(rows)))
     row = rows[column.test(lambda cell: marks[cell] is None, rows)][0]

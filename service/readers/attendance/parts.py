@@ -168,20 +168,19 @@ def _gather(
 
 
 def _drop_repeats(source: Source, days: Collection[Readings]) -> None:
-    repeats = highest = 0
-    for readings in days:
-        for (_, one), *others in readings.values():
-            repeats, highest = repeats + len(others), max(highest, one.present)
-            for _, other in others:
-                _check_agree(one, other)
-    if repeats and highest <= 1:
+    parts = [[day for _, day in own] for readings in days for own in readings.values()]
+    repeats = sum(len(own) - 1 for own in parts)
+    if repeats and max(day.present for own in parts for day in own) <= 1:
         raise bad_option(
             "person_column",
             "which_column",
-            "Each row seems to be about one person, who should count once a day.",
+            "Each row seems to be about one person or desk, which should count once a day.",
             "Set person_column to the column that tells people apart.",
             choosing.titles(source.table.columns),
         )
+    for one, *others in parts:
+        for other in others:
+            _check_agree(one, other)
     if repeats:
         source.findings.notes.append(f"{repeats:,} rows repeated others, and count once.")
 

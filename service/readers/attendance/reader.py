@@ -9,15 +9,15 @@ from schemas.series import AttendanceDay, AttendanceSeries, AttendanceSeriesQuer
 from service.errors import InvalidRequestError
 from service.readers.attendance import matrices
 from service.readers.attendance.logs import read_log
-from service.readers.attendance.roles import Query, Roles, find_roles
+from service.readers.attendance.roles import Query, Roles, find_roles, side_by_side
 from service.readers.attendance.totals import needs_headcount, read_totals
 from service.readers.columns import choosing, filters, sickness, spans, weeks
 from service.readers.days import PastDay, open_days, period_of
-from service.readers.faults import bad_file, bad_option, refusal
+from service.readers.faults import bad_file, bad_option, listed, refusal
 from service.readers.findings import Findings
 from service.readers.formats.detect import DEFAULT_MAX_BYTES
 from service.readers.opening import open_file
-from service.readers.tables.building import dates_across
+from service.readers.tables.building import dates_across, turn
 from service.readers.tables.headers import has_names
 from service.readers.tables.source import Source
 from service.readers.values import vocabulary
@@ -84,6 +84,10 @@ def _read(source: Source, query: Query) -> list[PastDay]:
         raise bad_file("no_rows", "The file has no rows under its header. Add the days.")
     if not query.present_column:
         source = replace(source, table=weeks.with_a_row_for_each_day(source.table))
+    if query.combine and (counts := side_by_side(source.table, query)):
+        source.findings.notes.append(f"The counts are those in {listed(choosing.titles(counts))}.")
+        label = "floor" if query.combine == "sum" else "hour"
+        source = replace(source, table=turn(source.table, counts, label, "present"))
     table = source.table
     dated = dates_across(table)
     if dated or (table.people_across and not (query.present_column or query.person_column)):

@@ -9,7 +9,8 @@ from service.readers.attendance.units import says_share
 from service.readers.columns import choosing, people, spans, weeks
 from service.readers.columns.dates import clock_beside
 from service.readers.columns.people import Person
-from service.readers.faults import bad_option, fault, refusal
+from service.readers.faults import bad_option, fault, labelled, refusal
+from service.readers.tables.building import dates_across
 from service.readers.tables.source import Source
 from service.readers.tables.table import Column, Table, first, together
 from service.readers.values import stamps, vocabulary
@@ -119,7 +120,28 @@ def _with_people(
         problem = f"{counts[0].title} was taken as the number present."
         _ask_to_confirm(source, "present_column", problem, [*counts, *figures])
         return replace(roles, person=(), present=counts[0])
-    return [choosing.which(table, "present_column", "the number present", named or figures)]
+    faults = [choosing.which(table, "present_column", "the number present", named or figures)]
+    return (
+        [*faults, _ask_to_combine()] if side_by_side(table, query) and not query.combine else faults
+    )
+
+
+def side_by_side(table: Table, query: Query) -> list[Column]:
+    """Return the columns that each count a floor or an hour, if no column counts the whole day."""
+    is_chosen = query.present_column or query.person_column
+    if is_chosen or isinstance(query, AttendanceQuery) or dates_across(table):
+        return []
+    others = {*spans.date_columns(table), *table.named(vocabulary.RISK + vocabulary.HEADCOUNT)}
+    counts = [each for each in table.holding("number") if each not in others]
+    counts = [each for each in counts if not each.mentions(vocabulary.NOT_PRESENT)]
+    is_open = len(counts) > 1 and not (_named_present(table, counts) or people.find_person(table))
+    return counts if is_open else []
+
+
+def _ask_to_combine() -> FieldFault:
+    problem = "If each column is a floor, a team or a time of day, one figure can be made of them."
+    choices = labelled(sum="The sum of the columns", peak="The highest of them")
+    return fault("combine", "how_to_combine", problem, "Add combine=sum or combine=peak.", choices)
 
 
 def _ask_either(table: Table, counts: list[Column], persons: list[Column]) -> list[FieldFault]:

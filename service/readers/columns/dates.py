@@ -206,7 +206,7 @@ class _Reader:
 
     def _read_clocks(self, texts: Sequence[str], column: Column) -> Ints:
         """The second and the offset of each, as two rows."""
-        in_utc = "utc" in re.findall("[a-z]+", fold(column.heading))
+        in_utc = _is_said_to_be_utc(self._table, column)
         # WARP writes the office's own clock as if it were Unix time.
         is_local = column.name in ("fromts", "tots") and self._table.named(["seatname"])
         found = []
@@ -263,6 +263,15 @@ class _Reader:
             return bad_cell("not_a_date", f"{where}, which is no date. Write it as 2026-01-31.")
         cell = quoted(column.cell(row))
         return ask_year(f"Line {column.line(row)} has {cell}, which has no year.")
+
+
+def _is_said_to_be_utc(table: Table, column: Column) -> bool:
+    """Whether its title says so, or a zone of its own does, such as `start.timeZone`."""
+    zone_titles = [word + zone for word in column.words[:1] for zone in vocabulary.ZONE]
+    zone = first(table.named(zone_titles))
+    if zone and set(map(fold, zone.top)) <= {"utc", "etc/utc", "gmt", "z"}:
+        return True
+    return "utc" in re.findall("[a-z]+", fold(column.heading))
 
 
 def _weekday_number(cell: Cell) -> int:

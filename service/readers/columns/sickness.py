@@ -4,18 +4,19 @@ from itertools import pairwise
 from typing import Literal
 
 from service.errors import InvalidRequestError
-from service.readers.columns import spans
+from service.readers.columns import people, spans
 from service.readers.columns.statuses import is_raised
 from service.readers.faults import bad_file
 from service.readers.tables.table import Column, Table, first
 from service.readers.values import vocabulary
-from service.readers.values.cells import Cell, is_missing, plain, words
+from service.readers.values.cells import Cell, fold, is_missing, plain, words
 from service.readers.values.marks import read_mark, says_leave, says_sick
 from service.readers.values.numbers import whole_number
 
 Subject = Literal["absences", "test results", "cases"]
 
 _NOT_COUNTS = (*vocabulary.PERCENT, *vocabulary.SHARE, "positivity", "per", "average", "avg")
+_AGE = ("age", "alter", "edad")
 _ONE_ROW = ("case", "fall", "record", "row", "index")
 _OF_A_CASE = ("case", "cases", "onset", "specimen", "symptom", "fall", "diagnosis", "positive")
 
@@ -29,6 +30,9 @@ def subject_of(table: Table) -> Subject | None:
     for column in table.columns:
         if column.mentions(_OF_A_CASE) and _lists_cases(table, column):
             return "cases"
+    is_of_people = any(column.holds == "number" for column in table.named(_AGE))
+    if is_of_people and not (figures_in(table) or people.find_person(table)):
+        return "cases"
     return None
 
 
@@ -54,6 +58,8 @@ def result_columns(table: Table) -> list[Column]:
 
 def read_result(cell: Cell) -> bool | None:
     """Return whether a test was positive, or None if the cell says neither."""
+    if fold(cell) in ("+ve", "-ve"):
+        return fold(cell) == "+ve"
     found = words(cell)
     said = {*found, *map("".join, pairwise(found))}
     if not said.isdisjoint(vocabulary.NEGATIVE):
@@ -76,7 +82,7 @@ def counts_titled(table: Table, names: tuple[str, ...]) -> list[Column]:
 
 def figures_in(table: Table) -> list[Column]:
     """Return the columns of numbers, but for those that a list has of each person."""
-    personal = ("id", "age", "no", "nr", "zip", "postcode", "alter", *vocabulary.PART)
+    personal = ("id", "no", "nr", "zip", "postcode", *_AGE, *vocabulary.PART)
     figures = [column for column in table.holding("number") if not column.mentions(personal)]
     return [column for column in figures if not numbers_the_rows(table, column)]
 
@@ -109,15 +115,23 @@ def has_test_totals(table: Table) -> bool:
 
 def _lists_absences(column: Column) -> bool:
     """Whether its title speaks of absence and every row has it, or most of its cells do."""
-    if says_leave(column.heading) and column.name != "leave" and column.holds != "number":
+    is_titled = says_leave(column.heading) or column.name.endswith(("dayoff", "dateoff"))
+    if is_titled and column.name != "leave" and column.holds != "number":
         return all(map(is_raised, column.top))
     is_free_text = column.mentions(vocabulary.NOTE + vocabulary.SUBJECT + vocabulary.INSIDE)
     if column.holds != "text" or is_free_text:
         return False
     is_kind = column.mentions(vocabulary.KIND + vocabulary.REASON)
-    if is_kind and any(map(says_sick, column.top)) and not any(map(is_missing, column.top)):
-        return 2 * sum(map(says_leave, column.top)) >= len(column.top)
+    if is_kind and not any(map(is_missing, column.top)):
+        ill = set(filter(_names_an_illness, column.top))
+        if ill or any(map(says_sick, column.top)):
+            return 2 * len(ill.union(filter(says_leave, column.top))) >= len(column.top)
     return bool(column.test(says_leave, column.sample).mean() > 0.8)
+
+
+def _names_an_illness(cell: Cell) -> bool:
+    """`Flu` and `Cold / cough`, but not `Flu jab`."""
+    return bool(words(cell)) and set(words(cell)) <= {*vocabulary.ILLNESS, "19", "and", "or"}
 
 
 def _anyone_came(table: Table) -> bool:

@@ -12,11 +12,11 @@ from schemas.problems import Choice
 from service.readers.columns import choosing, filters, people
 from service.readers.columns.filters import EVERY, FILLED, MAX_KINDS, MISSING
 from service.readers.columns.spans import is_bookkeeping
-from service.readers.faults import fault, listed
+from service.readers.faults import fault, listed, quoted
 from service.readers.tables.source import Source
 from service.readers.tables.table import Column, Ints, Rows, Table, settles
 from service.readers.values import stamps, vocabulary
-from service.readers.values.cells import Cell, is_missing, tidy, words
+from service.readers.values.cells import Cell, is_missing, plain, tidy, words
 from service.readers.values.marks import is_nothing
 from service.readers.values.numbers import whole_number
 
@@ -28,6 +28,7 @@ MAX_SEATS = 50_000
 
 _STEM = re.compile(r"[^\W\d_]+")
 _PARTS_ROWS = vocabulary.SITE + vocabulary.GEOGRAPHY + vocabulary.KIND + vocabulary.STATUS
+_PARTS_ROWS += vocabulary.REASON + vocabulary.ZONE
 _CALENDAR = ("day", "date", "tag", *vocabulary.WEEK)
 _WITHIN = vocabulary.SEAT + vocabulary.INSIDE
 _TELLS_NOTHING = (
@@ -52,7 +53,10 @@ def ask_about_unused(
         if len(asked) == MAX_QUESTIONS:
             break
         codes = column.codes[rows]
-        if not len(rows) or (codes == codes[0]).all() or _tells_nothing(column):
+        if not len(rows) or _tells_nothing(column):
+            continue
+        if (codes == codes[0]).all():
+            _warn_unless_desks(source, column, column.cell(rows[0]))
             continue
         if settles(days, codes) and not _says_what_is_counted(column):
             continue
@@ -91,11 +95,21 @@ def is_within_one_office(column: Column) -> bool:
     return column.mentions(_WITHIN + vocabulary.TEAM) and not column.mentions(_PARTS_ROWS)
 
 
+def _warn_unless_desks(source: Source, column: Column, cell: Cell) -> None:
+    """Warn if the one kind that all rows have is plainly no desk, such as `Parking`."""
+    if column.mentions(vocabulary.KIND) and plain(cell) in vocabulary.NO_DESK:
+        doubt = (
+            f"In every row, {column.title} is {quoted(cell)}. Check that this is the right export."
+        )
+        source.findings.doubts.append(doubt)
+
+
 def _says_what_is_counted(column: Column) -> bool:
-    """Whether it names a site, a unit or a kind of thing, or marks figures as not measured."""
+    """Whether it names a site, a source, a unit or a kind, or marks figures as not measured."""
     if column.is_titled(vocabulary.SITE, vocabulary.NAME + vocabulary.IDENTIFIER):
         return True
-    is_kind = column.mentions(vocabulary.KIND + vocabulary.UNIT) and not column.mentions(_CALENDAR)
+    is_kind = column.mentions(vocabulary.KIND + vocabulary.UNIT + vocabulary.ORIGIN)
+    is_kind = is_kind and not column.mentions(_CALENDAR)
     cells = [column.heading, *column.top] if column.holds == "text" else [column.heading]
     return is_kind or any(word in vocabulary.UNMEASURED for cell in cells for word in words(cell))
 
@@ -108,7 +122,7 @@ def _tells_nothing(column: Column) -> bool:
     if column.mentions(_PARTS_ROWS):
         return False
     is_id = set(column.words) <= {*vocabulary.BOOKING, *vocabulary.IDENTIFIER} and column.words
-    is_time = column.name in vocabulary.STAMP or column.name in vocabulary.ZONE
+    is_time = column.name in vocabulary.STAMP
     return bool(is_id or is_time or is_bookkeeping(column) or column.mentions(_TELLS_NOTHING))
 
 
@@ -124,11 +138,11 @@ def _kinds(table: Table, column: Column, rows: Rows) -> list[Choice]:
     count = len(column.used(rows))
     is_label = column.holds in ("text", "nothing") and not any(map(stamps.read_clock, column.top))
     if column.holds == "number" and count <= MAX_CODES:
-        is_label = all(is_missing(cell) or whole_number(cell) is not None for cell in column.top)
+        is_label = _are_whole(column)
     is_repeated = count < len(rows) or column.mentions(_PARTS_ROWS)
     if is_label and is_repeated and count <= MAX_KINDS:
         return filters.offer(table, column, rows)
-    if column.holds == "number" and not is_repeated:  # the numbers of the rows
+    if column.holds == "number" and not is_repeated and _are_whole(column):  # they number the rows
         return []
     may_have_blanks = (column.codes[rows] == 0).any() or any(map(is_nothing, column.top))
     if may_have_blanks and not column.test(is_nothing, rows).all():
@@ -136,6 +150,10 @@ def _kinds(table: Table, column: Column, rows: Rows) -> list[Choice]:
         is_blank = column.test(is_missing, rows).any()
         return [filled, filters.condition(column, MISSING if is_blank else "0", "Blank or 0")]
     return []
+
+
+def _are_whole(column: Column) -> bool:
+    return all(is_missing(cell) or whole_number(cell) is not None for cell in column.top)
 
 
 def _kinds_of_seat(column: Column, rows: Rows) -> list[Choice]:

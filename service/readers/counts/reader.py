@@ -7,7 +7,7 @@ import numpy as np
 
 from schemas.base import MAX_HEADCOUNT, MAX_POINTS
 from schemas.series import CountPoint, CountSeries, CountSeriesQuery
-from service.readers.columns import choosing, people, sickness
+from service.readers.columns import choosing, people, sickness, spans
 from service.readers.counts import results, spells, totals
 from service.readers.counts.tally import Tally, period_starts
 from service.readers.faults import bad_file, bad_option
@@ -17,7 +17,7 @@ from service.readers.opening import open_file
 from service.readers.tables.building import dates_across, turn
 from service.readers.tables.headers import has_names
 from service.readers.tables.source import Source
-from service.readers.tables.table import firsts, together
+from service.readers.tables.table import Table, firsts, together
 from service.readers.values import vocabulary
 
 
@@ -53,7 +53,7 @@ def read_counts(
 def _read(source: Source, query: CountSeriesQuery) -> Tally:
     table = source.table
     named = choosing.given(table, "cases_column", query.cases_column)
-    is_personal = bool(query.person_column or people.find_person(table))
+    is_personal = bool(query.person_column) or _tells_people_apart(table)
     if column := results.find_results(table, query, named):
         return results.read_results(source, query, column)
     if table.named(vocabulary.SEAT) and not (named or sickness.subject_of(table)):
@@ -63,6 +63,15 @@ def _read(source: Source, query: CountSeriesQuery) -> Tally:
     if named or query.out_of_column or (sickness.figures_in(table) and not is_list):
         return totals.read_totals(source, query, named)
     return spells.read_spells(source, query)
+
+
+def _tells_people_apart(table: Table) -> bool:
+    """Beside a count of cases, the numbers under `Staff` say how many there are, and not who."""
+    person = people.find_person(table)
+    if not (person and people.is_vague(person[0]) and person[0].holds == "number"):
+        return bool(person)
+    figures = set(sickness.figures_in(table)) - {*person, spans.length_column(table)}
+    return all(each.mentions(vocabulary.TIME_SPENT) for each in figures)
 
 
 def _by_period(source: Source, query: CountSeriesQuery, tally: Tally) -> list[CountPoint]:

@@ -13,11 +13,12 @@ from service.readers.faults import bad_option, fault, refusal
 from service.readers.tables.source import Source
 from service.readers.tables.table import Column, Ints, Rows, Table, first
 from service.readers.values import vocabulary
-from service.readers.values.cells import Cell, is_missing, plain, tidy, words
+from service.readers.values.cells import Cell, fold, is_missing, plain, tidy, words
 from service.readers.values.marks import read_mark
 
 POSITIVE, NEGATIVE, VOID, UNKNOWN = range(4)
 
+_SIGNS = {"+": POSITIVE, "-": NEGATIVE}
 _RESULT = ("result", "outcome", "ergebnis", "resultat", "resultado", "esito")
 
 
@@ -73,17 +74,19 @@ def read_results(source: Source, query: CountSeriesQuery, column: Column) -> Tal
 
 
 def _results(source: Source, query: CountSeriesQuery, column: Column, rows: Rows) -> Ints:
+    has_signs = "+" in map(fold, column.values(rows))
+
     def read(cell: Cell) -> int:
         if query.positive_values and filters.is_among(query.positive_values, cell):
             return POSITIVE
+        if has_signs and fold(cell) in _SIGNS:  # with no + beside it, a dash is no result
+            return _SIGNS[fold(cell)]
         if is_missing(cell) or not {plain(cell), *words(cell)}.isdisjoint(vocabulary.NO_RESULT):
             return VOID
         if query.positive_values:
             return NEGATIVE
         result = sickness.read_result(cell)
-        if (
-            column.mentions(vocabulary.POSITIVE) and result is None
-        ):  # a yes or a no under `Positive`
+        if result is None and column.mentions(vocabulary.POSITIVE):  # it holds a yes or a no
             result = read_mark(cell)
         return {True: POSITIVE, False: NEGATIVE, None: UNKNOWN}[result]
 

@@ -209,9 +209,7 @@ def _days(
     if ends:
         lasts = np.where(ends[0].days == NO_DAY, firsts, ends[0].days)
     elif end:
-        lasts = (
-            firsts - 1 + np.ceil(end.apply(spans.days_long, rows, float).clip(1, 1e6)).astype(int)
-        )
+        lasts = firsts - 1 + spans.days_spanned(end, rows, firsts)
     is_backwards = is_sick & (lasts < firsts)
     if is_backwards.any() and not query.unreadable:
         line = start.line(rows[is_backwards][0])

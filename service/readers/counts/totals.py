@@ -109,8 +109,12 @@ def _total_columns(
         return cases, choosing.chosen(table, "out_of_column", query.out_of_column), None
     negatives = sickness.counts_titled(table, vocabulary.NEGATIVES)
     tests = sickness.counts_titled(table, vocabulary.TESTS) or table.named(["outof", "total", "n"])
-    tests = tests or ([] if query.headcount else table.named(vocabulary.HEADCOUNT))
-    tests = [column for column in tests if column not in (cases, *positives, *negatives)]
+    tests = tests or (
+        [] if query.headcount else table.named(vocabulary.HEADCOUNT + vocabulary.STAFF)
+    )
+    tests = [
+        each for each in tests if each in numbers and each not in (cases, *positives, *negatives)
+    ]
     if len(negatives) == 1:  # a total of tests may include those without a result
         return cases, None, negatives[0]
     others = [each for each in numbers if each != cases and each not in positives]

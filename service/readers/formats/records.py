@@ -1,6 +1,7 @@
 """Reads JSON: lists of records, as the APIs of booking systems return them."""
 
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
@@ -14,6 +15,8 @@ from service.readers.values.cells import Cell, tidy
 
 # Lists of records are looked for this deep in a reply.
 MAX_DEPTH = 4
+
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 class _PresenceReport(BaseModel):
@@ -71,13 +74,16 @@ def _sheet(records: list[dict[str, Any]], max_bytes: int) -> Sheet:
 
 
 def _flatten(record: dict[str, Any], prefix: str, row: dict[str, Cell]) -> dict[str, Cell]:
-    """A nested field is titled by its path, as `space.location.name`. A list gives its length."""
+    """A nested field is titled by its path, as `space.location.name`.
+
+    A list gives its length, and so does an object whose keys are dates.
+    """
     if len(record) > MAX_COLUMNS:
         raise TooWideError
     for name, value in record.items():
-        if isinstance(value, dict):
+        if isinstance(value, dict) and not _DATE.match(next(iter(value), "")):
             _flatten(value, f"{prefix}{name}.", row)
-        elif isinstance(value, list):
+        elif isinstance(value, list | dict):
             row[f"{prefix}{name}.length"] = len(value)
         elif value is not None:
             row[prefix + name] = typed(value)

@@ -64,9 +64,9 @@ def dates_across(table: Table) -> list[Column]:
 def turn(
     table: Table, dated: Sequence[Column], label: str = "date", heading: str = "observed"
 ) -> Table:
-    """Return a table with a row for each cell under these days.
+    """Return a table with a row for each cell in these columns, such as those of days.
 
-    Its day goes in a column called `label`, and the cell in one with this heading.
+    Its column's title goes in one called `label`, and the cell in one with this heading.
     """
     rows = np.arange(len(table.rows) * len(dated))
     origin = np.repeat(table.rows, len(dated))

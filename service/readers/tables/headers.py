@@ -45,10 +45,10 @@ def has_names(*wanted: Collection[str]) -> IsHeader:
     return lambda cells: not any(each.isdisjoint(map(name_of, cells)) for each in names)
 
 
-def starts_in_text(lines: list[str]) -> Iterator[Start]:
+def starts_in_text(lines: list[str], separators: str = SEPARATORS) -> Iterator[Start]:
     """Yield each of the first lines of a text, split by each separator."""
     for above, line in enumerate(lines[:MAX_HEADER_LINE]):
-        for separator in SEPARATORS:
+        for separator in separators:
             if separator in line or (separator == "," and line.strip()):
                 rows = csv.reader(lines[above:], delimiter=separator, skipinitialspace=True)
                 cells = next(rows)

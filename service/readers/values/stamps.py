@@ -125,6 +125,8 @@ def read_day(text: str) -> Readings | None:
         return _always(_day(*iso.groups()))
     if week := _ISO_WEEK.fullmatch(fold(text)):
         return _always(date_of_week(int(week[1]), int(week[2]), "iso"))
+    if _TIME.fullmatch(fold(text)):  # 08:12:03 has three numbers too
+        return None
     numbers, month, weekday = _parts(text)
     if month is None and len(numbers) == 3:
         first, second, third = numbers

@@ -38,10 +38,12 @@ BOOKKEEPING = _list("""
     original buffer erstel geander anderung gebucht storn
 """)
 BOOKED_ON = _list("booked bookedon bookedat reservedon reservedat")
-DAYS = _list("days nights tage jours dias giorni dagen")
+WORKING = _list("working business workdays arbeitstage")
+DAYS = _list("days nights tage jours dias giorni dagen workdays arbeitstage")
 DURATION = _list("duration length dauer duree duracion durata")
 AROUND_DURATION = DURATION + _list("""
     number of no in booking booked anzahl absent absence off lost sick calendar working total
+    business
 """)
 ZONE = _list("timezone tz plantimezone zeitzone fuseauhoraire")
 YEAR = _list("year jahr annee ano anno")
@@ -162,6 +164,7 @@ VIEW = _list("""
     exported file version revision run batch note notes comment comments session daypart halfday
     system method uhrzeit stunde quelle datei schicht heure fichier hora fuente
 """)
+ORIGIN = _list("source lab laboratory method provider assay quelle labor fuente")
 NOTE = _list("note notes comment comments remark remarks bemerkung kommentar commentaire notas")
 SUBJECT = _list("title subject description betreff titel objet asunto beschreibung")
 STATUS = _list("""
@@ -208,6 +211,7 @@ CROSSES = tuple("✗✘❌☐×")
 SICK = _list("""
     sick illness unwell krank arbeitsunfahig maladie malade enferm malattia doenca ziek
 """)
+ILLNESS = _list("flu influenza covid covid19 cold cough fever migraine grippe erkaltung gripe")
 LEAVE = frozenset(
     _list("""
     leave vacation holiday holidays pto maternity paternity parental bereavement sabbatical absence
@@ -232,12 +236,12 @@ AWAY = _list("""
     teletravail remoto teletrabajo smartworking thuis thuiswerken
 """)
 DENIALS = _list("n no false f nein falsch non faux nao nee")
-NO = DENIALS + _list("a out off away ho al")
+NO = DENIALS + _list("a out off away ho al free frei vacant")
 NOT = _list("not no never t nicht kein keine non pas nao niet geen")
 # Beginnings of the words that, after one of those, say that someone did not come.
 COMING = _list("""
-    attend check show arriv come used present confirm approv grant authori access entry erschien
-    zutritt eingecheckt bestatig anwesend autori venu asisti
+    attend check show turn arriv come used present confirm approv grant authori access entry
+    erschien zutritt eingecheckt bestatig anwesend autori venu asisti
 """)
 CLOSED = _list("""
     closed closure officeclosed buildingclosed shutdown holiday bankholiday publicholiday

@@ -236,3 +236,35 @@ def test_the_other_routes_point_here(read, file):
     problem = refusal(read, file).problem().model_dump_json()
     assert "/v1/series/counts" in problem
     assert SURNAME not in problem
+
+
+@pytest.mark.parametrize("signs", [("+", "-"), ("+ve", "-ve")])
+def test_a_result_may_be_a_sign(signs):
+    yes, no = signs
+    rows = zip(NAMES, DAYS[2:], [yes, no, no, yes, no], strict=False)
+    assert counts(csv_of("Name,Date,Result", rows)) == {2: (1, 3), 9: (1, 2)}
+
+
+@pytest.mark.parametrize(("title", "third_week"), [("Working days", 0), ("Calendar days", 1)])
+def test_a_length_in_working_days_reaches_over_weekends(title, third_week):
+    rows = [["a", "Sick", "2026-03-02", 10], ["a", "Sick", "2026-03-16", 1]]
+    found = counts(csv_of(f"Employee,Type,Start,{title}", rows), headcount=40)
+    assert found == {2: (1, 40), 9: (0, 40), 16: (third_week, 40)}
+
+
+def test_numbers_under_staff_count_the_workers_and_name_nobody():
+    file = "Week,New cases,Staff\n2026-03-02,4,200\n2026-03-09,6,198\n"
+    assert counts(file) == {2: (4, 200), 9: (6, 198)}
+    assert counts(file, headcount=40) == {2: (4, 40), 9: (6, 40)}
+
+
+@pytest.mark.parametrize(
+    ("read", "file"),
+    [
+        (risk_series, "date,age,sex\n2026-03-02,34,F\n2026-03-03,51,M\n2026-03-05,22,F\n"),
+        (attendance, "Employee,Date,Reason\na,2026-03-02,Flu\nb,2026-03-02,Cold / cough\n"),
+        (attendance, "Employee,Date off\na,2026-03-02\nb,2026-03-02\n"),
+    ],
+)
+def test_a_list_of_the_ill_or_the_absent_is_no_series_although_no_title_says_sick(read, file):
+    assert refusal(read, file).errors[0].parameters["kind"] == "counts"

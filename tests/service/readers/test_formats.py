@@ -4,7 +4,7 @@ import gzip
 import json
 import subprocess
 import sys
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from functools import partial
 
 import numpy as np
@@ -247,3 +247,25 @@ def test_the_unpacking_process_ends_with_its_caller():
         child.stdout.readline()
         child.stdin.close()  # as when the caller is killed
         assert child.wait(timeout=10) < 0
+
+
+def test_a_time_whose_own_zone_field_says_utc_is_moved():
+    def moment(text):
+        return {"dateTime": text, "timeZone": "UTC"}
+
+    span = {"start": moment("2026-03-01T22:00:00"), "end": moment("2026-03-02T06:00:00")}
+    file = json.dumps([span | {"email": f"{name}@example.org"} for name in "abc"])
+    assert present(file, timezone="Australia/Sydney") == {date(2026, 3, 2): 3}
+
+
+def test_an_object_whose_keys_are_dates_is_one_field():
+    days = map(str, DAYS[:3])
+    rows = [{"user": who, "date": day, "hours": {day: 8}} for day in days for who in "ab"]
+    assert attendance(json.dumps(rows)).reading.other_columns == ["hours.length"]
+
+
+@pytest.mark.parametrize("gap", [",", " ", "   "])
+def test_a_log_with_no_header_may_have_its_times_apart_and_spaces_between_its_cells(gap):
+    swipes = [(2, 41), (2, 42), (2, 41), (3, 41), (3, 43), (3, 42)]
+    lines = [f"2026-03-0{day} 08:1{n}:03 {badge} 1" for n, (day, badge) in enumerate(swipes)]
+    assert list(present("\n".join(lines).replace(" ", gap)).values()) == [2, 3]

@@ -316,3 +316,64 @@ def test_a_row_for_a_series_of_bookings_is_asked_about(title, series, once):
     assert present(file, where=[f"{title}:{once or 'NA'}"]) == {DAYS[1]: 1}
     occurrences = csv_of(header, [["a", DAYS[0], DAYS[0], series], single])
     assert attendance(occurrences).questions == []
+
+
+def test_rows_in_two_time_zones_may_be_two_offices():
+    file = with_column("Timezone", ["Europe/Berlin"], ["America/New_York"])
+    assert "Timezone:Europe/Berlin" in offered(attendance(file).questions)["where"]
+    assert present(file, where=["Timezone:Europe/Berlin"]) == PRESENT
+
+
+def test_a_zero_among_figures_that_all_differ_is_asked_about():
+    file = "Date,Employee,Tunnit\n2026-03-02,a,7.5\n2026-03-02,b,0\n2026-03-03,a,8.25\n"
+    assert "Tunnit:(filled)" in offered(attendance(file).questions)["where"]
+    assert list(present(file, where=["Tunnit:(filled)"]).values()) == [1, 1]
+
+
+def test_risks_from_two_sources_are_asked_about_although_they_share_no_date():
+    rows = [[day, source, risk] for (day, risk), source in zip(RISKS.items(), cycle("AB"))]
+    file = csv_of("date,source,value", rows)
+    assert offered(risk_series(file).questions) == {"where": ["source:A", "source:B", "source:*"]}
+
+
+@pytest.mark.parametrize(("kind", "doubts"), [("Parking", 1), ("Desk", 0)])
+def test_a_log_of_nothing_but_parking_is_doubted(kind, doubts):
+    warnings = attendance(with_column("Type", [kind], [kind], absences=[])).warnings
+    assert sum(kind in each for each in warnings) == doubts
+
+
+@pytest.mark.parametrize(
+    ("titles", "how", "parts"),
+    [
+        (
+            "Floor 1,Floor 2,Annex",
+            "sum",
+            lambda count: [count - 50, 40 + count % 3, 10 - count % 3],
+        ),
+        ("09:00,12:00,15:00", "peak", lambda count: [count - 20, count, count - 9]),
+    ],
+)
+def test_a_column_for_each_floor_or_hour_can_be_combined(titles, how, parts):
+    rows = [[day, *parts(count), 200] for day, count in COUNTS.items()]
+    file = csv_of(f"Date,{titles},Capacity", rows)
+    assert offered(refusal(attendance, file).errors)["combine"] == ["sum", "peak"]
+    assert present(file, combine=how) == COUNTS
+
+
+@pytest.mark.parametrize("names", [NAMES[:3], ["Quilla", "Rune", "Sabe"]])
+def test_a_plan_of_desks_is_read_without_its_names(names):
+    one, two, three = names
+    rows = [["D1", one, one, ""], ["D2", two, "free", three], ["D3", three, two, one]]
+    file = csv_of(",".join(["Desk", *map(str, DAYS[:3])]), rows)
+    error = refusal(attendance, file)
+    assert "(filled)" in offered(error.errors)["present_values"]
+    assert not any(name in error.problem().model_dump_json() for name in names)
+    assert list(present(file, present_values=["(filled)"]).values()) == [3, 2, 2]
+
+
+def test_a_sensor_under_each_desk_is_asked_for_its_desks():
+    readings = [(9, "D1", 1), (9, "D2", 0), (9, "D3", 0), (12, "D1", 1), (12, "D2", 1)]
+    rows = [[at(day, hour), *rest] for day in DAYS[:2] for hour, *rest in readings]
+    file = csv_of("timestamp,desk,occupied", rows)
+    assert "desk" in offered(refusal(attendance, file).errors)["person_column"]
+    assert list(present(file, person_column="desk", where=["occupied:1"]).values()) == [2, 2]
