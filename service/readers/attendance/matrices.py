@@ -46,7 +46,7 @@ def count_down(source: Source, query: Query, dated: Sequence[Column]) -> dict[da
         counts = _counts(source, dated, rows)
     # One name, which may as well be a floor's, is told apart by whatever stands beside it.
     keys = together(*(each.keys(rows, fold) for each in naming)) if naming else np.arange(len(rows))
-    totals = _each_once(source, query, naming, dated, rows, keys, counts).sum(axis=1)
+    counts = _each_once(source, query, naming, dated, rows, keys, counts)
 
     kept = people.find_person(table) if is_personal else ()
     used = [*dated, *(kept or naming[:is_personal]), *table.holding("number")]
@@ -55,7 +55,7 @@ def count_down(source: Source, query: Query, dated: Sequence[Column]) -> dict[da
     findings.other_columns = [each.title for each in labels if each not in naming[:1]]
     how = "each person counts once a day" if is_personal else "each is a count of people"
     findings.notes.append(f"{len(set(keys)):,} rows were summed under each date: {how}.")
-    return _by_date(source, query, dated, totals)
+    return _by_date(source, query, dated, counts)
 
 
 def count_across(source: Source, query: Query) -> dict[date, int]:
@@ -83,6 +83,8 @@ def _without_summaries(
     if not naming:
         return rows
     is_blank = np.all([each.codes[rows] == 0 for each in source.table.without(set(dated))], axis=0)
+    if title := naming[0].heading:  # it may be merged over a second row of titles
+        is_blank |= naming[0].test(lambda cell: cell == title, rows)
     rows = source.leave_out("they have no name or date", rows, is_blank)
     if len(rows) > people.MIN_PEOPLE:  # a first or last row may be a sum, whatever it is called
         worth = np.array([column.apply(_worth, rows, float) for column in dated])
@@ -167,16 +169,18 @@ def _each_once(
 
 
 def _by_date(
-    source: Source, query: Query, dated: Sequence[Column], totals: Ints
+    source: Source, query: Query, dated: Sequence[Column], counts: Ints
 ) -> dict[date, int]:
+    """Sum each column. Whoever is in either half of a day, under one merged date, counts once."""
     positions, headings = np.arange(len(dated)), [column.heading for column in dated]
     lines = np.full(len(dated), source.table.header_line)
     header = Column(0, "", "of dates", headings, positions, lines, positions)
     (times,) = read_times(source, positions, [header])
-    found: dict[date, int] = {}
-    is_dated = times.days != NO_DAY
-    for day, total in zip(as_dates(times.days[is_dated]), totals[is_dated].tolist(), strict=True):
-        if day in found and not query.combine:
+    found: dict[date, Ints] = {}
+    for position in np.flatnonzero(times.days != NO_DAY).tolist():
+        day, own = date.fromordinal(times.days[position]), counts[position]
+        is_merged = source.table.header_line in dated[position].copies
+        if day in found and not (query.combine or is_merged):
             raise disagreement_about_one(f"Two columns are for {day}. Remove one.")
-        found[day] = total if query.combine == "last" else max(total, found.get(day, 0))
-    return found
+        found[day] = own if query.combine == "last" else np.maximum(own, found.get(day, 0))
+    return {day: int(own.sum()) for day, own in found.items()}

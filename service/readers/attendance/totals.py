@@ -20,7 +20,7 @@ from service.readers.faults import bad_file, bad_option, refusal
 from service.readers.tables.source import Source
 from service.readers.tables.table import Column, Flags, Floats, Rows, Table
 from service.readers.values import stamps, vocabulary
-from service.readers.values.calendar import weekday_of
+from service.readers.values.calendar import weekdays_among
 from service.readers.values.cells import is_missing, keyword, plain, text_of, tidy, words
 from service.readers.values.marks import read_mark
 
@@ -179,8 +179,8 @@ def _says_closed(table: Table, roles: Roles, rows: Rows, is_quiet: Flags) -> Fla
 def _weekdays(table: Table, rows: Rows) -> list[int | None]:
     """From a column of their names, which matters only where rows have no dates."""
     for column in table.holding("text"):
-        if len(set(map(weekday_of, column.top[:20])) - {None}) >= MIN_WEEKDAYS:
-            return list(column.apply(weekday_of, rows, object))
+        if len(set(weekdays_among(column.top[:20]).values())) >= MIN_WEEKDAYS:
+            return list(column.apply(weekdays_among(column.values(rows)).get, rows, object))
     return [None] * len(rows)
 
 

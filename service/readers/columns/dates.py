@@ -19,8 +19,8 @@ from service.readers.findings import latest_today
 from service.readers.tables.source import Source
 from service.readers.tables.table import Column, Flags, Ints, Rows, Table, first, firsts, settles
 from service.readers.values import stamps, vocabulary
-from service.readers.values.calendar import weekday_of
-from service.readers.values.cells import Cell, fold, is_missing, text_of
+from service.readers.values.calendar import weekdays_among, weekdays_of
+from service.readers.values.cells import fold, is_missing, text_of
 from service.readers.values.stamps import DAY_SECONDS, Readings
 
 NO_DAY, NO_TIME, NO_OFFSET = 0, -1, DAY_SECONDS
@@ -191,7 +191,8 @@ class _Reader:
         """Where a column dates weeks and another names their weekdays, return those days."""
         if not (self._weekdays and spans.names_weeks(column) and column.lines is self._table.lines):
             return days
-        named = self._weekdays.apply(_weekday_number, self._rows, int)
+        numbers = weekdays_among(self._weekdays.values(self._rows))
+        named = self._weekdays.apply(lambda cell: numbers.get(cell, -1), self._rows, int)
         own, is_known = (days - 1) % 7, (days != NO_DAY) & (named >= 0)
         if spans.ends_its_week(column):
             moved = days - (own - named) % 7
@@ -252,8 +253,8 @@ class _Reader:
             return True
         for row in self._table.sample:
             readings = self._read_day(stamps.split(self._columns[0].cell(row))[0])
-            day, weekday = readings and readings[order], weekday_of(self._weekdays.cell(row))
-            if day and weekday not in (None, day.weekday()):
+            day, weekdays = readings and readings[order], weekdays_of(self._weekdays.cell(row))
+            if day and weekdays and day.weekday() not in weekdays:
                 return False
         return True
 
@@ -272,12 +273,6 @@ def _is_said_to_be_utc(table: Table, column: Column) -> bool:
     if zone and set(map(fold, zone.top)) <= {"utc", "etc/utc", "gmt", "z"}:
         return True
     return "utc" in re.findall("[a-z]+", fold(column.heading))
-
-
-def _weekday_number(cell: Cell) -> int:
-    """Monday is 0, and a cell that names no weekday is -1."""
-    weekday = weekday_of(cell)
-    return -1 if weekday is None else weekday
 
 
 def _coded(texts: Iterable[str], column: Column, rows: Rows) -> tuple[list[str], Ints]:

@@ -1,5 +1,6 @@
 """The names of months and weekdays, which Babel supplies, and the numbers of weeks."""
 
+from collections.abc import Iterable
 from datetime import date, timedelta
 from functools import cache
 
@@ -24,10 +25,23 @@ def month_of(word: str) -> int | None:
 
 def weekday_of(cell: Cell) -> int | None:
     """Return the weekday that a cell names. Monday is 0."""
+    return next(iter(weekdays_of(cell)), None)
+
+
+def weekdays_of(cell: Cell) -> list[int]:
+    """Return each weekday that a cell may name. `ma` is Tuesday in Spanish and Monday in Dutch."""
     word = plain(cell).removesuffix("feira")
-    if word in _names(("en",))[1]:
-        return _names(("en",))[1][word]
-    return _names(LANGUAGES)[1].get(word)
+    return _names(("en",))[1].get(word) or _names(LANGUAGES)[1].get(word, [])
+
+
+def weekdays_among(cells: Iterable[Cell]) -> dict[Cell, int]:
+    """Return the weekday of each cell that names one, in the language that knows most of them."""
+    options = {cell: days for cell in cells if (days := weekdays_of(cell))}
+    if all(len(days) == 1 for days in options.values()):
+        return {cell: days[0] for cell, days in options.items()}
+    tables = [_names((language,))[1] for language in LANGUAGES]
+    best = max(tables, key=lambda names: sum(plain(cell) in names for cell in options))
+    return {cell: best.get(plain(cell), days)[0] for cell, days in options.items()}
 
 
 def date_of_week(year: int, week: int, numbering: WeekNumbering) -> date | None:
@@ -45,12 +59,12 @@ def date_of_week(year: int, week: int, numbering: WeekNumbering) -> date | None:
 
 
 @cache
-def _names(languages: tuple[str, ...]) -> tuple[dict[str, int], dict[str, int]]:
+def _names(languages: tuple[str, ...]) -> tuple[dict[str, int], dict[str, list[int]]]:
     """English comes first, so that most files never load the other languages."""
     from babel.dates import get_day_names, get_month_names
 
     months: dict[str, int] = {"mrz": 3}
-    weekdays: dict[str, int] = {}
+    weekdays = {"tues": [1], "thur": [3], "thurs": [3]}
     for language in languages:
         for names in (
             get_month_names("wide", "format", language),
@@ -62,5 +76,7 @@ def _names(languages: tuple[str, ...]) -> tuple[dict[str, int], dict[str, int]]:
                     months.setdefault(plain(name)[:length], number)
         for width in ("wide", "abbreviated", "short"):
             for number, name in get_day_names(width, "format", language).items():
-                weekdays.setdefault(plain(name).removesuffix("feira"), number)
-    return months, weekdays | {"tues": 1, "thur": 3, "thurs": 3}
+                known = weekdays.setdefault(plain(name).removesuffix("feira"), [])
+                if number not in known:
+                    known.append(number)
+    return months, weekdays

@@ -80,6 +80,7 @@ def words(cell: Cell) -> list[str]:
     text = fold(_HUMP.sub(" ", UNDECODED.sub(_as_cp1252, text_of(cell))))
     if not text.isascii():
         text = _ACCENT.sub("", unicodedata.normalize("NFD", text)).translate(_STROKED)
+        text = unicodedata.normalize("NFC", text)  # puts Korean and Japanese syllables together
     return _WORD.findall(_UNIT.sub("", text))
 
 

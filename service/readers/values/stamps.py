@@ -9,7 +9,7 @@ from operator import itemgetter
 from typing import NamedTuple, cast
 
 from service.readers.values import vocabulary
-from service.readers.values.calendar import YEARS, date_of_week, month_of, weekday_of
+from service.readers.values.calendar import YEARS, date_of_week, month_of, weekdays_of
 from service.readers.values.cells import Cell, fold, has_digit, is_missing, text_of, words
 
 MAX_LENGTH = 80
@@ -127,7 +127,7 @@ def read_day(text: str) -> Readings | None:
         return _always(date_of_week(int(week[1]), int(week[2]), "iso"))
     if _TIME.fullmatch(fold(text)):  # 08:12:03 has three numbers too
         return None
-    numbers, month, weekday = _parts(text)
+    numbers, month, weekdays = _parts(text)
     if month is None and len(numbers) == 3:
         first, second, third = numbers
         if len(first) == 4:
@@ -141,7 +141,7 @@ def read_day(text: str) -> Readings | None:
         return _always(_day(numbers[0][:4], numbers[0][4:6], numbers[0][6:]))
     else:
         return None
-    return _on_weekday(found, weekday)
+    return _on_weekday(found, weekdays)
 
 
 def read_day_without_year(text: str, first: date, last: date) -> Readings | None:
@@ -149,9 +149,9 @@ def read_day_without_year(text: str, first: date, last: date) -> Readings | None
 
     A weekday picks the year from those nearby: a date has another in each of five years running.
     """
-    numbers, month, weekday = _parts(text)
+    numbers, month, weekdays = _parts(text)
     years = range(first.year, last.year + 1)
-    if weekday is not None:
+    if weekdays:
         years = range(first.year - 2, first.year + 3)
         first, last = date.min, date.max
     orders = [(month, numbers[0])] * 2 if month else [numbers[::-1], numbers]
@@ -160,18 +160,18 @@ def read_day_without_year(text: str, first: date, last: date) -> Readings | None
         fitting = []
         for year in years:
             day = _day(str(year), month_text, day_text)
-            if day and first <= day <= last and weekday in (None, day.weekday()):
+            if day and first <= day <= last and _is_on(day, weekdays):
                 fitting.append(day)
         if len(fitting) > 1:
             return None
         found.append(min(fitting, default=None))
-    return _on_weekday([*found, None], None)
+    return _on_weekday([*found, None], [])
 
 
 def lacks_year(text: str) -> bool:
     """Tell whether this is plainly a day and a month: `Mon 2/2`, `2 Feb` or `2.02.`"""
-    numbers, month, weekday = _parts(text)
-    is_plain = weekday is not None or month is not None or text.count(".") == 2
+    numbers, month, weekdays = _parts(text)
+    is_plain = bool(weekdays) or month is not None or text.count(".") == 2
     return is_plain and len(numbers) + (month is not None) == 2 and max(map(len, numbers)) <= 2
 
 
@@ -218,8 +218,8 @@ def _split_number(text: str) -> tuple[str, str]:
     return day, "" if text.isdigit() and moment.tzinfo is None else clock
 
 
-def _parts(text: str) -> tuple[list[str], str | None, int | None]:
-    """The numbers, the month if it is named, and the weekday. Nothing if it has other words."""
+def _parts(text: str) -> tuple[list[str], str | None, list[int]]:
+    """The numbers, the month if it is named, and the weekdays. Nothing if it has other words."""
     numbers, names = [], []
     for token in re.findall(r"[0-9]+|[^ 0-9]+", " ".join(words(text[: MAX_LENGTH + 1]))):
         if token.isascii() and token.isdigit():
@@ -227,17 +227,17 @@ def _parts(text: str) -> tuple[list[str], str | None, int | None]:
         elif token not in vocabulary.DATE_FILLERS:
             names.append(token)
     if len(text) > MAX_LENGTH or not numbers:
-        return [], None, None
-    month = weekday = None
+        return [], None, []
+    month, weekdays = None, list[int]()
     # From the right, as `mar` is a Tuesday in French only before a month or three numbers.
     for name in reversed(names):
         if month is None and len(numbers) < 3 and month_of(name):
             month = str(month_of(name))
-        elif weekday is None and weekday_of(name) is not None:
-            weekday = weekday_of(name)
+        elif not weekdays and weekdays_of(name):
+            weekdays = weekdays_of(name)
         else:
-            return [], None, None
-    return numbers, month, weekday
+            return [], None, []
+    return numbers, month, weekdays
 
 
 def _day(year: str, month: str, day: str) -> date | None:
@@ -250,9 +250,13 @@ def _day(year: str, month: str, day: str) -> date | None:
     return None
 
 
-def _on_weekday(days: Sequence[date | None], weekday: int | None) -> Readings | None:
-    fitting = [day if day and weekday in (None, day.weekday()) else None for day in days]
+def _on_weekday(days: Sequence[date | None], weekdays: list[int]) -> Readings | None:
+    fitting = [day if day and _is_on(day, weekdays) else None for day in days]
     return Readings(*fitting) if any(fitting) else None
+
+
+def _is_on(day: date, weekdays: list[int]) -> bool:
+    return not weekdays or day.weekday() in weekdays
 
 
 def _always(day: date | None) -> Readings | None:

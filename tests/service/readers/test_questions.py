@@ -36,7 +36,7 @@ from tests.service.readers.office import (
         ("Paikalla", ["1"], ["0"], "1"),
         ("Room", ["Holiday Suite"], ["Boardroom"], "Holiday*"),
         ("site_id", ["7"], ["8"], "7"),
-        ("Статус", ["Подтверждено"], ["Отменено"], "Подтверждено"),
+        ("Κατάσταση", ["Έγκυρη"], ["Ακυρώθηκε"], "Έγκυρη"),
         ("Skannattu", ["08:01", "08:02"], [""], "(filled)"),
         ("Approver", [f"Jo {SURNAME}"], [f"Al {SURNAME}"], "(as line 2)"),
     ],

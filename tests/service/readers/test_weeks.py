@@ -1,9 +1,11 @@
 """Files that give weeks: by their number, their season or their span, and with their weekdays."""
 
+from datetime import date
+
 import pytest
 
-from tests.service.readers.files import refusal
-from tests.service.readers.office import attendance, risk_series
+from tests.service.readers.files import csv_of, refusal
+from tests.service.readers.office import attendance, present, risk_series
 
 
 def dates(series):
@@ -129,3 +131,11 @@ def test_a_month_and_a_day_need_only_their_year(month):
 def test_monthly_figures_are_refused_as_such(read):
     error = refusal(read, "Month,Count\nJanuary 2026,50\nFebruary 2026,60")
     assert "seem to be months" in error.errors[0].detail
+
+
+@pytest.mark.parametrize("weekdays", ["ma,di,wo,do,vr", "lu,ma,mi,ju,vi"])
+def test_a_short_weekday_that_two_languages_share_goes_by_the_others(weekdays):
+    names, expected = weekdays.split(","), {date(2026, 3, 2 + n): 50 + n for n in range(5)}
+    assert present(f"Week commencing,{weekdays}\n2026-03-02,50,51,52,53,54\n") == expected
+    rows = [[f"{names[day.weekday()]} {day:%d/%m/%Y}", count] for day, count in expected.items()]
+    assert present(csv_of("Date,Present", rows)) == expected
