@@ -143,7 +143,8 @@ def _is_sick(source: Source, column: Column, rows: Rows) -> Flags:
     if _is_sick_flag(column) or column == _sick_amounts(source.table):
         return column.test(lambda cell: read_mark(cell) is not False, rows)  # corrections too
     kinds = column.apply(_read_kind, rows, int)
-    source.findings.notes.append(f"{(kinds != SICK).sum():,} rows are not plainly sickness.")
+    if others := (kinds != SICK).sum():
+        source.findings.notes.append(f"{others:,} rows are not plainly sickness.")
     if not (kinds == SICK).any():  # an export with no sickness in it is no proof of health
         kinds[:] = UNKNOWN
     if (kinds == UNKNOWN).any():
