@@ -77,7 +77,8 @@ class DatedFileAnswers(FileAnswers, DatedFileOptions):
     """How weeks are numbered: `iso` from Monday, or `mmwr` from Sunday as the CDC does."""
     dates_from: datetime.date | None = None
     """For dates or weeks without a year: they lie in the twelve months from this day. Weeks beside
-    a season, such as 2025-26, lie in the twelve months from this day of its first year."""
+    a season, such as 2025-26, lie in the twelve months from this day of its first year. A rota
+    whose titles are only the numbers of days is for the month of this day."""
     fill_down: list[QueryText] = Field(default_factory=list, max_length=20)
     """Columns in which an empty cell stands for the one above it, as in a printed report."""
 

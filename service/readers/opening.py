@@ -17,6 +17,7 @@ from service.readers.formats.sheets import MAX_COLUMNS, Sheet, TooManyCellsError
 from service.readers.tables import headers
 from service.readers.tables.building import build_table
 from service.readers.tables.headers import IsHeader, Start
+from service.readers.tables.months import with_dates_as_titles
 from service.readers.tables.source import Source
 from service.readers.tables.table import Table
 from service.readers.values.cells import ILLEGIBLE, plain, text_of
@@ -51,6 +52,7 @@ def open_file(
     if needs_header and not table.header_line:
         raise _no_header()
     findings.leave_out("they are totals", table.total_lines)
+    table = with_dates_as_titles(table, options.dates_from, findings)
     table = _without_hidden_rows(_filled_down(table, options.fill_down), options, findings)
     table = people.with_names_kept_private(table)
     try:
@@ -115,6 +117,8 @@ def _table_in_sheets(
         raise bad_option("sheet", "which_sheet", "Several sheets hold a table.", cure, best)
     sheet, start = found[best[0]]
     findings.sheet = sheet.name or None
+    if sheet.is_one_page:
+        findings.doubts.append("This reply says that it has a next page, so rows may be missing.")
     rivals = [name for name in found if name != sheet.name and all(ranks[name][:3])]
     if rivals:
         problem = f"The sheet {quoted(sheet.name)} was read, but {listed(rivals)} has dates too."

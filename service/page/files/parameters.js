@@ -30,7 +30,7 @@ const LABELS = {
   week_numbering: "How weeks are numbered",
   week_starts: "The file’s weeks start on",
   period: "Each figure is for a",
-  dates_from: "Year of the dates",
+  dates_from: "Year or month of the dates",
   hidden_rows: "Hidden rows",
   unreadable: "Rows that cannot be read",
   scale: "Multiply every figure by",

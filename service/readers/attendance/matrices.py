@@ -11,7 +11,7 @@ from service.readers.attendance.roles import Query
 from service.readers.columns import choosing, filters, people, spans
 from service.readers.columns.combining import disagreement_about_one
 from service.readers.columns.dates import NO_DAY, as_dates, read_days, read_times
-from service.readers.columns.figures import read_figures
+from service.readers.columns.figures import once_if_merged, read_figures
 from service.readers.columns.unused import ask_about_unused
 from service.readers.faults import bad_file, fault, labelled, refusal
 from service.readers.tables.source import Source
@@ -129,10 +129,8 @@ def _rows_are_people(
 
 def _counts(source: Source, dated: Sequence[Column], rows: Rows) -> Ints:
     """A merged cell counts once, for all the floors beside it."""
-    figures = np.nan_to_num(read_figures(source, rows, dated, dated))
-    for own, column in zip(figures, dated, strict=True):
-        is_copy = np.isin(column.lines[rows], column.copies)
-        own[1:][is_copy[1:] & (np.diff(column.codes[rows]) == 0)] = 0
+    read = zip(dated, read_figures(source, rows, dated, dated), strict=True)
+    figures = np.nan_to_num([once_if_merged(column, rows, own) for column, own in read])
     if (figures < 0).any():
         raise bad_file("bad_count", "The matrix has a negative count. Correct it.")
     return np.asarray(figures.clip(0, MAX_HEADCOUNT + 1).round(), int)

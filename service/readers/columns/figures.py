@@ -50,6 +50,13 @@ def read_figures(
     return found
 
 
+def once_if_merged(column: Column, rows: Rows, counts: Floats) -> Floats:
+    """Return counts that are to be summed, with 0 in each row that only continues a merged cell."""
+    is_copy = np.isin(column.lines[rows], column.copies)
+    is_copy &= np.diff(column.codes[rows], prepend=-1) == 0  # its first row may not be among these
+    return np.where(is_copy, 0, counts)
+
+
 def lack_any(figures: Sequence[Floats] | Floats) -> Flags:
     """Return whether each row lacks its figure in any of these columns."""
     return np.asarray(np.isnan(figures).any(axis=0))

@@ -3,6 +3,8 @@
 Names are numbered and never repeated. The kinds of absence appear only as choices for the caller.
 """
 
+from datetime import date
+
 import numpy as np
 
 from schemas.series import CountSeriesQuery
@@ -26,6 +28,8 @@ from service.readers.values.numbers import lowest
 MAX_BREAK = 3
 # A longer stretch without any row may lie outside what was exported.
 MAX_QUIET_DAYS = 56
+# Most absences are short, so in a whole export one ends within this many days of its start.
+MAX_LEAD = 21
 
 SICK, OTHER, UNKNOWN = range(3)
 
@@ -73,6 +77,7 @@ def read_spells(source: Source, query: CountSeriesQuery) -> Tally:
     begins = _begins_a_spell(persons, firsts[is_sick], lasts[is_sick])
     findings.notes.append(f"{len(rows):,} rows of sickness gave {begins.sum():,} spells or cases.")
     days = firsts[is_sick][begins]
+    _warn_of_a_late_first_end(source, firsts[firsts != NO_DAY], lasts[firsts != NO_DAY])
     span = _span(source, firsts[firsts != NO_DAY], firsts[is_sick])
     return Tally(days, np.ones(len(days)), span, None, persons[begins], is_complete=bool(span))
 
@@ -226,6 +231,16 @@ def _begins_a_spell(persons: Ints, firsts: Ints, lasts: Ints) -> Flags:
     begins = np.ones(len(order), bool)
     begins[order[1:]] = (offsets + firsts[order])[1:] > reached[:-1] + MAX_BREAK
     return begins
+
+
+def _warn_of_a_late_first_end(source: Source, firsts: Ints, lasts: Ints) -> None:
+    """An export of some weeks also has the long absences that began before them, and no others."""
+    if len(firsts) > 1 and lasts.min() - firsts.min() > MAX_LEAD:
+        begins, ends = date.fromordinal(firsts.min()), date.fromordinal(lasts.min())
+        source.findings.doubts.append(
+            f"The first absence begins on {begins}, but none ends before {ends}. If the export "
+            "covers only the later weeks, the counts before those are too low."
+        )
 
 
 def _span(source: Source, starts: Ints, sick_starts: Ints) -> list[int]:

@@ -8,7 +8,7 @@ import numpy as np
 from schemas.series import CountSeriesQuery
 from service.readers.columns import choosing, filters, sickness, spans, weeks
 from service.readers.columns.dates import as_dates, read_days
-from service.readers.columns.figures import in_percent, lack_any, read_figures
+from service.readers.columns.figures import in_percent, lack_any, once_if_merged, read_figures
 from service.readers.columns.unused import ask_about_unused
 from service.readers.columns.versions import latest_versions
 from service.readers.counts.rows import without_repeats
@@ -26,6 +26,7 @@ from service.readers.values.numbers import whole_number
 MIN_RISING = 6
 WORKING_DAYS = 5
 
+_RESULTS = ("results", "resulted", "processed")
 _WORKERS = (*vocabulary.HEADCOUNT, *vocabulary.STAFF, "workforce", "population")
 
 
@@ -92,6 +93,9 @@ def _counts(source: Source, dated: Column, columns: list[Column]) -> tuple[Rows,
         problem = f"Line {line} has a fraction or a percentage, and a count is a whole number."
         cure = "Choose another cases_column, or read a rate with /v1/series/risk."
         raise bad_file("bad_count", problem, cure)
+    for position, column in enumerate(columns):
+        if not _counts_workers(column):
+            figures[position] = once_if_merged(column, rows, figures[position])
     return rows, days, figures
 
 
@@ -108,7 +112,9 @@ def _total_columns(
     if query.out_of_column:
         return cases, choosing.chosen(table, "out_of_column", query.out_of_column), None
     negatives = sickness.counts_titled(table, vocabulary.NEGATIVES)
-    tests = sickness.counts_titled(table, vocabulary.TESTS) or table.named(["outof", "total", "n"])
+    tests = sickness.counts_titled(table, vocabulary.TESTS + _RESULTS) or table.named(
+        ["outof", "total", "n"]
+    )
     tests = tests or (
         [] if query.headcount else table.named(vocabulary.HEADCOUNT + vocabulary.STAFF)
     )

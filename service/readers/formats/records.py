@@ -11,11 +11,12 @@ from pydantic import BaseModel, JsonValue, NonNegativeInt, ValidationError
 
 from service.readers.faults import bad_file
 from service.readers.formats.sheets import MAX_COLUMNS, Sheet, SheetBuilder, TooWideError, typed
-from service.readers.values.cells import Cell, tidy
+from service.readers.values.cells import Cell, plain, tidy
 
 # Lists of records are looked for this deep in a reply.
 MAX_DEPTH = 4
 
+_MORE = re.compile(r"(next(page)?(link|url|cursor|token)?|hasmore)$")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
@@ -34,13 +35,17 @@ def read_json(text: str, max_bytes: int) -> list[Sheet]:
         if isinstance(document, dict) and "presences" in document:
             return [_presence_matrix(document, max_bytes)]
         found = {tidy(path): _sheet(each, max_bytes) for path, each in _lists(document, [])}
+        if _has_next_page(document):
+            found = {path: replace(sheet, is_one_page=True) for path, sheet in found.items()}
     except (ValueError, RecursionError) as error:
         where = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
-        plain = f"This begins like JSON, but is damaged or cut short{where}. Fetch it again."
-        raise bad_file("damaged", plain) from None
+        problem = f"This begins like JSON, but is damaged or cut short{where}. Fetch it again."
+        raise bad_file("damaged", problem) from None
     if not found:
-        plain = 'This JSON holds no list of records, such as [{"date": "2026-01-05", "value": 4}].'
-        raise bad_file("no_rows", f"{plain} Fetch one that has some, or the same table as CSV.")
+        problem = (
+            'This JSON holds no list of records, such as [{"date": "2026-01-05", "value": 4}].'
+        )
+        raise bad_file("no_rows", f"{problem} Fetch one that has some, or the same table as CSV.")
     if len(found) == 1:
         return list(found.values())
     return [replace(sheet, name=path) for path, sheet in found.items()]
@@ -62,6 +67,15 @@ def _lists(value: Any, path: list[str]) -> Iterator[tuple[str, list[dict[str, An
     elif isinstance(value, dict) and len(path) < MAX_DEPTH:
         for name, inner in value.items():
             yield from _lists(inner, [*path, name])
+
+
+def _has_next_page(document: Any) -> bool:
+    """Whether a field beside the records says so, as `next` and `links.next_cursor` do."""
+    fields = _flatten(document, "", {}) if isinstance(document, dict) else {}
+    for path, value in fields.items():
+        if _MORE.search(plain(path)) and value not in ("", 0) and plain(value) != "false":
+            return True
+    return False
 
 
 def _sheet(records: list[dict[str, Any]], max_bytes: int) -> Sheet:
@@ -102,8 +116,8 @@ def _presence_matrix(document: dict[str, Any], max_bytes: int) -> Sheet:
             f"presences ({where}: {fault['msg']}). Fetch it again.",
         ) from None
     if not report.presences or any(len(row) != len(report.dates) for row in report.presences):
-        plain = "Give presences a row for each user, with a number for each of the dates."
-        raise bad_file("damaged", plain)
+        problem = "Give presences a row for each user, with a number for each of the dates."
+        raise bad_file("damaged", problem)
     rows: list[list[Cell]] = [["user", *report.dates]]
     for number, presences in enumerate(report.presences):
         user = (report.users or [])[number : number + 1]

@@ -47,6 +47,8 @@ class Sheet:
     is_hidden: bool = False
     has_header: bool = False
     """Whether the format itself says that the first row holds the titles."""
+    is_one_page: bool = False
+    """Whether the reply that held it says that there are more rows."""
     has_formats: bool = True
     """Whether a percentage would have been seen."""
     hidden_lines: frozenset[int] = frozenset()

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from service.readers.formats.delimited import SEPARATORS
 from service.readers.formats.sheets import MAX_COLUMNS, Sheet, TooWideError
+from service.readers.tables.months import days_among
 from service.readers.values.cells import Cell, fold, plain, visible
 from service.readers.values.marks import is_name, kind_of, read_mark
 from service.readers.values.stamps import dates_among, is_date
@@ -71,7 +72,8 @@ def find_start(starts: Iterable[Start], is_header: IsHeader) -> Start | None:
         if len(start.cells) > MAX_COLUMNS:
             raise TooWideError
         # A line of export details may have the names too, beside a date.
-        if is_header(start.cells) and not any(map(is_date, start.cells)):
+        has_titles = is_header(start.cells) and not any(map(is_date, start.cells))
+        if has_titles or days_among(start.cells):
             return start._replace(is_sure=True)
         tried.append(start)
 

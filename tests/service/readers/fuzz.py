@@ -21,6 +21,7 @@ from tests.service.readers.files import (
     HUBVERSE,
     LEGACY,
     calibration,
+    csv_of,
     forecast,
     one_forecast,
 )
@@ -40,6 +41,10 @@ TOKENS = [
 WIDE = "date,type,median,lower_90,lower_50,upper_50,upper_90\n2026-01-10,forecast,30,10,20,40,60\n"
 BINS = "output_type,output_type_id,value\npmf,0-10,0.2\npmf,10-20,0.5\npmf,20+,0.3\n"
 CDF = "output_type,output_type_id,value\ncdf,1,0.1\ncdf,2,0.5\ncdf,4,0.7\ncdf,8,0.9\n"
+ROTA = "March 2026\n" + csv_of(
+    ",".join(["Name", *map(str, range(1, 32))]),
+    office.marks("x", "", [date(2026, 3, day) for day in range(1, 32)]),
+)
 RESULTS = "Name,Test date,Result\n" + "".join(
     f"{name},{day},{'Negative' if day.day % 4 else 'Positive'}\n" for day, name in office.VISITS
 )
@@ -106,7 +111,10 @@ def try_calibration(chance):
 def try_attendance(chance):
     file, query = chance.choice(
         [
-            *((each, {}) for each in (office.LOG, office.MATRIX, office.REPORT, office.FLOORS)),
+            *(
+                (each, {})
+                for each in (office.LOG, office.MATRIX, ROTA, office.REPORT, office.FLOORS)
+            ),
             (office.BADGES, {"timezone": "Asia/Tokyo"}),
         ]
     )
@@ -146,7 +154,10 @@ def try_answers(chance):
     """Whatever is offered is taken, and sent back."""
     read, file = chance.choice(
         [
-            *((office.attendance, each) for each in (office.LOG, office.MATRIX, office.FLOORS)),
+            *(
+                (office.attendance, each)
+                for each in (office.LOG, office.MATRIX, ROTA, office.FLOORS)
+            ),
             (office.attendance, office.BADGES.partition("\n")[2]),
             (office.risk_series, office.TARGET_DATA),
             *((office.count_series, each) for each in (office.SPELLS, office.TESTS, RESULTS)),

@@ -15,6 +15,7 @@ from tests.service.readers.office import (
     counts,
     offered,
     risk_series,
+    workbook,
 )
 
 WEEKS = {2: (2, 40), 9: (0, 40), 16: (1, 40)}
@@ -268,3 +269,23 @@ def test_numbers_under_staff_count_the_workers_and_name_nobody():
 )
 def test_a_list_of_the_ill_or_the_absent_is_no_series_although_no_title_says_sick(read, file):
     assert refusal(read, file).errors[0].parameters["kind"] == "counts"
+
+
+def test_a_count_that_is_merged_over_two_teams_is_there_once():
+    rows = [["2026-03-02", "A", 3], ["2026-03-02", "B"], ["2026-03-09", "A", 1]]
+    table = [["Week", "Team", "Cases"], *rows, ["2026-03-09", "B", 1]]
+    file = workbook(lambda sheet: sheet.merge_cells("C2:C3"), Cases=table)
+    assert counts(file, headcount=40) == {2: (3, 40), 9: (2, 40)}
+
+
+def test_tests_that_were_taken_are_not_taken_for_those_with_a_result():
+    file = "date,tests_taken,results_received,positives\n2026-03-02,50,45,2\n2026-03-09,40,40,1\n"
+    assert "results_received" in offered(refusal(count_series, file).errors)["out_of_column"]
+    assert counts(file, out_of_column="results_received") == {2: (2, 45), 9: (1, 40)}
+
+
+@pytest.mark.parametrize(("first_end", "doubts"), [("2026-03-06", 1), ("2026-01-28", 0)])
+def test_weeks_that_only_a_long_absence_reaches_back_to_are_doubted(first_end, doubts):
+    rows = [["a", "Sick", "2026-01-26", first_end], ["b", "Sick", "2026-03-03", "2026-03-04"]]
+    reply = count_series(csv_of("Employee,Type,Start,End", rows), headcount=40)
+    assert sum("too low" in each for each in reply.warnings) == doubts

@@ -269,3 +269,18 @@ def test_a_log_with_no_header_may_have_its_times_apart_and_spaces_between_its_ce
     swipes = [(2, 41), (2, 42), (2, 41), (3, 41), (3, 43), (3, 42)]
     lines = [f"2026-03-0{day} 08:1{n}:03 {badge} 1" for n, (day, badge) in enumerate(swipes)]
     assert list(present("\n".join(lines).replace(" ", gap)).values()) == [2, 3]
+
+
+@pytest.mark.parametrize(
+    ("beside", "doubts"),
+    [
+        ({"next": "https://example.org/?page=2"}, 1),
+        ({"@odata.nextLink": "https://example.org/"}, 1),
+        ({"meta": {"has_more": True}}, 1),
+        ({"next": None, "meta": {"has_more": False, "next_cursor": ""}}, 0),
+    ],
+)
+def test_one_page_of_a_longer_list_is_doubted(beside, doubts):
+    days = [{"date": str(day), "present": count} for day, count in COUNTS.items()]
+    warnings = attendance(json.dumps({"data": days} | beside)).warnings
+    assert sum("next page" in each for each in warnings) == doubts

@@ -1,6 +1,7 @@
 """People by dates."""
 
 import json
+from datetime import date
 
 import pytest
 
@@ -16,6 +17,7 @@ from tests.service.readers.office import (
     attendance,
     marks,
     present,
+    rows_of,
     workbook,
 )
 
@@ -101,3 +103,37 @@ def test_a_refusal_has_its_cause_and_no_name(file, words):
 
 def test_a_calibration_says_where_a_matrix_goes():
     assert "/v1/series/attendance" in refusal(calibration, MATRIX).detail
+
+
+def month_of_marks(above):
+    """March 2026, with a column for each of its days."""
+    days = [date(2026, 3, number) for number in range(1, 32)]
+    titles = ",".join(["Name", *(str(day.day) for day in days)])
+    return above + csv_of(titles, marks("x", "", days))
+
+
+@pytest.mark.parametrize("above", ["Rota, March 2026\n", "Anwesenheit März 2026\n\n"])
+def test_a_months_rota_may_only_number_its_days(above):
+    assert present(month_of_marks(above)) == PRESENT
+    rows = rows_of(month_of_marks(""))
+    assert present(workbook(**{"Mar 2026": rows})) == PRESENT
+
+
+@pytest.mark.parametrize("above", ["", "Rota\n", "March 2026, as of April 2026\n"])
+def test_the_month_of_a_rota_is_asked_for_unless_a_title_gives_it(above):
+    (fault,) = refusal(attendance, month_of_marks(above)).errors
+    assert (fault.pointer, len(fault.choices) > 12) == ("/dates_from", True)
+    assert present(month_of_marks(above), dates_from="2026-03-01") == PRESENT
+
+
+def test_days_past_the_end_of_a_month_must_be_empty():
+    empty = month_of_marks("February 2026\n")
+    assert max(present(empty, keep="all_days")) == date(2026, 2, 20)
+    filled = empty.rstrip("\n") + "x\n"
+    assert "shorter" in refusal(attendance, filled).detail
+
+
+@pytest.mark.parametrize("last", [24, 52])
+def test_numbered_hours_or_weeks_are_not_the_days_of_a_month(last):
+    file = csv_of(",".join(["Name", *map(str, range(1, last + 1))]), [["a", *"x" * last]] * 3)
+    assert refusal(attendance, "March 2026\n" + file).errors[0].code == "no_header"
