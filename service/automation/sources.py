@@ -31,6 +31,7 @@ from service.offices.past import by_period
 from service.processes.pool import SolverPool
 from service.readers.attendance import read_series
 from service.readers.counts import read_counts
+from service.readers.opening import ONE_PAGE
 from service.readers.risks import read_risks
 from service.settings import MEGABYTE, Settings
 from service.web.validation import validate
@@ -138,6 +139,8 @@ class Reader:
             raise _doubt("unreadable", "The source could not be read.", error.errors) from None
         if series.questions:
             raise _doubt("question", "The source can be read in several ways.", series.questions)
+        if ONE_PAGE in series.warnings:  # it would give too few people, or too few cases
+            raise failure("unreadable", f"{ONE_PAGE} The source's address must ask for all rows.")
         return series
 
 

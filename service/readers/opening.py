@@ -23,6 +23,8 @@ from service.readers.tables.table import Table
 from service.readers.values.cells import ILLEGIBLE, plain, text_of
 from service.readers.values.stamps import is_date
 
+ONE_PAGE = "This reply says that it has a next page, so rows may be missing."
+
 
 @contextmanager
 def open_file(
@@ -118,7 +120,7 @@ def _table_in_sheets(
     sheet, start = found[best[0]]
     findings.sheet = sheet.name or None
     if sheet.is_one_page:
-        findings.doubts.append("This reply says that it has a next page, so rows may be missing.")
+        findings.doubts.append(ONE_PAGE)
     rivals = [name for name in found if name != sheet.name and all(ranks[name][:3])]
     if rivals:
         problem = f"The sheet {quoted(sheet.name)} was read, but {listed(rivals)} has dates too."

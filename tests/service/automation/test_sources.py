@@ -117,6 +117,15 @@ def test_an_empty_source_stores_no_zero(client, site, work, text):
     assert stored(office) == []
 
 
+def test_one_page_of_a_longer_list_is_not_stored(client, site, work):
+    page = {"data": [{"date": str(MONDAY), "present": 70}], "next": "/desks?page=2"}
+    site.replies["/desks"] = json.dumps(page)
+    office = Office(client, sources={"attendance": "desks"})
+    work()
+    assert "next page" in trouble(office)["detail"]
+    assert stored(office) == []
+
+
 def test_a_sync_that_succeeds_ends_the_trouble(client, site, work):
     site.replies["/desks"] = 401
     office = Office(client, sources={"attendance": "desks"})
