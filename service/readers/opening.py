@@ -93,9 +93,8 @@ def _table_in_text(
 def _is_parted_by_spaces(lines: Sequence[str]) -> bool:
     """Whether the first lines have no separator and equally many words, as a device's log does."""
     top = list(filter(str.strip, lines[: headers.MAX_HEADER_LINE]))
-    return len({len(line.split()) for line in top}) == 1 and set(SEPARATORS).isdisjoint(
-        "".join(top)
-    )
+    widths = {len(line.split()) for line in top}
+    return len(widths) == 1 and set(SEPARATORS).isdisjoint("".join(top))
 
 
 def _table_in_sheets(

@@ -121,9 +121,9 @@ def _with_people(
         _ask_to_confirm(source, "present_column", problem, [*counts, *figures])
         return replace(roles, person=(), present=counts[0])
     faults = [choosing.which(table, "present_column", "the number present", named or figures)]
-    return (
-        [*faults, _ask_to_combine()] if side_by_side(table, query) and not query.combine else faults
-    )
+    if side_by_side(table, query) and not query.combine:
+        faults.append(_ask_to_combine())
+    return faults
 
 
 def side_by_side(table: Table, query: Query) -> list[Column]:

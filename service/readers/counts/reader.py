@@ -7,7 +7,7 @@ import numpy as np
 
 from schemas.base import MAX_HEADCOUNT, MAX_POINTS
 from schemas.series import CountPoint, CountSeries, CountSeriesQuery
-from service.readers.columns import choosing, people, sickness, spans
+from service.readers.columns import choosing, people, sickness
 from service.readers.counts import results, spells, totals
 from service.readers.counts.tally import Tally, period_starts
 from service.readers.faults import bad_file, bad_option
@@ -19,6 +19,7 @@ from service.readers.tables.headers import has_names
 from service.readers.tables.source import Source
 from service.readers.tables.table import Table, firsts, together
 from service.readers.values import vocabulary
+from service.readers.values.marks import says_sick
 
 
 def read_counts(
@@ -70,8 +71,11 @@ def _tells_people_apart(table: Table) -> bool:
     person = people.find_person(table)
     if not (person and people.is_vague(person[0]) and person[0].holds == "number"):
         return bool(person)
-    figures = set(sickness.figures_in(table)) - {*person, spans.length_column(table)}
-    return all(each.mentions(vocabulary.TIME_SPENT) for each in figures)
+    for column in sickness.figures_in(table):
+        is_of_cases = column.mentions(vocabulary.POSITIVES) or says_sick(column.heading)
+        if is_of_cases and not column.mentions(vocabulary.DAYS + vocabulary.TIME_SPENT):
+            return False
+    return True
 
 
 def _by_period(source: Source, query: CountSeriesQuery, tally: Tally) -> list[CountPoint]:

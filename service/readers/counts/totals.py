@@ -112,15 +112,8 @@ def _total_columns(
     if query.out_of_column:
         return cases, choosing.chosen(table, "out_of_column", query.out_of_column), None
     negatives = sickness.counts_titled(table, vocabulary.NEGATIVES)
-    tests = sickness.counts_titled(table, vocabulary.TESTS + _RESULTS) or table.named(
-        ["outof", "total", "n"]
-    )
-    tests = tests or (
-        [] if query.headcount else table.named(vocabulary.HEADCOUNT + vocabulary.STAFF)
-    )
-    tests = [
-        each for each in tests if each in numbers and each not in (cases, *positives, *negatives)
-    ]
+    tests = _wholes(table, query)
+    tests = [column for column in tests if column not in (cases, *positives, *negatives)]
     if len(negatives) == 1:  # a total of tests may include those without a result
         return cases, None, negatives[0]
     others = [each for each in numbers if each != cases and each not in positives]
@@ -131,6 +124,15 @@ def _total_columns(
             faults.append(fault("headcount", "needs_headcount", problem, "Add headcount=N."))
         raise refusal(*faults)
     return cases, first(tests), None
+
+
+def _wholes(table: Table, query: CountSeriesQuery) -> list[Column]:
+    """The columns that the cases may be out of: tests or their results, a total, or the workers."""
+    tests = sickness.counts_titled(table, vocabulary.TESTS + _RESULTS)
+    tests = [column for column in tests if not column.mentions(vocabulary.NO_RESULT)]
+    workers = [] if query.headcount else table.named(vocabulary.HEADCOUNT + vocabulary.STAFF)
+    found = tests or table.named(["outof", "total", "n"]) or workers
+    return [column for column in found if column.holds == "number"]
 
 
 def _counts_workers(column: Column) -> bool:

@@ -42,10 +42,11 @@ def read_json(text: str, max_bytes: int) -> list[Sheet]:
         problem = f"This begins like JSON, but is damaged or cut short{where}. Fetch it again."
         raise bad_file("damaged", problem) from None
     if not found:
-        problem = (
-            'This JSON holds no list of records, such as [{"date": "2026-01-05", "value": 4}].'
+        raise bad_file(
+            "no_rows",
+            'This JSON holds no list of records, such as [{"date": "2026-01-05", "value": 4}]. '
+            "Fetch one that has some, or the same table as CSV.",
         )
-        raise bad_file("no_rows", f"{problem} Fetch one that has some, or the same table as CSV.")
     if len(found) == 1:
         return list(found.values())
     return [replace(sheet, name=path) for path, sheet in found.items()]

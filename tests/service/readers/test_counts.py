@@ -257,6 +257,8 @@ def test_numbers_under_staff_count_the_workers_and_name_nobody():
     file = "Week,New cases,Staff\n2026-03-02,4,200\n2026-03-09,6,198\n"
     assert counts(file) == {2: (4, 200), 9: (6, 198)}
     assert counts(file, headcount=40) == {2: (4, 40), 9: (6, 40)}
+    spells = "Staff,From,To,Cost centre\n17,2026-03-02,2026-03-03,410\n25,2026-03-03,,410\n"
+    assert counts(spells, headcount=40) == {2: (2, 40)}
 
 
 @pytest.mark.parametrize(
