@@ -76,14 +76,18 @@ export async function show(root, { query, signal }) {
   function adapt() {
     for (const each of Object.values(boxes)) each.node.hidden = !inUse().includes(each);
     clearTimeout(pause);
-    pause = setTimeout(() => {
-      if (signal.aborted) return;
-      inUse().forEach((each) => each.update());
-      compare();
-    }, PAUSE_MILLISECONDS);
+    pause = setTimeout(catchUp, PAUSE_MILLISECONDS);
+  }
+
+  function catchUp() {
+    clearTimeout(pause);
+    if (signal.aborted) return;
+    inUse().forEach((each) => each.update());
+    compare();
   }
 
   async function proceed() {
+    catchUp(); // or the end of the pause would clear the faults that are shown now
     clearFaults(form);
     try {
       await readValue(basics);

@@ -196,6 +196,12 @@ def test_chosen_colours_outlive_another_file(visit, home):
     ]
 
 
+TYPE_AND_CONTINUE = """field => {
+    field.dispatchEvent(new Event("input", {bubbles: true}));
+    [...document.querySelectorAll("button")].find(each => each.textContent === "Continue").click();
+}"""
+
+
 def test_attendance_in_percent_follows_the_number_of_people(visit, home):
     manager = visit(home, "#/new")
     describe_the_office(manager)
@@ -213,7 +219,8 @@ def test_attendance_in_percent_follows_the_number_of_people(visit, home):
         manager.page.go_forward()  # which leads back here
     manager.page.wait_for_url("**/#/new?*")
     manager.sees("“People” changed after this file was read.")
-    manager.press("Continue")
+    manager.field("People").evaluate(TYPE_AND_CONTINUE)
+    manager.page.wait_for_timeout(600)  # the pause in the typing must not take the fault away
     assert "Choose the file again" in manager.fault_of(manager.field("Attendance export"))
     manager.fill("People", "100")
     expect(manager.page.locator(".fault:visible")).to_have_count(0)
